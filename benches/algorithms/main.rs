@@ -1,0 +1,3 @@
+//! Each algorithm beside its textbook rival.
+
+fn main() {}

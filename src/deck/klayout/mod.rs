@@ -1,0 +1,1 @@
+//! KLayout Ruby decks.

@@ -1,0 +1,37 @@
+//! A design-rule checker and net extractor for chip layouts.
+//!
+//! Each line uses only the lines below it.
+//!
+//! ```text
+//! cli        arguments, printing, exit status
+//! report     violations as data, waivers, output formats
+//! deck       native and KLayout decks, lowered to a plan
+//! plan       the graph of layer operations and its parallel run
+//! nets       connectivity, shorts and opens, antenna ratios, netlists
+//! layout     GDSII and OASIS, cells, flattening
+//! geometry   regions, edges, edge pairs, labels and their operations
+//! scanline   sweeps over plain rectangles, segments and points
+//! grid       integer primitives and the structures under the sweeps
+//! ```
+//!
+//! The library offers [`grid`] and [`scanline`]. The checker's stable interface is its command line.
+
+mod cli;
+mod deck;
+mod geometry;
+pub mod grid;
+mod layout;
+mod nets;
+mod plan;
+mod report;
+pub mod scanline;
+
+#[doc(hidden)]
+pub use cli::main;
+
+/// Entry points of the targets in `fuzz/`.
+#[cfg(fuzzing)]
+pub mod fuzzing {
+    pub use crate::deck::native::fuzz as deck;
+    pub use crate::layout::{fuzz_gds as gds, fuzz_oasis as oasis};
+}

@@ -1,0 +1,1 @@
+//! Violations as data, waivers, and the output formats.

@@ -1,0 +1,1 @@
+//! Sweeps over plain rectangles, segments and points.
