@@ -1,0 +1,3 @@
+//! Native decks, as a user meets them.
+
+pub mod support;
