@@ -1,8 +1,109 @@
 //! The command line. Only this module prints or exits.
+//!
+//! Each subcommand is a file with its `Arguments` and its `run`.
 
+mod check;
+mod failure;
+mod files;
+mod info;
+mod input;
+mod klayout;
+mod nets;
+mod probe;
+mod rules;
+mod terminal;
+
+use std::ffi::OsString;
+use std::num::NonZeroU16;
+use std::path::Path;
 use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+use files::OutputFile;
+
+/// Workers run nested parallel steps on their own stacks. Pages that are never touched cost nothing.
+const WORKER_STACK_BYTES: usize = 64 << 20;
+
+/// A fast, exact design-rule checker and net extractor for chip layouts
+#[derive(Parser)]
+#[command(name = "griddrc", bin_name = "griddrc", version, max_term_width = 100)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+    /// Use this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N", display_order = 900)]
+    threads: Option<NonZeroU16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+    Nets(nets::Arguments),
+    Info(info::Arguments),
+    Probe(probe::Arguments),
+    Rules(rules::Arguments),
+    /// Run a KLayout deck, with KLayout's batch command line
+    Klayout {
+        /// As in `-b -r DECK -rd KEY=VALUE`
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGUMENTS")]
+        words: Vec<OsString>,
+    },
+}
+
+/// What a subcommand prints on standard output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// The outcome of a subcommand that did its work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    Clean,
+    /// Violations, shorts, opens, or a netlist that does not match.
+    Faulty,
+}
+
+impl From<Verdict> for ExitCode {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Clean => Self::SUCCESS,
+            Verdict::Faulty => Self::FAILURE,
+        }
+    }
+}
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    ExitCode::from(2)
+    failure::end_process_on_panic();
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let program = words.first().and_then(|path| Path::new(path).file_stem());
+    // KLayout's flags, such as `-rd`, are not of a form that clap reads.
+    let verbatim = |words: &[OsString]| CommandLine { command: Command::Klayout { words: words.into() }, threads: None };
+    let line = match words.as_slice() {
+        [_, rest @ ..] if program.is_some_and(|name| name == "klayout") => verbatim(rest),
+        [_, command, rest @ ..] if command == "klayout" => verbatim(rest),
+        _ => CommandLine::parse_from(&words),
+    };
+    run(line).unwrap_or_else(Failure::announce)
+}
+
+fn run(line: CommandLine) -> Result<ExitCode, Failure> {
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(line.threads.map_or(0, |threads| threads.get().into()))
+        .stack_size(WORKER_STACK_BYTES)
+        .build_global()
+        .map_err(|cause| Failure::new(format!("cannot start the threads: {cause}; ask for fewer with --threads")))?;
+    match line.command {
+        Command::Check(arguments) => check::run(arguments).map(ExitCode::from),
+        Command::Nets(arguments) => nets::run(arguments).map(ExitCode::from),
+        Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
+        Command::Probe(arguments) => probe::run(arguments).map(ExitCode::from),
+        Command::Rules(arguments) => rules::run(arguments).map(ExitCode::from),
+        Command::Klayout { words } => Ok(klayout::main(words)),
+    }
 }

@@ -1,10 +1,11 @@
 //! `griddrc rules`: lists the built-in decks, or the rules of one deck.
 
-use crate::deck::native::DeckError;
+use super::{Failure, Verdict};
 
-#[derive(Debug, clap::Args)]
-pub struct Args {}
+/// List the built-in decks, or the rules of one deck
+#[derive(clap::Args)]
+pub struct Arguments {}
 
-pub fn run(_args: &Args) -> Result<String, DeckError> {
+pub fn run(_arguments: Arguments) -> Result<Verdict, Failure> {
     todo!()
 }

@@ -1,0 +1,39 @@
+//! Everything that ends the program with status 2: the work could not be done.
+
+use std::process::ExitCode;
+
+use super::terminal;
+
+const COULD_NOT_CHECK: u8 = 2;
+
+/// A message that names the file, the place and the cure. Any error becomes one through `?`.
+#[derive(Debug)]
+pub struct Failure(String);
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self(message.into())
+    }
+
+    /// Prints the message, and gives the status to exit with.
+    pub fn announce(self) -> ExitCode {
+        terminal::error(&self.0);
+        ExitCode::from(COULD_NOT_CHECK)
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self(error.to_string())
+    }
+}
+
+/// Ends the process at the first panic on any thread, so that no other thread goes on to write a verdict.
+pub fn end_process_on_panic() {
+    let describe = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        describe(panic);
+        terminal::error("griddrc has a bug and did not finish; please report the lines above with your command");
+        std::process::exit(COULD_NOT_CHECK.into());
+    }));
+}
