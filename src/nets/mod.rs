@@ -1,8 +1,8 @@
 //! Connectivity, and everything that is judged net by net.
 
-/// An operation of a plan that makes or reads nets.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Deserialize)]
-pub enum NetOp {}
+pub mod op;
+
+pub use op::NetOp;
 
 /// The nets of a set of connected layers.
 pub struct Nets;

@@ -1,11 +1,13 @@
 //! The graph of layer operations: simplifies it, runs it in parallel, and frees what is no longer needed.
 
 mod op;
+mod stack;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 pub use op::{Kind, Op, Source, Total};
+pub use stack::Stack;
 
 use crate::geometry::Finding;
 use crate::grid::Rect;
