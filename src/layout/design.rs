@@ -1,11 +1,18 @@
 //! A layout with its top cell chosen, known to be whole and within the limits.
+//!
+//! Nothing here recurses or expands an array: the cost is linear in the layout as it is stored.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::{CellId, LayerId, Layout};
+use super::error::{Fault, Problem};
+use super::extent::cell_boxes;
+use super::{Cell, CellId, Drawing, Figure, LayerId, Layout, LayoutError, Limits};
 use crate::grid::Rect;
 
 /// Every cell under the top is defined, there is no cycle, and every placed coordinate fits `i32`.
+///
+/// The limit on flat placements leaves out those of empty cells, so a walk must skip cells that have no box.
 #[derive(Debug)]
 pub struct Design {
     pub layout: Layout,
@@ -22,4 +29,187 @@ pub struct Design {
 pub struct LayerCount {
     pub shapes: u64,
     pub labels: u64,
+}
+
+impl Design {
+    /// Reads a file, or standard input for `-`, and chooses its top cell.
+    pub fn open(path: &Path, top: Option<&str>, limits: &Limits) -> Result<Self, LayoutError> {
+        Self::new(super::read(path, limits)?, top, limits)
+    }
+
+    /// Without a name, the layout must have exactly one top cell.
+    pub fn new(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, LayoutError> {
+        let origin = layout.origin.clone();
+        Self::checked(layout, top, limits).map_err(|fault| fault.in_file(&origin))
+    }
+
+    fn checked(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, Fault> {
+        let mut bottom_up = children_first(&layout)?;
+        let top = choose_top(&layout, top)?;
+        let copies = flat_copies(&layout, &bottom_up, top);
+        bottom_up.retain(|&cell| copies[cell] > 0);
+        refuse_missing_cells(&layout, &bottom_up)?;
+        refuse_excess(&layout, &bottom_up, limits)?;
+        let cell_boxes = cell_boxes(&layout, &bottom_up)?;
+
+        let mut layers = BTreeMap::<LayerId, LayerCount>::new();
+        for &cell in &bottom_up {
+            for (layer, drawing) in &layout.cells[cell].layers {
+                let (own, total) = (count(drawing), layers.entry(*layer).or_default());
+                total.shapes = total.shapes.saturating_add(own.shapes.saturating_mul(copies[cell]));
+                total.labels = total.labels.saturating_add(own.labels.saturating_mul(copies[cell]));
+            }
+        }
+        layers.retain(|_, total| *total != LayerCount::default());
+        Ok(Self { layout, top, bottom_up, cell_boxes, layers })
+    }
+}
+
+/// All cells, each after those that it places.
+fn children_first(layout: &Layout) -> Result<Vec<CellId>, Fault> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum Visit {
+        Due,
+        Open,
+        Done,
+    }
+    let mut visits = vec![Visit::Due; layout.cells.len()];
+    let mut order = Vec::with_capacity(visits.len());
+    let mut open = Vec::new();
+    for root in 0..visits.len() {
+        if visits[root] == Visit::Due {
+            visits[root] = Visit::Open;
+            open.push((root, layout.cells[root].placements.iter()));
+        }
+        while let Some((cell, placements)) = open.last_mut() {
+            let cell = *cell;
+            match placements.find(|placement| visits[placement.cell] != Visit::Done) {
+                None => {
+                    visits[cell] = Visit::Done;
+                    order.push(cell);
+                    open.pop();
+                }
+                Some(placement) if visits[placement.cell] == Visit::Open => {
+                    let ring = open.iter().map(|(cell, _)| *cell).skip_while(|&cell| cell != placement.cell);
+                    let problem = Problem::Cycle(names(layout, ring.chain([placement.cell])));
+                    return Err(problem.at(placement.offset).in_cell(&layout.cells[cell].name));
+                }
+                Some(placement) => {
+                    visits[placement.cell] = Visit::Open;
+                    open.push((placement.cell, layout.cells[placement.cell].placements.iter()));
+                }
+            }
+        }
+    }
+    Ok(order)
+}
+
+fn choose_top(layout: &Layout, wanted: Option<&str>) -> Result<CellId, Problem> {
+    let defined = || (0..layout.cells.len()).filter(|cell| layout.undefined.binary_search(cell).is_err());
+    if let Some(cell) = wanted.and_then(|name| defined().find(|&cell| layout.cells[cell].name == name)) {
+        return Ok(cell);
+    }
+    let tops = layout.top_cells();
+    match (wanted, &tops[..]) {
+        (_, []) => Err(Problem::NoCells),
+        (None, [top]) => Ok(*top),
+        (None, _) => Err(Problem::SeveralTops(names(layout, tops))),
+        (Some(name), _) => {
+            let likeness = |cell: CellId| strsim::jaro(&layout.cells[cell].name.to_lowercase(), &name.to_lowercase());
+            let alike = defined().map(|cell| (cell, likeness(cell))).filter(|(_, likeness)| *likeness > 0.85);
+            let candidates = alike.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(tops, |(cell, _)| vec![cell]);
+            Err(Problem::NoSuchCell { name: name.to_owned(), candidates: names(layout, candidates) })
+        }
+    }
+}
+
+fn names(layout: &Layout, cells: impl IntoIterator<Item = CellId>) -> Vec<String> {
+    cells.into_iter().map(|cell| layout.cells[cell].name.clone()).collect()
+}
+
+/// How often each cell appears in the flat top cell.
+fn flat_copies(layout: &Layout, bottom_up: &[CellId], top: CellId) -> Vec<u64> {
+    let mut copies = vec![0u64; layout.cells.len()];
+    copies[top] = 1;
+    for &cell in bottom_up.iter().rev() {
+        for placement in &layout.cells[cell].placements {
+            let more = copies[cell].saturating_mul(placement.copies());
+            copies[placement.cell] = copies[placement.cell].saturating_add(more);
+        }
+    }
+    copies
+}
+
+fn refuse_missing_cells(layout: &Layout, bottom_up: &[CellId]) -> Result<(), Fault> {
+    let is_missing = |cell: &CellId| layout.undefined.binary_search(cell).is_ok();
+    for parent in bottom_up.iter().map(|&cell| &layout.cells[cell]) {
+        if let Some(placement) = parent.placements.iter().find(|placement| is_missing(&placement.cell)) {
+            let others = bottom_up.iter().copied().filter(|cell| *cell != placement.cell && is_missing(cell));
+            let problem = Problem::MissingCells(names(layout, [placement.cell].into_iter().chain(others)));
+            return Err(problem.at(placement.offset).in_cell(&parent.name));
+        }
+    }
+    Ok(())
+}
+
+/// What a cell amounts to when it is flat.
+#[derive(Clone, Copy, Default)]
+struct Bulk {
+    shapes: u64,
+    placements: u64,
+    depth: u64,
+}
+
+/// Names the lowest cell that has too much in it.
+fn refuse_excess(layout: &Layout, bottom_up: &[CellId], limits: &Limits) -> Result<(), Fault> {
+    let mut bulks = vec![Bulk::default(); layout.cells.len()];
+    for &id in bottom_up {
+        let cell = &layout.cells[id];
+        let mut bulk = Bulk { shapes: own_weight(cell), ..Bulk::default() };
+        let too_many = |what| Fault::from(Problem::TooMany { what, limit: limits.shapes }).in_cell(&cell.name);
+        if bulk.shapes > limits.shapes {
+            return Err(too_many("shapes"));
+        }
+        for placement in &cell.placements {
+            let (child, copies) = (bulks[placement.cell], placement.copies());
+            let placements = if child.shapes == 0 { 0 } else { child.placements.saturating_add(1) };
+            bulk.shapes = bulk.shapes.saturating_add(child.shapes.saturating_mul(copies));
+            bulk.placements = bulk.placements.saturating_add(placements.saturating_mul(copies));
+            bulk.depth = bulk.depth.max(child.depth + 1);
+            if bulk.shapes.max(bulk.placements) > limits.shapes {
+                let what = if bulk.shapes > limits.shapes { "shapes" } else { "placements" };
+                return Err(too_many(what).at(placement.offset));
+            }
+        }
+        bulks[id] = bulk;
+    }
+    let top = *bottom_up.last().expect("the top cell is under itself");
+    let (depth, limit) = (bulks[top].depth, limits.depth.min(Limits::DEEPEST));
+    if depth > limit {
+        return Err(Fault::from(Problem::TooDeep { depth, limit }).in_cell(&layout.cells[top].name));
+    }
+    Ok(())
+}
+
+/// The cell's own shapes and labels, with a polygon counted once for every four corners.
+fn own_weight(cell: &Cell) -> u64 {
+    let weights = cell.layers.values().flat_map(|drawing| {
+        let polygons = drawing.polygons.iter().map(|outline| outline.len().div_ceil(4) as u64);
+        let repeated = drawing.repeated.iter().map(|(figure, repetition)| match figure {
+            Figure::Polygon(outline) => repetition.count().saturating_mul(outline.len().div_ceil(4) as u64),
+            Figure::Rect(_) | Figure::Label(_) => repetition.count(),
+        });
+        polygons.chain(repeated).chain([(drawing.rects.len() + drawing.labels.len()) as u64])
+    });
+    weights.fold(0, u64::saturating_add)
+}
+
+fn count(drawing: &Drawing) -> LayerCount {
+    let shapes = (drawing.rects.len() + drawing.polygons.len()) as u64;
+    let mut count = LayerCount { shapes, labels: drawing.labels.len() as u64 };
+    for (figure, repetition) in &drawing.repeated {
+        let total = if matches!(figure, Figure::Label(_)) { &mut count.labels } else { &mut count.shapes };
+        *total = total.saturating_add(repetition.count());
+    }
+    count
 }

@@ -1,7 +1,20 @@
 //! GDSII and OASIS in; cells, placements and flattening.
 
 mod design;
+mod error;
+mod extent;
+mod flatten;
+mod limits;
 mod model;
+mod owners;
+mod source;
+mod write;
 
 pub use design::{Design, LayerCount};
-pub use model::{Cell, CellId, Drawing, Figure, LayerId, Layout, Placement, Repetition};
+pub use error::LayoutError;
+pub use flatten::*;
+pub use limits::{Limit, Limits};
+pub use model::{Cell, CellId, Drawing, Figure, LayerId, Layout, Origin, Placement, Repetition};
+pub use owners::{Instance, Owners, Step};
+pub use source::read;
+pub use write::write_gds;

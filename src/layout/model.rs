@@ -26,6 +26,19 @@ pub struct Layout {
     /// The database unit, in micrometres.
     pub dbu_um: f64,
     pub cells: Vec<Cell>,
+    /// The cells that the file places but does not define, in ascending order. They are empty in `cells`.
+    pub undefined: Vec<CellId>,
+    pub origin: Origin,
+    /// The XXH3 hash of the file's bytes, after gzip is undone.
+    pub fingerprint: u64,
+}
+
+/// Where a layout came from, for messages.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// The path as it was given, or `standard input`.
+    pub name: String,
+    pub gzipped: bool,
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -60,6 +73,8 @@ pub struct Placement {
     pub repetition: Option<Box<Repetition>>,
     /// The instance name, where the file has one as a property.
     pub name: Option<Box<str>>,
+    /// The byte of the file at which the placement is stated.
+    pub offset: u64,
 }
 
 /// The shifts at which something is repeated.
@@ -80,17 +95,65 @@ impl Repetition {
     }
 
     pub fn shifts(&self) -> impl Iterator<Item = (i64, i64)> {
-        (0..self.count()).map(move |index| match self {
+        (0..self.count()).map(move |index| self.shift(index))
+    }
+
+    /// The shift of one copy. A lattice is counted row by row.
+    #[inline]
+    pub fn shift(&self, index: u64) -> (i64, i64) {
+        match self {
             Self::Lattice { columns, column_step, row_step, .. } => {
                 let (column, row) = ((index % columns) as i64, (index / columns) as i64);
                 (column * column_step.0 + row * row_step.0, column * column_step.1 + row * row_step.1)
             }
             Self::Listed(shifts) => shifts[index as usize],
-        })
+        }
+    }
+
+    /// The box around all shifts, as `[left, bottom, right, top]`.
+    pub fn reach(&self) -> [f64; 4] {
+        match self {
+            Self::Lattice { columns, rows, column_step, row_step } => {
+                let last = |count: u64, (x, y): (i64, i64)| [x, y].map(|step| (count - 1) as f64 * step as f64);
+                let (a, b) = (last(*columns, *column_step), last(*rows, *row_step));
+                let low = |axis: usize| a[axis].min(0.0) + b[axis].min(0.0);
+                let high = |axis: usize| a[axis].max(0.0) + b[axis].max(0.0);
+                [low(0), low(1), high(0), high(1)]
+            }
+            Self::Listed(shifts) => shifts
+                .iter()
+                .fold([0; 4], |all, &(x, y)| [all[0].min(x), all[1].min(y), all[2].max(x), all[3].max(y)])
+                .map(|side| side as f64),
+        }
+    }
+}
+
+impl Figure {
+    pub fn bbox(&self) -> Rect {
+        match self {
+            Self::Rect(rect) => *rect,
+            Self::Polygon(outline) => Rect::around(outline.iter().copied()),
+            Self::Label(label) => Rect::spanning(label.at, label.at),
+        }
+    }
+}
+
+impl Layout {
+    /// The cells that no other cell places.
+    pub fn top_cells(&self) -> Vec<CellId> {
+        let mut placed = vec![false; self.cells.len()];
+        for placement in self.cells.iter().flat_map(|cell| &cell.placements) {
+            placed[placement.cell] = true;
+        }
+        (0..self.cells.len()).filter(|&cell| !placed[cell]).collect()
     }
 }
 
 impl Placement {
+    pub fn copies(&self) -> u64 {
+        self.repetition.as_ref().map_or(1, |repetition| repetition.count())
+    }
+
     /// The transform of each copy.
     pub fn transforms(&self) -> impl Iterator<Item = Transform> {
         let single = self.repetition.is_none().then_some((0, 0));

@@ -1,0 +1,1 @@
+//! Flattens the layers of a design.
