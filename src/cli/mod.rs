@@ -8,8 +8,13 @@ mod files;
 mod info;
 mod input;
 mod klayout;
+mod manual;
+mod merge;
 mod nets;
+mod output;
 mod probe;
+mod profile;
+mod progress;
 mod rules;
 mod terminal;
 
@@ -29,6 +34,13 @@ const WORKER_STACK_BYTES: usize = 64 << 20;
 /// A fast, exact design-rule checker and net extractor for chip layouts
 #[derive(Parser)]
 #[command(name = "griddrc", bin_name = "griddrc", version, max_term_width = 100)]
+#[command(after_help = "\
+Examples:
+  griddrc check chip.gds --rules sky130 --report drc.html
+  griddrc nets chip.gds --rules sky130 --verilog chip.v
+  griddrc klayout -b -r signoff.drc -rd input=chip.gds -rd report=drc.lyrdb
+
+Exit status: 0 clean, 1 violations (or shorts, opens, a netlist mismatch), 2 could not check")]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
@@ -40,6 +52,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Arguments),
+    Merge(merge::Arguments),
     Nets(nets::Arguments),
     Info(info::Arguments),
     Probe(probe::Arguments),
@@ -50,6 +63,8 @@ enum Command {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGUMENTS")]
         words: Vec<OsString>,
     },
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
 /// What a subcommand prints on standard output.
@@ -83,7 +98,8 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let program = words.first().and_then(|path| Path::new(path).file_stem());
     // KLayout's flags, such as `-rd`, are not of a form that clap reads.
-    let verbatim = |words: &[OsString]| CommandLine { command: Command::Klayout { words: words.into() }, threads: None };
+    let verbatim =
+        |words: &[OsString]| CommandLine { command: Command::Klayout { words: words.into() }, threads: None };
     let line = match words.as_slice() {
         [_, rest @ ..] if program.is_some_and(|name| name == "klayout") => verbatim(rest),
         [_, command, rest @ ..] if command == "klayout" => verbatim(rest),
@@ -100,10 +116,21 @@ fn run(line: CommandLine) -> Result<ExitCode, Failure> {
         .map_err(|cause| Failure::new(format!("cannot start the threads: {cause}; ask for fewer with --threads")))?;
     match line.command {
         Command::Check(arguments) => check::run(arguments).map(ExitCode::from),
+        Command::Merge(arguments) => merge::run(arguments).map(ExitCode::from),
         Command::Nets(arguments) => nets::run(arguments).map(ExitCode::from),
         Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
         Command::Probe(arguments) => probe::run(arguments).map(ExitCode::from),
         Command::Rules(arguments) => rules::run(arguments).map(ExitCode::from),
         Command::Klayout { words } => Ok(klayout::main(words)),
+        Command::Completions(arguments) => manual::completions(arguments).map(ExitCode::from),
+        Command::Man(arguments) => manual::man(arguments).map(ExitCode::from),
+    }
+}
+
+/// Reads the value of a `-D` flag.
+fn switch(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((key, value)) if !key.trim().is_empty() => Ok((key.trim().into(), value.into())),
+        _ => Err("write KEY=VALUE, such as antenna=true"),
     }
 }

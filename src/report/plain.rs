@@ -7,8 +7,9 @@ use std::fmt;
 pub struct Plain<'a>(pub &'a str);
 
 /// Whether the character moves the cursor, reorders the line, or cannot stand in XML.
-fn is_unsafe(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+pub fn is_unsafe(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
 impl fmt::Display for Plain<'_> {

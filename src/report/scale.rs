@@ -81,9 +81,17 @@ pub fn push_decimal(text: &mut Vec<u8>, value: i64, mut places: u32) {
     text.extend_from_slice(&digits[start..]);
 }
 
-/// Rounds to nine decimal places, so that `0.13999999999999999` prints as `0.14`.
+/// Rounds to nine decimal places and at most 15 digits, so that `0.13999999999999999` prints as `0.14`,
+/// and a value that is written as JSON reads back as the same.
 pub fn tidy(value: f64) -> f64 {
-    if value.abs() < 1e6 { (value * 1e9).round() / 1e9 } else { value }
+    let value = value.clamp(-1e15, 1e15);
+    let steps = [1e9, 1e6, 1e3].into_iter().find(|steps| value.abs() * steps < 1e15).unwrap_or(1.0);
+    (value * steps).round() / steps
+}
+
+/// Drops the noise that a file's number format leaves in a database unit.
+pub fn tidy_unit(dbu_um: f64) -> f64 {
+    format!("{dbu_um:.11e}").parse().expect("a printed number reads back")
 }
 
 #[cfg(test)]

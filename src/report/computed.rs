@@ -1,0 +1,233 @@
+//! Makes violations out of a plan's values: measures each marker and finds the cell that owns it.
+//!
+//! Cost: one query of `Owners` for each violation that is asked for, in parallel batches. Nothing is kept for a
+//! violation but its standing, and that only when there are waivers or a baseline.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::List;
+use super::model::{RuleCount, Violation};
+use super::scale::tidy;
+use crate::deck::{Limit, Part, RuleSet};
+use crate::geometry::{Finding, Marker, Transform};
+use crate::grid::{Point, Rect, cross};
+use crate::layout::{CellId, Design, Instance, LayerId, Owners};
+use crate::plan::{Kind, Node, Op, Plan, Value};
+
+const BATCH: usize = 4096;
+
+/// Whether a violation fails the check, and if not, why.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    New,
+    /// The baseline has it.
+    Known,
+    /// By the waiver at this position.
+    Waived(u32),
+}
+
+pub struct Computed<'a> {
+    pub design: &'a Design,
+    pub rules: Vec<Found>,
+    owners: Owners<'a>,
+    cell_names: OnceLock<Vec<Arc<str>>>,
+}
+
+/// What one rule found.
+pub struct Found {
+    pub id: Arc<str>,
+    /// One for each marker, or none while all are new.
+    pub standings: Vec<Standing>,
+    parts: Vec<FoundPart>,
+}
+
+struct FoundPart {
+    part: Part,
+    value: Value,
+    /// The layout's layers that the part reads.
+    layers: Vec<LayerId>,
+    /// How far from a marker a shape can lie and still cause it. `None` files the markers under the top cell.
+    reach: Option<i32>,
+}
+
+/// A marker before its owner is known.
+pub struct Candidate<'a> {
+    /// Its position among all markers of the rule.
+    pub position: usize,
+    pub bbox: Rect,
+    finding: Finding,
+    part: &'a FoundPart,
+}
+
+impl Found {
+    pub fn len(&self) -> usize {
+        self.parts.iter().map(|part| part.value.len()).sum()
+    }
+
+    pub fn standing(&self, position: usize) -> Standing {
+        self.standings.get(position).copied().unwrap_or(Standing::New)
+    }
+
+    pub fn candidates(&self) -> impl Iterator<Item = Candidate<'_>> {
+        let findings = self.parts.iter().flat_map(|part| part.value.findings().map(move |finding| (part, finding)));
+        findings.enumerate().map(|(position, (part, finding))| Candidate {
+            position,
+            bbox: finding.marker.bbox(),
+            finding,
+            part,
+        })
+    }
+
+    pub fn count(&self, text: String) -> RuleCount {
+        let waived = self.standings.iter().filter(|standing| matches!(standing, Standing::Waived(_))).count();
+        let known = self.standings.iter().filter(|&&standing| standing == Standing::Known).count();
+        let layers: BTreeSet<_> = self.parts.iter().flat_map(|part| &part.layers).collect();
+        let layers = layers.into_iter().map(LayerId::to_string).collect();
+        RuleCount { id: self.id.clone(), text, count: self.len() - waived, waived, known, layers }
+    }
+}
+
+impl<'a> Computed<'a> {
+    pub fn new(design: &'a Design, rule_set: &RuleSet, values: Vec<Value>) -> Self {
+        let mut values = values.into_iter();
+        let mut found = |&part| {
+            let value = values.next().expect("each part has a value");
+            FoundPart { part, value, layers: Vec::new(), reach: None }
+        };
+        let rules = (rule_set.rules.iter())
+            .map(|rule| Found {
+                id: rule.id.as_str().into(),
+                standings: Vec::new(),
+                parts: rule.parts.iter().map(&mut found).filter(|part| !part.value.is_empty()).collect(),
+            })
+            .collect();
+        Self { design, rules, owners: Owners::new(design), cell_names: OnceLock::new() }
+    }
+
+    /// Learns from the plan which shapes can have caused each part's markers.
+    pub fn trace_owners(&mut self, plan: &Plan) {
+        for found in self.rules.iter_mut().flat_map(|rule| &mut rule.parts) {
+            let steps = plan.needed(&[found.part.node]);
+            let layers: BTreeSet<_> = steps.iter().flat_map(|&node| layers_read(plan.step(node).0)).copied().collect();
+            found.layers = layers.into_iter().filter(|layer| self.design.layers.contains_key(layer)).collect();
+            // An antenna ratio, a density or a short is a fact about a whole net or window, not about one cell.
+            let far_reaching = steps.iter().any(|&node| plan.kind(node) == Kind::Findings);
+            found.reach = (!far_reaching).then(|| reach(plan, &steps));
+        }
+    }
+
+    pub fn owner(&self, candidate: &Candidate) -> Instance {
+        let Some(reach) = candidate.part.reach else {
+            return Instance { cell: self.design.top, path: Vec::new(), transform: Transform::IDENTITY };
+        };
+        self.owners.owner(candidate.bbox.grown(reach), &candidate.part.layers)
+    }
+
+    pub fn cell_name(&self, cell: CellId) -> &Arc<str> {
+        let names = || self.design.layout.cells.iter().map(|cell| cell.name.as_str().into()).collect();
+        &self.cell_names.get_or_init(names)[cell]
+    }
+
+    pub fn violations(
+        &self,
+        rule: usize,
+        list: List,
+        wanted: impl Fn(usize) -> bool,
+    ) -> impl Iterator<Item = Violation> {
+        let rule = &self.rules[rule];
+        let waived = |candidate: &Candidate| matches!(rule.standing(candidate.position), Standing::Waived(_));
+        let listed = rule.candidates().filter(move |candidate| waived(candidate) == (list == List::Waived));
+        let chosen = listed.enumerate().filter_map(move |(position, candidate)| wanted(position).then_some(candidate));
+        map_in_batches(chosen, move |candidate| self.violation(rule, candidate))
+    }
+
+    fn violation(&self, rule: &Found, candidate: Candidate) -> Violation {
+        let owner = self.owner(&candidate);
+        let standing = rule.standing(candidate.position);
+        let Finding { marker, figures, notes } = candidate.finding;
+        let unit = self.design.layout.dbu_um;
+        let (length, area) = match (candidate.part.part.limit, &marker) {
+            (Some(Limit::Distance(limit)), Marker::Pair(pair)) => (Some((pair.distance() * unit, limit)), None),
+            (Some(Limit::Length(limit)), Marker::Edge(edge)) => (Some((edge.length() * unit, limit)), None),
+            (Some(Limit::Area(limit)), Marker::Polygon(contours)) => {
+                (None, Some((area(contours) * unit * unit, limit)))
+            }
+            _ => (None, None),
+        };
+        let tidied = |values: Option<(f64, f64)>| values.map(|(found, limit)| (tidy(found), tidy(limit))).unzip();
+        let ((measured_um, required_um), (measured_um2, required_um2)) = (tidied(length), tidied(area));
+        Violation {
+            rule: rule.id.clone(),
+            bbox: candidate.bbox.into(),
+            cell: self.cell_name(owner.cell).clone(),
+            path: owner.path.iter().map(|step| step.name(self.design)).collect(),
+            local_bbox: local_box(&owner, candidate.bbox).into(),
+            measured_um,
+            required_um,
+            measured_um2,
+            required_um2,
+            figures: (figures.into_iter().filter(|(_, value)| !value.is_nan()))
+                .map(|(name, value)| (name, tidy(value)))
+                .collect(),
+            notes: notes.into_iter().collect(),
+            known: standing == Standing::Known,
+            waiver: if let Standing::Waived(waiver) = standing { Some(waiver as usize) } else { None },
+            marker: marker.into(),
+        }
+    }
+}
+
+/// A box of the top cell, as the instance's own cell has it.
+pub fn local_box(owner: &Instance, bbox: Rect) -> Rect {
+    if owner.path.is_empty() { bbox } else { owner.transform.inverse().apply_to_box(bbox) }
+}
+
+/// Maps on all threads and keeps the order, with one batch in memory.
+pub fn map_in_batches<T: Send, U: Send>(
+    mut items: impl Iterator<Item = T>,
+    map: impl Fn(T) -> U + Sync,
+) -> impl Iterator<Item = U> {
+    std::iter::from_fn(move || {
+        let batch: Vec<T> = items.by_ref().take(BATCH).collect();
+        (!batch.is_empty()).then(|| batch.into_par_iter().with_min_len(64).map(&map).collect::<Vec<U>>())
+    })
+    .flatten()
+}
+
+fn layers_read(op: &Op) -> &[LayerId] {
+    match op {
+        Op::Shapes(source) | Op::DrawnShapes(source) | Op::SelfCrossing(source) | Op::Labels(source) => &source.layers,
+        _ => &[],
+    }
+}
+
+/// How far the last step's result can stand out from the drawn shapes. In `grow(a, d) & b`, the shape of `a` that is
+/// to blame does not touch the marker.
+fn reach(plan: &Plan, steps: &[Node]) -> i32 {
+    let mut reaches = FxHashMap::<Node, i32>::default();
+    let mut last = 0;
+    for &node in steps {
+        let (op, inputs) = plan.step(node);
+        let own = match *op {
+            Op::Size { dx, dy, .. } | Op::Extents { dx, dy } => dx.max(dy),
+            Op::Extended(ref by) => by.begin.max(by.end).max(by.inside).max(by.outside),
+            _ => 0,
+        };
+        last = inputs.iter().map(|input| reaches[input]).max().unwrap_or(0).saturating_add(own);
+        reaches.insert(node, last);
+    }
+    last.max(0)
+}
+
+/// Of a hull and its holes, in square database units.
+fn area(contours: &[Vec<Point>]) -> f64 {
+    let doubled = |contour: &Vec<Point>| {
+        let sides = contour.windows(2).map(|side| cross(contour[0].to(side[0]), contour[0].to(side[1])));
+        sides.sum::<i128>().abs()
+    };
+    contours.iter().map(doubled).reduce(|hull, hole| hull - hole).unwrap_or(0) as f64 / 2.0
+}

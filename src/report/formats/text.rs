@@ -1,0 +1,54 @@
+//! The summary for a terminal: each violated rule with its first faults, then the verdict.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use crate::report::fold::violations_in;
+use crate::report::{Plain, Report, wording};
+
+const FAULTS_SHOWN: usize = 5;
+const FIXED_SHOWN: usize = 10;
+
+const BOLD: Style = Style::new().bold();
+const RED: Style = AnsiColor::Red.on_default().bold();
+const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
+const GREEN: Style = AnsiColor::Green.on_default().bold();
+
+pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let summary = &report.summary;
+    writeln!(out, "{}\n", Plain(&wording::subject(summary)))?;
+    for (position, rule) in summary.violated() {
+        let style = if rule.failing() > 0 { RED } else { YELLOW };
+        let (id, tally) = (Plain(&rule.id), wording::tally(rule, summary));
+        let text = if rule.text.is_empty() { String::new() } else { format!(". {}", Plain(&rule.text)) };
+        writeln!(out, "{style}{id}{style:#}: {BOLD}{tally}{BOLD:#}{text}")?;
+        let faults = report.faults(position).first(FAULTS_SHOWN);
+        for fault in faults {
+            writeln!(out, "  {}", Plain(&wording::fault(fault, report.scale())))?;
+        }
+        if rule.count > violations_in(faults) {
+            writeln!(out, "  {}", wording::unlisted(rule.count - violations_in(faults)))?;
+        }
+        writeln!(out)?;
+    }
+    let plain = |lines: Vec<String>| lines.into_iter().map(|line| (Style::new(), line)).collect();
+    let waivers =
+        wording::waivers(summary).map(|(waiver, line)| (if waiver.count == 0 { YELLOW } else { Style::new() }, line));
+    section(out, "Waivers", waivers.collect())?;
+    section(out, "Fixed since the baseline", plain(wording::fixed(summary, FIXED_SHOWN)))?;
+    section(out, "Not checked", plain(wording::gaps(summary)))?;
+    let style = if summary.failing() > 0 { RED } else { GREEN };
+    writeln!(out, "{style}{}.{style:#}", wording::verdict(summary))
+}
+
+fn section(out: &mut dyn Write, heading: &str, lines: Vec<(Style, String)>) -> io::Result<()> {
+    if lines.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "{BOLD}{heading}{BOLD:#}")?;
+    for (style, line) in lines {
+        writeln!(out, "  {style}{}{style:#}", Plain(&line))?;
+    }
+    writeln!(out)
+}

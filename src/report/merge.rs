@@ -1,0 +1,129 @@
+//! Joins the reports of all shards into the report of the unsharded run.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use rustc_hash::FxHashMap;
+
+use super::model::{ShardRecord, Summary};
+use super::stored::{self, Spool};
+use super::{Report, ReportError, Source, shard};
+use crate::layout::Design;
+
+/// A whole report, and what its shards knew of their layout.
+pub struct Merged {
+    pub summary: Summary,
+    spool: Spool,
+    layout_hash: Option<String>,
+}
+
+impl Merged {
+    /// Without the layout, an HTML report has no pictures of it.
+    pub fn into_report(self, design: Option<&Design>) -> Report<'_> {
+        Report { summary: self.summary, design, source: Source::Stored(self.spool), faults: OnceLock::new() }
+    }
+
+    /// Whether this is the layout that was checked, as far as the reports tell.
+    pub fn is_of(&self, design: &Design) -> bool {
+        match &self.layout_hash {
+            Some(hash) => *hash == shard::layout_hash(design),
+            None => design.cell_boxes[design.top] == Some(self.summary.extent.rect()),
+        }
+    }
+}
+
+struct Piece<'a> {
+    path: &'a Path,
+    record: ShardRecord,
+    summary: Summary,
+}
+
+/// The paths are all the shards of one run, in any order, or one whole report.
+pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
+    let no_room = |cause: io::Error| ReportError(format!("cannot write a temporary file: {cause}; set TMPDIR"));
+    let mut spool = Spool::new().map_err(no_room)?;
+    let mut pieces = Vec::new();
+    let mut whole = None;
+    for path in paths {
+        let mut spooled = Ok(());
+        let mut summary = stored::read(path, &mut |list, violation| {
+            if spooled.is_ok() {
+                spooled = spool.push(list, &violation);
+            }
+        })?;
+        spooled.and_then(|()| spool.flush()).map_err(no_room)?;
+        match summary.shard.take() {
+            Some(record) => pieces.push(Piece { path, record, summary }),
+            None if paths.len() == 1 => whole = Some(summary),
+            None => {
+                let problem = "is a whole report, not a shard; give only the reports of `check --shard K/N`";
+                return Err(ReportError(format!("{} {problem}", path.display())));
+            }
+        }
+    }
+    let layout_hash = pieces.first().and_then(|piece| piece.record.inputs.get(ShardRecord::LAYOUT)).cloned();
+    let summary = whole.map_or_else(|| join(pieces), Ok)?;
+    Ok(Merged { summary, spool, layout_hash })
+}
+
+fn join(mut pieces: Vec<Piece>) -> Result<Summary, ReportError> {
+    pieces.sort_by_key(|piece| piece.record.number);
+    let first = pieces.first().ok_or_else(|| ReportError("there is no report to merge".into()))?;
+    for piece in &pieces {
+        if let Some(what) = difference(first, piece) {
+            let (a, b) = (first.path.display(), piece.path.display());
+            return Err(ReportError(format!("{a} and {b} differ in their {what}; run all shards on the same inputs")));
+        }
+    }
+    let of = first.record.of;
+    if let Some([a, b]) = pieces.array_windows().find(|[a, b]| a.record.number == b.record.number) {
+        let (number, a, b) = (a.record.number, a.path.display(), b.path.display());
+        return Err(ReportError(format!("shard {number}/{of} is repeated, in {a} and {b}; give each shard once")));
+    }
+    let absent = (1..=of).filter(|number| pieces.binary_search_by_key(number, |piece| piece.record.number).is_err());
+    let absent: Vec<_> = absent.map(|number| format!("{number}/{of}")).collect();
+    if !absent.is_empty() {
+        let shards = if absent.len() == 1 {
+            format!("shard {} is", absent[0])
+        } else {
+            format!("shards {} are", absent.join(", "))
+        };
+        return Err(ReportError(format!("{shards} missing; give the reports of all {of} shards")));
+    }
+
+    let mut summary = Summary { rules: Vec::new(), fixed: Vec::new(), ..first.summary.clone() };
+    summary.waivers.iter_mut().for_each(|waiver| waiver.count = 0);
+    let all_rules = first.record.all_rules;
+    let mut rules = Vec::new();
+    for piece in pieces {
+        rules.extend(piece.record.positions.into_iter().zip(piece.summary.rules));
+        summary.fixed.extend(piece.summary.fixed);
+        for (total, part) in summary.waivers.iter_mut().zip(piece.summary.waivers) {
+            total.count = total.count.saturating_add(part.count);
+        }
+    }
+    rules.sort_by_key(|&(position, _)| position);
+    let positions: FxHashMap<_, _> = rules.iter().map(|(position, rule)| (rule.id.clone(), *position)).collect();
+    if positions.len() != all_rules || !rules.iter().map(|&(position, _)| position).eq(0..all_rules) {
+        return Err(ReportError("the shards do not hold each rule once; run them again".into()));
+    }
+    summary.fixed.sort_by_key(|fixed| positions.get(&fixed.rule).copied());
+    summary.rules = rules.into_iter().map(|(_, rule)| rule).collect();
+    Ok(summary)
+}
+
+/// What shows that two shards are not of one run. The paths of the inputs may differ from machine to machine.
+fn difference(a: &Piece, b: &Piece) -> Option<String> {
+    let (ours, theirs) = (&a.record.inputs, &b.record.inputs);
+    let same_input = |name: &str| ours.get(name) == theirs.get(name);
+    let facts = [
+        ("number of shards", a.record.of == b.record.of),
+        ("release of griddrc", a.summary.generator == b.summary.generator),
+        ("layout", same_input(ShardRecord::LAYOUT)),
+        ("top cell", a.summary.top == b.summary.top),
+        ("choice of rules", (&a.summary.skipped, &a.summary.off) == (&b.summary.skipped, &b.summary.off)),
+    ];
+    let inputs = ours.keys().chain(theirs.keys()).map(|name| (name.as_str(), same_input(name)));
+    facts.into_iter().chain(inputs).find(|&(_, same)| !same).map(|(what, _)| what.into())
+}

@@ -1,0 +1,133 @@
+//! Splits the rules among machines.
+//!
+//! The dearest rule is placed first, each on the shard that would then finish soonest. A step that a shard already
+//! has costs it nothing more, so rules that share work stay together. Every shard computes the same split on its own.
+//! Cost: O(shards × the steps of all rules).
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::hash::Hash;
+use std::str::FromStr;
+
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::model::ShardRecord;
+use super::{Baseline, Waivers};
+use crate::deck::{Rule, RuleSet};
+use crate::layout::Design;
+use crate::plan::{Node, Plan};
+
+/// Part `number` of `of`, counted from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    number: u16,
+    of: u16,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers = text.split_once('/').and_then(|(k, n)| Some((k.trim().parse().ok()?, n.trim().parse().ok()?)));
+        match numbers {
+            Some((number, of)) if (1..=of).contains(&number) => Ok(Self { number, of }),
+            _ => Err("write K/N with K from 1 to N, such as 1/4"),
+        }
+    }
+}
+
+impl Shard {
+    /// Removes the other shards' rules, and notes what `merge` must know.
+    pub fn apply(
+        self,
+        plan: &Plan,
+        rule_set: &mut RuleSet,
+        waivers: Option<&Waivers>,
+        baseline: Option<&Baseline>,
+    ) -> ShardRecord {
+        let needed = |rule: &Rule| plan.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<Node>>());
+        let steps: Vec<Vec<Node>> = rule_set.rules.iter().map(needed).collect();
+        let homes = split(&steps, |node| plan.cost(node), self.of.into());
+        let positions: Vec<_> = (0..homes.len()).filter(|&rule| homes[rule] + 1 == usize::from(self.number)).collect();
+
+        let mut deck = Xxh3::new();
+        for (rule, steps) in rule_set.rules.iter().zip(&steps) {
+            (&rule.id, &rule.text).hash(&mut deck);
+            steps.iter().for_each(|&node| plan.step(node).hash(&mut deck));
+        }
+        let hashes = [
+            ("deck", Some(deck.digest())),
+            ("waivers", waivers.map(|waivers| waivers.fingerprint)),
+            ("baseline", baseline.map(|baseline| baseline.fingerprint)),
+        ];
+        let mut inputs: BTreeMap<_, _> =
+            hashes.into_iter().filter_map(|(name, hash)| Some((name.into(), format!("{:016x}", hash?)))).collect();
+        inputs.insert(ShardRecord::LAYOUT.into(), layout_hash(plan.design()));
+
+        let mut home = homes.iter();
+        rule_set.rules.retain(|_| home.next().is_some_and(|home| home + 1 == usize::from(self.number)));
+        ShardRecord { number: self.number, of: self.of, inputs, positions, all_rules: homes.len() }
+    }
+}
+
+impl ShardRecord {
+    /// The name of the layout among the inputs.
+    pub const LAYOUT: &str = "layout";
+}
+
+pub fn layout_hash(design: &Design) -> String {
+    format!("{:016x}", design.layout.fingerprint)
+}
+
+/// The shard of each rule, from 0, given the steps that each rule needs.
+fn split<Step: Copy + Eq + Hash>(rules: &[Vec<Step>], cost: impl Fn(Step) -> u64, shards: usize) -> Vec<usize> {
+    #[derive(Clone)]
+    struct Load<Step> {
+        cost: u128,
+        rules: usize,
+        steps: FxHashSet<Step>,
+    }
+    let mut loads = vec![Load { cost: 0, rules: 0, steps: FxHashSet::default() }; shards.min(rules.len())];
+    let added = |had: &FxHashSet<Step>, rule: usize| -> u128 {
+        rules[rule].iter().filter(|step| !had.contains(step)).map(|&step| u128::from(cost(step))).sum()
+    };
+    let mut order: Vec<usize> = (0..rules.len()).collect();
+    order.sort_by_cached_key(|&rule| Reverse(added(&FxHashSet::default(), rule)));
+    let mut homes = vec![0; rules.len()];
+    for rule in order {
+        // What a rule adds counts twice: once as that shard's time, once as work for the whole run.
+        let rank = |load: &Load<Step>| (load.cost + 2 * added(&load.steps, rule), load.rules);
+        let (home, load) = loads.iter_mut().enumerate().min_by_key(|(_, load)| rank(load)).expect("there is a shard");
+        load.cost += added(&load.steps, rule);
+        load.rules += 1;
+        load.steps.extend(&rules[rule]);
+        homes[rule] = home;
+    }
+    homes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rules_that_share_a_dear_step_stay_together() {
+        // A step is its own cost.
+        let rules = [vec![1000, 1], vec![1001, 2], vec![1000, 3], vec![1001, 4], vec![1000, 5]];
+        let homes = split(&rules, |step| step, 2);
+        assert_eq!(homes, [1, 0, 1, 0, 1]);
+    }
+
+    #[test]
+    fn unrelated_rules_are_balanced_by_cost() {
+        let rules = [[90], [31], [30], [29]].map(Vec::from);
+        assert_eq!(split(&rules, |step| step, 2), [0, 1, 1, 1]);
+    }
+
+    #[test]
+    fn free_rules_are_dealt_round_and_spare_shards_stay_empty() {
+        assert_eq!(split(&vec![vec![0]; 4], |step| step, 2), [0, 1, 0, 1]);
+        assert_eq!(split(&[vec![5], vec![7]], |step| step, 9), [1, 0]);
+    }
+}

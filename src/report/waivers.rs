@@ -1,0 +1,194 @@
+//! Waivers: violations that someone has accepted, with the reason.
+//!
+//! A cell pattern is tried on the cell that owns a violation and on those above it. A violation between a macro and
+//! the wiring over it is owned by the cell that holds both, so a waiver on the macro does not reach it.
+
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::computed::{Computed, Standing, map_in_batches};
+use super::model::WaiverCount;
+use super::{NamePattern, ReportError};
+use crate::grid::Rect;
+use crate::layout::{Design, Instance};
+
+/// The version of the file format.
+const VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WaiverFile {
+    version: Option<Spanned<u32>>,
+    #[serde(default)]
+    waiver: Vec<Spanned<Entry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    rule: Option<Patterns>,
+    cell: Option<Patterns>,
+    #[serde(rename = "box")]
+    area: Option<Vec<f64>>,
+    #[serde(default)]
+    reason: String,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a pattern in quotes, or a list of them")]
+enum Patterns {
+    One(String),
+    Several(Vec<String>),
+}
+
+pub struct Waivers {
+    pub fingerprint: u64,
+    list: Vec<Waiver>,
+}
+
+/// Every condition that is given must hold.
+struct Waiver {
+    line: usize,
+    rules: Option<Vec<NamePattern>>,
+    cells: Option<Vec<NamePattern>>,
+    /// Left, bottom, right and top, in micrometres, in the top cell.
+    area: Option<[f64; 4]>,
+    reason: String,
+}
+
+impl Waivers {
+    pub fn load(path: &Path) -> Result<Self, ReportError> {
+        let name = path.display().to_string();
+        let bytes = std::fs::read(path).map_err(|cause| ReportError(format!("cannot read {name}: {cause}")))?;
+        let text = str::from_utf8(&bytes).ok().filter(|text| !text.contains('\0'));
+        let text = text.ok_or_else(|| ReportError(format!("{name} is not UTF-8 text; save it in that encoding")))?;
+        Self::parse(&name, &text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
+    }
+
+    fn parse(name: &str, text: &str) -> Result<Self, ReportError> {
+        let mistake = |span, message: &str| {
+            let excerpt = Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(span));
+            ReportError(Renderer::plain().render(&[Level::ERROR.primary_title(message).element(excerpt)]))
+        };
+        let file: WaiverFile =
+            toml::from_str(text).map_err(|error| mistake(error.span().unwrap_or_default(), error.message()))?;
+        if let Some(version) = file.version.filter(|version| *version.get_ref() != VERSION) {
+            return Err(mistake(version.span(), &format!("this griddrc reads waivers of version {VERSION}")));
+        }
+        let (mut line, mut counted) = (1, 0);
+        let list = file.waiver.into_iter().map(|entry| {
+            let span = entry.span();
+            line += text[counted..span.start].matches('\n').count();
+            counted = span.start;
+            Waiver::new(entry.into_inner(), line).map_err(|message| mistake(span, message))
+        });
+        Ok(Self { list: list.collect::<Result<_, _>>()?, fingerprint: xxhash_rust::xxh3::xxh3_64(text.as_bytes()) })
+    }
+
+    /// Marks the waived violations, each with the first waiver that applies.
+    pub(super) fn apply(&self, computed: &mut Computed) -> Vec<WaiverCount> {
+        let places: Vec<Place> = self.list.iter().map(|waiver| Place::new(waiver, computed.design)).collect();
+        let mut counts: Vec<_> = self.list.iter().map(Waiver::unused).collect();
+        for rule in 0..computed.rules.len() {
+            let found = &computed.rules[rule];
+            let applies =
+                |&waiver: &usize| self.list[waiver].rules.as_ref().is_none_or(|ids| any_matches(ids, &found.id));
+            let relevant: Vec<usize> = (0..self.list.len()).filter(applies).collect();
+            if relevant.is_empty() {
+                continue;
+            }
+            let waived_by = map_in_batches(found.candidates(), |candidate| {
+                let owner = std::cell::LazyCell::new(|| computed.owner(&candidate));
+                relevant.iter().copied().find(|&waiver| places[waiver].holds(candidate.bbox, || &owner))
+            });
+            let standings = waived_by.map(|waiver| {
+                waiver.map_or(Standing::New, |waiver| {
+                    counts[waiver].count += 1;
+                    Standing::Waived(waiver as u32)
+                })
+            });
+            computed.rules[rule].standings = standings.collect();
+        }
+        counts
+    }
+}
+
+fn any_matches(patterns: &[NamePattern], name: &str) -> bool {
+    patterns.iter().any(|pattern| pattern.matches(name))
+}
+
+impl Patterns {
+    fn compile(self) -> Vec<NamePattern> {
+        match self {
+            Self::One(text) => vec![NamePattern::new(text.trim())],
+            Self::Several(texts) => texts.iter().map(|text| NamePattern::new(text.trim())).collect(),
+        }
+    }
+}
+
+impl Waiver {
+    fn new(entry: Entry, line: usize) -> Result<Self, &'static str> {
+        if entry.reason.trim().is_empty() {
+            return Err("this waiver has no reason; add `reason = \"...\"`");
+        }
+        if entry.rule.is_none() && entry.cell.is_none() && entry.area.is_none() {
+            return Err("this waiver would waive everything; give it a `rule`, a `cell` or a `box`");
+        }
+        let area = match entry.area.as_deref() {
+            None => None,
+            Some(&[x1, y1, x2, y2]) if [x1, y1, x2, y2].iter().all(|side| side.is_finite()) => {
+                Some([x1.min(x2), y1.min(y2), x1.max(x2), y1.max(y2)])
+            }
+            Some(_) => {
+                return Err("the box of this waiver is not four numbers; write [left, bottom, right, top] in µm");
+            }
+        };
+        let (rules, cells) = (entry.rule.map(Patterns::compile), entry.cell.map(Patterns::compile));
+        Ok(Self { line, rules, cells, area, reason: entry.reason.trim().into() })
+    }
+
+    fn unused(&self) -> WaiverCount {
+        let listed = |patterns: &[NamePattern]| patterns.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+        let mut scope = self.rules.as_ref().map_or("any rule".into(), |rules| format!("rule {}", listed(rules)));
+        if let Some(cells) = &self.cells {
+            scope += &format!(" in cell {}", listed(cells));
+        }
+        if let Some([left, bottom, right, top]) = self.area {
+            scope += &format!(" within ({left}, {bottom})-({right}, {top})");
+        }
+        WaiverCount { line: self.line, scope, reason: self.reason.clone(), count: 0 }
+    }
+}
+
+/// Where in one design a waiver applies.
+struct Place {
+    /// For each cell, whether its name matches.
+    cells: Option<Vec<bool>>,
+    area: Option<Rect>,
+}
+
+impl Place {
+    fn new(waiver: &Waiver, design: &Design) -> Self {
+        let cells = &design.layout.cells;
+        let area = waiver.area.map(|sides| {
+            // The slack keeps a side that is on the grid from being rounded inwards.
+            const SLACK: f64 = 1e-4;
+            let [left, bottom, right, top] = sides.map(|side| side / design.layout.dbu_um);
+            let (up, down) = (|side: f64| (side - SLACK).ceil() as i32, |side: f64| (side + SLACK).floor() as i32);
+            Rect { left: up(left), bottom: up(bottom), right: down(right), top: down(top) }
+        });
+        let matching = |patterns: &Vec<_>| cells.iter().map(|cell| any_matches(patterns, &cell.name)).collect();
+        Self { cells: waiver.cells.as_ref().map(matching), area }
+    }
+
+    fn holds<'a>(&self, marker: Rect, owner: impl FnOnce() -> &'a Instance) -> bool {
+        self.area.is_none_or(|area| area.contains(marker))
+            && self.cells.as_ref().is_none_or(|cells| {
+                let owner = owner();
+                cells[owner.cell] || owner.path.iter().any(|step| cells[step.parent])
+            })
+    }
+}

@@ -1,0 +1,151 @@
+//! The sentences that all formats share. They hold users' text as it is: each format escapes them in its own way.
+
+use super::Scale;
+use super::fold::Fault;
+use super::model::{RuleCount, Summary, Violation, WaiverCount};
+
+/// The note that holds a short's chain of shapes. It is drawn, not read out.
+pub const PATH_NOTE: &str = "path";
+
+/// As in `1 rule` and `2 rules`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A measured value, in as few digits as still tell it from its limit.
+fn against(measured: f64, required: f64, unit: &str) -> String {
+    let short = (measured * 1e4).round() / 1e4;
+    format!("{} {unit}, needs {required} {unit}", if short == required { measured } else { short })
+}
+
+/// A figure in six digits, or whole if it has more.
+fn figure(value: f64) -> f64 {
+    if value.abs() < 1e6 { format!("{value:.5e}").parse().unwrap_or(value) } else { value.round() }
+}
+
+/// As in `0.12 µm, needs 0.14 µm`; empty if nothing was measured.
+pub fn measure(violation: &Violation) -> String {
+    let length = violation.measured_um.zip(violation.required_um).map(|(found, limit)| against(found, limit, "µm"));
+    let area = violation.measured_um2.zip(violation.required_um2).map(|(found, limit)| against(found, limit, "µm²"));
+    let notes = violation.notes.iter().filter(|(name, _)| name.as_ref() != PATH_NOTE);
+    let notes = notes.map(|(name, text)| format!("{name} {text}"));
+    let figures = violation.figures.iter().map(|(name, &value)| format!("{name} {}", figure(value)));
+    length.into_iter().chain(area).chain(notes).chain(figures).collect::<Vec<_>>().join(", ")
+}
+
+/// As in `in inv at (0, 0)-(1, 1), placed as core/u1`; empty in the top cell.
+pub fn owner(violation: &Violation, scale: Scale) -> String {
+    let place = || format!("in {} at {}", violation.cell, scale.rect(violation.local_bbox.rect()));
+    match violation.path.as_slice() {
+        [] => String::new(),
+        [only] if **only == *violation.cell => place(),
+        path => format!("{}, placed as {}", place(), path.join("/")),
+    }
+}
+
+/// All that is known of a violation but its rule and its place in the top cell.
+pub fn details(violation: &Violation, scale: Scale) -> String {
+    let known = if violation.known { "in the baseline" } else { "" };
+    joined([measure(violation), owner(violation, scale), known.into()])
+}
+
+/// A fault on one line: its first place, its details, and how often it is repeated.
+pub fn fault(fault: &Fault, scale: Scale) -> String {
+    let times = if fault.times > 1 { format!("{} times", fault.times) } else { String::new() };
+    let rest = joined([details(&fault.first, scale), times]);
+    let place = scale.rect(fault.first.bbox.rect());
+    if rest.is_empty() { place.to_string() } else { format!("{place}: {rest}") }
+}
+
+fn joined<const N: usize>(parts: [String; N]) -> String {
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
+}
+
+/// As in `3 violations (1 new), 2 waived`.
+pub fn tally(rule: &RuleCount, summary: &Summary) -> String {
+    let mut text = counted(rule.count, "violation");
+    if summary.baseline.is_some() && rule.count > 0 {
+        text += &format!(" ({} new)", rule.failing());
+    }
+    if rule.waived > 0 {
+        text += &format!(", {} waived", rule.waived);
+    }
+    text
+}
+
+/// What was checked.
+pub fn subject(summary: &Summary) -> String {
+    let shard = summary.shard.as_ref().map(|shard| format!(", shard {}/{}", shard.number, shard.of));
+    format!("{}, cell {}, deck {}{}", summary.layout, summary.top, summary.deck, shard.unwrap_or_default())
+}
+
+/// The result in one sentence.
+pub fn verdict(summary: &Summary) -> String {
+    let rules = counted(summary.rules.len(), "rule");
+    let mut text = match summary.count() {
+        0 => format!("No violations of {rules}"),
+        count => format!("{} of {} of {rules}", counted(count, "violation"), summary.violated().count()),
+    };
+    if summary.baseline.is_some() {
+        let (new, fixed) = (summary.failing(), summary.fixed.len());
+        text += &format!("; {new} new, {} in the baseline, {fixed} fixed", summary.count() - new);
+    }
+    if summary.waived() > 0 {
+        text += &format!("; {} waived", summary.waived());
+    }
+    text
+}
+
+/// What was not checked, and why.
+pub fn gaps(summary: &Summary) -> Vec<String> {
+    let mut gaps = Vec::new();
+    if let Some(shard) = &summary.shard {
+        let others = counted(shard.all_rules.saturating_sub(summary.rules.len()), "rule");
+        gaps.push(format!("{others} of the other shards; `griddrc merge` joins their reports"));
+    }
+    if !summary.skipped.is_empty() {
+        gaps.push(format!(
+            "{} left out by --only or --skip: {}",
+            counted(summary.skipped.len(), "rule"),
+            abridged(&summary.skipped)
+        ));
+    }
+    for group in &summary.off {
+        gaps.push(format!("{} ({}): turn on with {}", group.name, counted(group.rules.len(), "rule"), group.switch));
+    }
+    gaps.extend(summary.leaves_out.iter().cloned());
+    gaps
+}
+
+fn abridged(names: &[String]) -> String {
+    const SHOWN: usize = 8;
+    match names.len().checked_sub(SHOWN) {
+        None | Some(0) => names.join(", "),
+        Some(more) => format!("{} and {more} more", names[..SHOWN].join(", ")),
+    }
+}
+
+/// What each waiver did, and whether that is nothing. One shard cannot tell: it lists only those that it used.
+pub fn waivers(summary: &Summary) -> impl Iterator<Item = (&WaiverCount, String)> {
+    summary.waivers.iter().filter(|waiver| waiver.count > 0 || summary.shard.is_none()).map(|waiver| {
+        let effect = if waiver.count == 0 { "matches nothing".into() } else { format!("waives {}", waiver.count) };
+        (waiver, format!("line {} {effect}: {} ({})", waiver.line, waiver.scope, waiver.reason))
+    })
+}
+
+/// The baseline's violations that are gone, the first few one by one.
+pub fn fixed(summary: &Summary, most: usize) -> Vec<String> {
+    let scale = Scale::new(summary.dbu_um);
+    let first = summary.fixed.iter().take(most);
+    let mut lines: Vec<_> =
+        first.map(|fixed| format!("{} at {} in {}", fixed.rule, scale.rect(fixed.bbox.rect()), fixed.cell)).collect();
+    if summary.fixed.len() > most {
+        lines.push(unlisted(summary.fixed.len() - most));
+    }
+    lines
+}
+
+/// Ends a list that was cut short.
+pub fn unlisted(count: usize) -> String {
+    format!("and {count} more, not listed here")
+}
