@@ -55,6 +55,14 @@ impl Fault {
         self
     }
 
+    /// Running out of bytes inside a compressed block does not mean that the file ends early.
+    pub fn inside_block(self) -> Self {
+        match self.0.problem {
+            Problem::CutShort => corrupt("a record runs past the end of its compressed block"),
+            _ => self,
+        }
+    }
+
     pub fn in_file(self, origin: &Origin) -> LayoutError {
         LayoutError { origin: origin.clone(), fault: self }
     }
@@ -72,6 +80,8 @@ pub(super) enum Problem {
     CutShort,
     #[error("the file is corrupt: {0}; copy or export it again")]
     Corrupt(String),
+    #[error("a second library follows the first; merge the two in a layout editor, not with `cat`")]
+    SecondLibrary,
     #[error("the database unit is {0:e} um, which no chip has; export the layout with a unit such as 0.001 um")]
     BadUnit(f64),
     #[error("a placement is magnified by {0} and turned by {1} degrees; give it a positive magnification")]

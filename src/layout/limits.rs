@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::error::Problem;
+use super::error::{Fault, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
@@ -91,6 +91,29 @@ impl Budget {
     /// Gives back what [`Self::hold`] granted.
     pub fn release(&self, bytes: u64) {
         self.memory.fetch_sub(bytes, Ordering::Relaxed);
+    }
+}
+
+/// One thread's memory, reported to the shared [`Budget`] in lumps.
+pub(super) struct Tab<'a> {
+    budget: &'a Budget,
+    unpaid: u64,
+}
+
+impl<'a> Tab<'a> {
+    pub fn new(budget: &'a Budget) -> Self {
+        Self { budget, unpaid: 0 }
+    }
+
+    /// Call it before allocating `count` values of `T`.
+    #[inline]
+    pub fn charge<T>(&mut self, count: usize) -> Result<(), Fault> {
+        self.unpaid = self.unpaid.saturating_add((count as u64).saturating_mul(size_of::<T>() as u64));
+        if self.unpaid < 1 << 16 { Ok(()) } else { self.settle() }
+    }
+
+    pub fn settle(&mut self) -> Result<(), Fault> {
+        Ok(self.budget.hold(std::mem::take(&mut self.unpaid))?)
     }
 }
 

@@ -1,13 +1,21 @@
 //! GDSII and OASIS in; cells, placements and flattening.
 
 mod design;
+mod draft;
 mod error;
 mod extent;
 mod flatten;
+mod format;
+mod gds;
 mod limits;
+mod link;
 mod model;
+mod oasis;
 mod owners;
+mod parallel;
+mod path;
 mod source;
+mod stream;
 mod write;
 
 pub use design::{Design, LayerCount};

@@ -72,7 +72,7 @@ pub struct Placement {
     /// Shifts in the parent's coordinates, applied after `transform`.
     pub repetition: Option<Box<Repetition>>,
     /// The instance name, where the file has one as a property.
-    pub name: Option<Box<str>>,
+    pub name: Option<std::sync::Arc<str>>,
     /// The byte of the file at which the placement is stated.
     pub offset: u64,
 }

@@ -1,0 +1,103 @@
+//! Turns the elements that `gds21` decoded into shapes, labels and placements.
+
+use std::sync::Arc;
+
+use gds21::{GdsElement, GdsPath, GdsPoint, GdsProperty, GdsStrans};
+use indexmap::IndexSet;
+
+use super::array::Axis;
+use super::mend::Note;
+use crate::geometry::{Label, Mirror};
+use crate::grid::{Point, Rect};
+use crate::layout::draft::{Draft, Strings, keep, transform};
+use crate::layout::error::Fault;
+use crate::layout::path::{Ends, Pen, Tracer};
+use crate::layout::{LayerId, Placement};
+
+#[derive(Default)]
+pub struct Interpreter {
+    /// The names of the cells placed so far.
+    pub placed: IndexSet<Arc<str>>,
+    labels: Strings,
+    tracer: Tracer,
+}
+
+impl Interpreter {
+    pub fn add(&mut self, element: GdsElement, note: Note, draft: &mut Draft) -> Result<(), Fault> {
+        match element {
+            GdsElement::GdsBoundary(boundary) => {
+                let outline: Vec<Point> = boundary.xy.iter().map(point).chain(note.more_points).collect();
+                draft.add_outline(layer(boundary.layer, boundary.datatype), &outline, None)
+            }
+            GdsElement::GdsPath(path) => {
+                let outline = self.tracer.outline(path.xy.iter().map(point).chain(note.more_points), pen(&path))?;
+                draft.add_outline(layer(path.layer, path.datatype), outline, None)
+            }
+            GdsElement::GdsBox(shape) => {
+                draft.add_rect(layer(shape.layer, shape.boxtype), Rect::around(shape.xy.iter().map(point)), None)
+            }
+            GdsElement::GdsTextElem(label) => {
+                let text = self.labels.share(unpadded(&label.string), &mut draft.tab)?;
+                draft.add_label(layer(label.layer, label.texttype), Label { at: point(&label.xy), text }, None)
+            }
+            GdsElement::GdsStructRef(one) => {
+                let placement = self.placement(&one.name, one.strans, &one.xy, &one.properties, &note, draft)?;
+                draft.add_placement(placement)
+            }
+            GdsElement::GdsArrayRef(array) => {
+                let first = self.placement(&array.name, array.strans, &array.xy[0], &array.properties, &note, draft)?;
+                let [origin, past_columns, past_rows] = array.xy.each_ref().map(point);
+                let columns = Axis::new(array.cols.cast_unsigned(), origin.to(past_columns));
+                let rows = Axis::new(array.rows.cast_unsigned(), origin.to(past_rows));
+                super::array::place(&first, &columns, &rows, draft)
+            }
+            GdsElement::GdsNode(_) => Ok(()),
+        }
+    }
+
+    /// Like KLayout, it takes an absolute magnification or angle as a relative one.
+    fn placement(
+        &mut self,
+        cell: &str,
+        strans: Option<GdsStrans>,
+        at: &GdsPoint,
+        properties: &[GdsProperty],
+        note: &Note,
+        draft: &mut Draft,
+    ) -> Result<Placement, Fault> {
+        let GdsStrans { reflected, mag, angle, .. } = strans.unwrap_or_default();
+        let mirror = if reflected { Mirror::Yes } else { Mirror::No };
+        let transform = transform(mirror, angle.unwrap_or(0.0), mag.unwrap_or(1.0), (at.x.into(), at.y.into()))?;
+        let cell = match self.placed.get_index_of(unpadded(cell)) {
+            Some(known) => known,
+            None => self.placed.insert_full(keep(unpadded(cell), &mut draft.tab)?).0,
+        };
+        let name = properties.first().map(|property| unpadded(&property.value)).filter(|name| !name.is_empty());
+        let name = name.map(|name| keep(name, &mut draft.tab)).transpose()?;
+        Ok(Placement { cell, transform, repetition: None, name, offset: note.offset })
+    }
+}
+
+/// Stated extensions hold for every type. The default one keeps the sign of a negative width, as in KLayout.
+fn pen(path: &GdsPath) -> Pen {
+    let width = path.width.unwrap_or(0);
+    let (ends, extension) = match path.path_type {
+        Some(1) => (Ends::Round, width / 2),
+        Some(2) => (Ends::Square, width / 2),
+        _ => (Ends::Square, 0),
+    };
+    let extensions = [path.begin_extn, path.end_extn].map(|stated| stated.unwrap_or(extension).into());
+    Pen { width: width.unsigned_abs().into(), extensions, ends }
+}
+
+fn layer(layer: i16, datatype: i16) -> LayerId {
+    LayerId { layer: layer.cast_unsigned().into(), datatype: datatype.cast_unsigned().into() }
+}
+
+fn point(point: &GdsPoint) -> Point {
+    Point::new(point.x, point.y)
+}
+
+fn unpadded(text: &str) -> &str {
+    text.trim_end_matches('\0')
+}
