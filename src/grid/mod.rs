@@ -9,6 +9,7 @@ mod johnson_tree;
 mod primitives;
 mod radix_sort;
 mod rank_table;
+mod rational_point;
 #[cfg(test)]
 pub(crate) mod samples;
 mod veb_set;
@@ -21,6 +22,7 @@ pub use primitives::{Edge, Point, Rect};
 pub(crate) use primitives::{cross, dot};
 pub use radix_sort::{coordinate_key, point_key, radix_sort_by_key};
 pub use rank_table::RankTable;
+pub use rational_point::RationalPoint;
 pub use veb_set::VebSet;
 
 /// An index or a count as the structures store it.

@@ -47,6 +47,44 @@ impl Sampler {
     pub(crate) fn rects(&mut self, most: usize) -> Vec<Rect> {
         self.edges(most).into_iter().map(Edge::bbox).collect()
     }
+
+    /// A simple polygon with no more than `most` vertices, grown from a triangle by trial and error.
+    pub(crate) fn simple_polygon(&mut self, most: usize) -> Vec<Point> {
+        let mut polygon = Vec::new();
+        while !is_simple(&polygon) {
+            polygon = self.edges(1).into_iter().flat_map(|edge| [edge.from, edge.to]).chain([self.point()]).collect();
+        }
+        for _ in 3..self.rng.usize(3..=most) {
+            let at = self.rng.usize(0..polygon.len());
+            polygon.insert(at, self.point());
+            if !is_simple(&polygon) {
+                polygon.remove(at);
+            }
+        }
+        polygon
+    }
+}
+
+fn sides(polygon: &[Point]) -> Vec<Edge> {
+    (0..polygon.len()).map(|i| Edge::new(polygon[i], polygon[(i + 1) % polygon.len()])).collect()
+}
+
+/// Whether each vertex lies on just its own two sides, and no two sides cross.
+pub(crate) fn is_simple(polygon: &[Point]) -> bool {
+    let sides = sides(polygon);
+    let on_two_sides = |&vertex: &Point| sides.iter().filter(|side| side.contains_point(vertex)).count() == 2;
+    polygon.len() >= 3 && polygon.iter().all(on_two_sides) && pairs_within(&sides, Edge::crosses).is_empty()
+}
+
+/// Whether the point is on the outline, or the outline winds around it.
+pub(crate) fn encloses(polygon: &[Point], point: Point) -> bool {
+    let sides = sides(polygon);
+    let winding = |side: &Edge| match (side.from.y <= point.y, side.to.y <= point.y) {
+        (true, false) if side.side_of(point).is_gt() => 1,
+        (false, true) if side.side_of(point).is_lt() => -1,
+        _ => 0,
+    };
+    sides.iter().any(|side| side.contains_point(point)) || sides.iter().map(winding).sum::<i32>() != 0
 }
 
 /// What a search reports, sorted, with any repeats left in.
