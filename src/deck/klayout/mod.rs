@@ -1,37 +1,247 @@
 //! Runs KLayout's Ruby decks, unchanged, and records what they ask for in a plan.
+//!
+//! ```text
+//! text      the deck's file, its includes, and the way back from a line to its file
+//! child     the Ruby process and the link to it
+//! protocol  the messages on that link
+//! recorder  turns the messages into steps and rules
+//! objects   hands a layer's objects to the deck's blocks
+//! ruby/     the library that the deck runs against; it holds no geometry
+//! ```
 
-use std::path::Path;
+mod child;
+mod objects;
+mod protocol;
+mod recorder;
+mod text;
+
+use std::collections::{HashSet, VecDeque};
+use std::path::{Path, PathBuf};
+
+use child::Child;
+use protocol::Message;
+use recorder::Recorder;
+use text::DeckText;
 
 use super::RuleSet;
-use crate::plan::Plan;
+use crate::plan::{Node, Plan, Value};
+
+/// The release of KLayout whose behaviour is followed.
+pub const KLAYOUT_VERSION: &str = "0.30.0";
+
+/// What the values that only feed log lines may cost in all, beyond what the rules need: a few milliseconds.
+const LOG_VALUE_BUDGET: u64 = 50_000;
 
 /// Why a deck did not run to its end.
 #[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct ScriptError(String);
+pub enum ScriptError {
+    /// The deck is at fault, and would fail in KLayout too.
+    #[error("{0}")]
+    Raised(String),
+    /// The deck asks for something that griddrc lacks, or could not be run.
+    #[error("{0}")]
+    Refused(String),
+}
 
 /// Whether the file's name says that it is a KLayout deck.
 pub fn is_script(path: &Path) -> bool {
-    let known = |extension: &str| ["drc", "lydrc", "rb"].iter().any(|ours| extension.eq_ignore_ascii_case(ours));
+    let known = |extension: &str| ["drc", "lydrc", "lym"].iter().any(|ours| extension.eq_ignore_ascii_case(ours));
     path.extension().and_then(|extension| extension.to_str()).is_some_and(known)
 }
 
 /// A deck that runs in a child process. Dropping it ends the child.
-pub struct Script;
+pub struct Script {
+    text: DeckText,
+    child: Child,
+    /// Messages that were read ahead, each with its line of the deck.
+    unread: VecDeque<(usize, Message)>,
+}
+
+/// What a deck does first, when it names its own layout.
+pub enum Opening {
+    Layout(LayoutRequest),
+    /// It ended with this exit status, and never asked for a layout.
+    Ended(u8),
+}
+
+pub struct LayoutRequest {
+    pub path: PathBuf,
+    pub top: Option<String>,
+    line: usize,
+}
+
+/// One of a deck's reports.
+pub struct DeckReport {
+    /// As the deck wrote it; a relative path starts at the layout's folder.
+    pub file: Option<PathBuf>,
+    pub rules: RuleSet,
+}
+
+/// A deck that has reached its end, and waits for the values of its log lines.
+pub struct Recording {
+    pub reports: Vec<DeckReport>,
+    /// What the deck passed to `exit`, or 0.
+    pub status: u8,
+    /// Whether the deck asked for a value. Such a deck may record a rule only when it has found a violation.
+    pub measured: bool,
+    script: Script,
+    log_values: Vec<Node>,
+}
 
 impl Script {
     /// Starts the deck on a layout that the caller reads meanwhile. What the deck prints is dropped.
     pub fn start_check(
-        _deck: &Path,
-        _layout: &Path,
-        _top: Option<&str>,
-        _variables: &[(String, String)],
+        deck: &Path,
+        layout: &Path,
+        top: Option<&str>,
+        variables: &[(String, String)],
     ) -> Result<Self, ScriptError> {
-        todo!()
+        // Most decks fail without these. The report is never written.
+        let layout_name = layout.to_string_lossy();
+        let usual = [("input", &*layout_name), ("report", &format!("{layout_name}.lyrdb"))];
+        let tops = top.into_iter().flat_map(|top| [("topcell", top), ("top_cell", top)]);
+        let usual = usual.into_iter().chain(tops).map(|(name, value)| (name.to_owned(), value.to_owned()));
+        let variables: Vec<_> = usual.chain(variables.iter().cloned()).collect();
+        Self::start(deck, child::Mode::Check, Some(layout), &variables)
+    }
+
+    /// Starts the deck as KLayout would. `layout` serves if the deck names none.
+    pub fn start_batch(
+        deck: &Path,
+        layout: Option<&Path>,
+        variables: &[(String, String)],
+    ) -> Result<Self, ScriptError> {
+        Self::start(deck, child::Mode::Batch, layout, variables)
+    }
+
+    fn start(
+        deck: &Path,
+        mode: child::Mode,
+        layout: Option<&Path>,
+        variables: &[(String, String)],
+    ) -> Result<Self, ScriptError> {
+        let text = DeckText::load(deck)?;
+        let child = Child::start(&text, mode, layout, variables)?;
+        Ok(Self { text, child, unread: VecDeque::new() })
+    }
+
+    /// Lets the deck run until it needs its layout.
+    pub fn opening(&mut self) -> Result<Opening, ScriptError> {
+        loop {
+            let (line, message) = self.receive()?;
+            let request = match &message {
+                Message::Open { path, top } => Some(LayoutRequest { path: path.clone(), top: top.clone(), line }),
+                Message::End { status, .. } => {
+                    self.child.finish(&[]);
+                    return Ok(Opening::Ended(*status as u8));
+                }
+                _ => None,
+            };
+            self.unread.push_back((line, message));
+            if let Some(request) = request {
+                return Ok(Opening::Layout(request));
+            }
+        }
+    }
+
+    /// An error for a layout that could not be opened, with the line of the deck that names it.
+    pub fn cannot_open(&self, request: &LayoutRequest, cause: &dyn std::error::Error) -> ScriptError {
+        ScriptError::Refused(self.text.blame(request.line, &cause.to_string()))
     }
 
     /// Lets the deck run to its end. Only values that steer the deck are computed.
-    pub fn record(self, _plan: &mut Plan) -> Result<RuleSet, ScriptError> {
-        todo!()
+    pub fn record_reports(mut self, plan: &mut Plan) -> Result<Recording, ScriptError> {
+        let mut recorder = Recorder::new(plan);
+        loop {
+            let (line, message) = self.unread.pop_front().map_or_else(|| self.receive(), Ok)?;
+            let refused = |reason: String| ScriptError::Refused(self.text.blame(line, &reason));
+            if let Message::End { status, wanted } = message {
+                let (log_values, measured) = (recorder.nodes(&wanted).map_err(refused)?, recorder.has_measured());
+                let reports = recorder.into_reports();
+                return Ok(Recording { reports, status: status as u8, measured, script: self, log_values });
+            }
+            if let Some(reply) = recorder.apply(message).map_err(refused)? {
+                self.child.reply(&reply);
+            }
+        }
     }
+
+    /// As [`Self::record_reports`], with all reports as one.
+    pub fn record(self, plan: &mut Plan) -> Result<RuleSet, ScriptError> {
+        let Recording { reports, status, measured, mut script, log_values } = self.record_reports(plan)?;
+        let cheap = affordable(plan, &log_values, &[]);
+        let totals = log_values.iter().map(|node| cheap.contains(node).then(|| plan.value(*node)));
+        script.child.finish(&totals.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
+
+        let mut rules = recorder::combined(reports);
+        rules.name = script.text.file_name();
+        let refused = |reason: &str| Err(ScriptError::Refused(script.text.blame(0, reason)));
+        if rules.rules.is_empty() && !measured {
+            return refused("the deck checked no rule; most decks need their rules switched on, as with -D feol=true");
+        }
+        // Some decks exit with their number of findings. Without a finding, the deck gave up.
+        if status != 0 && part_nodes(&rules).all(|node| plan.value(node).is_empty()) {
+            return refused(&format!("the deck ended with exit status {status}; run `griddrc klayout` to see its log"));
+        }
+        Ok(rules)
+    }
+
+    fn receive(&mut self) -> Result<(usize, Message), ScriptError> {
+        match self.child.receive() {
+            Ok((line, Message::Raised(reason))) => Err(ScriptError::Raised(self.text.blame(line, &reason))),
+            Ok((line, Message::Refused(reason))) | Err((line, reason)) => {
+                Err(ScriptError::Refused(self.text.blame(line, &reason)))
+            }
+            Ok(other) => Ok(other),
+        }
+    }
+}
+
+impl Recording {
+    /// Runs the plan and lets the deck finish its log. Gives each report with the values of its rules' parts.
+    pub fn compute(mut self, plan: &mut Plan) -> Vec<(DeckReport, Vec<Value>)> {
+        let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
+        let parts = wanted.len();
+        let cheap = affordable(plan, &self.log_values, &wanted);
+        wanted.extend(self.log_values.iter().filter(|node| cheap.contains(node)));
+        if self.log_values.is_empty() {
+            self.script.child.reply(&[]);
+        }
+
+        let mut values = plan.run(&wanted, &|_, _| ()).values;
+        let mut totals = values.split_off(parts).into_iter();
+        let answers = self.log_values.iter().map(|node| cheap.contains(node).then(|| totals.next()).flatten());
+        self.script.child.finish(&answers.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
+
+        let mut values = values.into_iter();
+        let with_values = |report: DeckReport| {
+            let own = values.by_ref().take(part_nodes(&report.rules).count()).collect();
+            (report, own)
+        };
+        self.reports.into_iter().map(with_values).collect()
+    }
+}
+
+fn part_nodes(rules: &RuleSet) -> impl Iterator<Item = Node> {
+    rules.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node)
+}
+
+/// The totals over layers that the rules compute anyway, and as many others as the budget allows.
+fn affordable(plan: &Plan, totals: &[Node], rules: &[Node]) -> HashSet<Node> {
+    let mut chosen = HashSet::new();
+    if totals.is_empty() {
+        return chosen;
+    }
+    let mut paid: HashSet<Node> = plan.needed(rules).into_iter().collect();
+    let mut budget = LOG_VALUE_BUDGET;
+    for &total in totals {
+        let mut extra = plan.needed(plan.step(total).1);
+        extra.retain(|node| !paid.contains(node));
+        if let Some(left) = extra.iter().try_fold(budget, |left, &node| left.checked_sub(plan.cost(node))) {
+            budget = left;
+            paid.extend(extra);
+            chosen.insert(total);
+        }
+    }
+    chosen
 }

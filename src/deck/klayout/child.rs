@@ -1,0 +1,124 @@
+//! The Ruby process, and the link to it.
+//!
+//! The link is a socket, which Ruby gets as its standard input, so the deck keeps its standard output.
+//! Invariant: the process never outlives this value. If griddrc is killed, the library ends it (`ruby/run.rb`).
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::protocol::Message;
+use super::text::DeckText;
+use super::{KLAYOUT_VERSION, ScriptError};
+
+macro_rules! library {
+    ($($name:literal)*) => { [$([concat!("griddrc/", $name, ".rb"), include_str!(concat!("ruby/", $name, ".rb"))]),*] };
+}
+
+/// The name and the text of each file, in the order of loading.
+const LIBRARY: [[&str; 2]; 24] = library!(
+    "link" "run" "host" "units" "lazy_number" "backlog" "options" "shapes" "collection" "ops" "arguments" "check"
+    "objects" "block_reading" "layer" "layer_combine" "layer_filter" "layer_derive" "netter" "expression"
+    "expression_methods" "source" "report" "engine"
+);
+
+const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \
+                            `dnf install ruby` or `brew install ruby`; griddrc's own decks run without it";
+
+/// Who names the layout and the reports.
+#[derive(Clone, Copy)]
+pub enum Mode {
+    /// The deck, as in KLayout.
+    Batch,
+    /// The command line.
+    Check,
+}
+
+pub struct Child {
+    process: std::process::Child,
+    link: BufReader<UnixStream>,
+    line: Vec<u8>,
+}
+
+impl Child {
+    /// Returns at once; the deck is handed over while the caller reads the layout.
+    pub fn start(
+        deck: &DeckText,
+        mode: Mode,
+        layout: Option<&Path>,
+        variables: &[(String, String)],
+    ) -> Result<Self, ScriptError> {
+        let (mode, output) = match mode {
+            Mode::Batch => ("batch", Stdio::inherit()),
+            Mode::Check => ("check", Stdio::null()),
+        };
+        let (name, layout) = (deck.path().to_string_lossy(), layout.unwrap_or(Path::new("")).to_string_lossy());
+        let mut job = vec![&*name, &deck.text, KLAYOUT_VERSION, mode, &layout];
+        job.extend(variables.iter().flat_map(|(name, value)| [name.as_str(), value]));
+        let greeting = [frame(LIBRARY.as_flattened()), frame(&job)].concat();
+        Self::spawn(output, greeting).map_err(|cause| {
+            ScriptError::Refused(format!("{name}: cannot start `ruby`: {}. {INSTALL_RUBY}", cause.kind()))
+        })
+    }
+
+    fn spawn(output: Stdio, greeting: Vec<u8>) -> io::Result<Self> {
+        let (ours, theirs) = UnixStream::pair()?;
+        let mut writer = ours.try_clone()?;
+        let process = Command::new("ruby")
+            .args(["--disable=gems,rubyopt", "--encoding=UTF-8", "-e", include_str!("ruby/boot.rb")])
+            .stdin(OwnedFd::from(theirs))
+            .stdout(output)
+            .spawn()?;
+        let child = Self { process, link: BufReader::with_capacity(1 << 16, ours), line: Vec::new() };
+        // A large deck does not fit the socket's buffer. If Ruby is gone, `receive` says so.
+        std::thread::Builder::new().spawn(move || writer.write_all(&greeting))?;
+        Ok(child)
+    }
+
+    /// The next message or what went wrong, each with its line of the deck.
+    pub fn receive(&mut self) -> Result<(usize, Message), (usize, String)> {
+        self.line.clear();
+        if self.link.read_until(b'\n', &mut self.line).is_err() || !self.line.ends_with(b"\n") {
+            return Err((0, self.cause_of_death()));
+        }
+        Message::parse(&self.line)
+    }
+
+    /// If Ruby is gone, the next `receive` says so.
+    pub fn reply(&mut self, strings: &[Vec<u8>]) {
+        let _ = self.link.get_ref().write_all(&frame(strings));
+    }
+
+    /// Answers the deck's last message, and waits until its log is written.
+    pub fn finish(&mut self, totals: &[Vec<u8>]) {
+        self.reply(totals);
+        let _ = self.process.wait();
+    }
+
+    fn cause_of_death(&mut self) -> String {
+        // The link closes a moment before the status is known. A process that only closed the link is ended.
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        let _ = self.process.kill();
+        match self.process.wait() {
+            Ok(status) => format!("Ruby stopped before the end of the deck ({status}), so nothing was checked"),
+            Err(cause) => format!("Ruby stopped before the end of the deck ({cause}), so nothing was checked"),
+        }
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        let _ = self.process.kill();
+        let _ = self.process.wait();
+    }
+}
+
+/// A line with the strings' sizes, then the strings.
+fn frame(strings: &[impl AsRef<[u8]>]) -> Vec<u8> {
+    let sizes: Vec<String> = strings.iter().map(|string| string.as_ref().len().to_string()).collect();
+    let mut bytes = format!("{}\n", sizes.join(" ")).into_bytes();
+    strings.iter().for_each(|string| bytes.extend_from_slice(string.as_ref()));
+    bytes
+}

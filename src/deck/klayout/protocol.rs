@@ -1,0 +1,109 @@
+//! What the Ruby library says. Both sides are in one binary, so the messages have no version.
+//!
+//! A message is a line: the deck's line number (0 if it was not looked up), a space, and JSON.
+//! A reply is a list of byte strings. Messages that *add a step* are numbered from 0, and have no reply.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+use crate::plan::{Op, Value};
+
+pub type Step = usize;
+pub type Reply = Vec<Vec<u8>>;
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Message {
+    /// Reply: the database unit, the top cell, and for each layer four `u64`: layer, datatype, shapes, labels.
+    Open {
+        path: PathBuf,
+        top: Option<String>,
+    },
+    /// Adds a step.
+    Step(Op, Vec<Step>),
+    /// Starts a set of connections. Sets are numbered from 0.
+    NewStack,
+    Stack(usize, StackChange),
+    /// Adds a step: the nets of this set of connections as it is now.
+    Extract(usize),
+    /// Reply: each step's number.
+    Totals(Vec<Step>),
+    /// Reply: left, bottom, right and top, or nothing for an empty layer.
+    Box(Step),
+    /// Reply: see `objects::encode`.
+    Objects {
+        step: Step,
+        unit: Unit,
+        which: Which,
+    },
+    /// Adds a step: the objects whose verdict is `1`. There is a verdict for each object that `Objects` gives.
+    Pick {
+        step: Step,
+        which: Which,
+        verdicts: String,
+    },
+    /// Starts a report, which takes the rules that follow.
+    Report {
+        title: String,
+        file: Option<PathBuf>,
+    },
+    Rule {
+        id: String,
+        text: String,
+        steps: Vec<Step>,
+    },
+    /// The deck has run. Reply: the totals that its log still wants, each empty if it was not computed.
+    End {
+        status: i32,
+        wanted: Vec<Step>,
+    },
+    /// The deck raised an exception.
+    Raised(String),
+    /// The deck needs something that griddrc lacks.
+    Refused(String),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum StackChange {
+    /// Layers are numbered from 0.
+    Layer(Step),
+    Connect(usize, usize),
+    Global(usize, String),
+    JoinByLabel(String),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Unit {
+    Grid,
+    Micrometres,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Which {
+    All,
+    /// The first of each set of objects that differ only by a shift.
+    Distinct,
+}
+
+impl Message {
+    /// The message or why it cannot be taken, each with its line of the deck.
+    pub fn parse(bytes: &[u8]) -> Result<(usize, Self), (usize, String)> {
+        let text = String::from_utf8_lossy(bytes);
+        let (line, json) = text.split_once(' ').unwrap_or_default();
+        let line = line.parse().unwrap_or_default();
+        // What goes wrong here is a deck's number that does not fit, such as a length of a kilometre.
+        serde_json::from_str(json).map(|message| (line, message)).map_err(|cause| {
+            let cause = cause.to_string();
+            (line, format!("a value is out of range: {}", cause.split(" at line ").next().unwrap_or(&cause)))
+        })
+    }
+}
+
+/// A total as a string of a reply.
+pub fn total(value: Option<&Value>) -> Vec<u8> {
+    value.and_then(Value::number).map(|number| number.to_string()).unwrap_or_default().into_bytes()
+}

@@ -1,0 +1,219 @@
+# frozen_string_literal: true
+
+module Griddrc
+  # An expression that is compared with numbers, such as `area < 1.0`. Its block also gets the expression itself,
+  # for the limits.
+  class Measured < Expression
+    include Limits
+
+    def lower(primary) = @lowering.call(primary, self)
+    def keep = @inverted ? :others : :matching
+    def !=(other) = !(self == other) # rubocop:disable Style/InverseMethods -- this defines `!=`
+    def ! = dup.tap { |copy| copy.instance_variable_set(:@inverted, !@inverted) }
+
+    # The limits as a range of counts, from 1 up.
+    def counts = [from_count, 1].max..(@upper && (@upper.included ? @upper.value.floor : @upper.value.ceil - 1))
+
+    private
+
+    def from_count
+      return 1 unless @lower
+
+      @lower.included ? @lower.value.ceil : @lower.value.floor + 1
+    end
+  end
+
+  # A distance check that is compared with numbers, such as `width < 0.1`. Below a limit it gives edge pairs, and above
+  # one its negative output. With both, or with `!=`, it gives the primary's edges.
+  class MeasuredDistance < Expression
+    include Limits
+
+    def initialize(relation, arguments)
+      super()
+      @check = Check.new(relation, RBA::Region, arguments)
+      @check.expect_others(@check.operands.size)
+      @symmetric = !@check.two_layers?
+    end
+
+    def !=(other) = (self == other).tap { |copy| copy.instance_variable_set(:@differs, true) }
+
+    def lower(primary)
+      other = other_layer(primary)
+      check = ->(distance, **overrides) { @check.apply(primary, other, distance, overrides) }
+      from = from_length
+      below = below_length
+      return Result.within(differing(check, from, below)) if @differs
+      return Result.within(own_edges(check.call(below)) - Ops.edges(check.call(from))) if from && below
+      return Result.within(check.call(from, negative: true)) if from
+
+      markers(check.call(below || Griddrc.refuse('a check in `drc` needs a limit, as in `width < 0.1`')))
+    end
+
+    private
+
+    def other_layer(primary)
+      return unless @check.two_layers?
+
+      result = Expression.of(@check.operands.first).lower(primary)
+      result.reach == :other ? result.data : Griddrc.lacks('a check in `drc` against anything but a layer')
+    end
+
+    def differing(check, from, below)
+      own_edges(check.call(from)) + Ops.side(:first_edges, check.call(below, negative: true))
+    end
+
+    def own_edges(pairs) = @symmetric ? Ops.edges(pairs) : Ops.side(:first_edges, pairs)
+
+    # Between two primaries, KLayout gives each the pair with its own edge first.
+    def markers(pairs)
+      return Result.within(pairs) if @check.within_polygon?
+
+      Result.new(pairs, @symmetric ? :between : :facing, -> { own_edges(pairs) })
+    end
+  end
+
+  # The methods of `drc` expressions.
+  class Expression
+    { area: %i[area area], perimeter: %i[perimeter length], bbox_width: %i[box_width length],
+      bbox_height: %i[box_height length], bbox_min: %i[box_min length], bbox_max: %i[box_max length],
+      bbox_aspect_ratio: %i[aspect_ratio number], area_ratio: %i[area_ratio number],
+      relative_height: %i[relative_height number], with_holes: %i[holes number] }.each do |name, (measure, unit)|
+      define_method(name) { filtered(measure, unit) { |objects| Ops.expect(objects, RBA::Region) } }
+    end
+
+    def length = edges.filtered(:length, :length, &:itself)
+
+    def angle(*arguments)
+      measure = Option.split(arguments, %i[absolute]).last.empty? ? :angle : :absolute_angle
+      edges.filtered(measure, :number, &:itself)
+    end
+
+    { rectangles: :is_rectangle, squares: :is_square, rectilinear: :is_rectilinear }.each do |name, measure|
+      define_method(name) do
+        each_object { |objects, from| from.subset(Ops.filter(objects, measure, Ops::EXACTLY_ONE, :matching)) }
+      end
+    end
+
+    (Check::ONE_LAYER + Check::TWO_LAYERS).each do |relation|
+      define_method(relation) do |*arguments|
+        equal?(PRIMARY) ? MeasuredDistance.new(relation, arguments) : Griddrc.lacks("`#{relation}` of an expression")
+      end
+    end
+    Check::SHORT_NAMES.each { |short, name| alias_method short, name }
+
+    %i[interacting overlapping covering inside outside].each do |contact|
+      define_method(contact) do |other|
+        Measured.new do |primary, limits|
+          left = lower(primary)
+          right = Expression.of(other).lower(primary)
+          expect_separable(contact, left, right)
+          left.subset(Ops.select(left.objects, contact, right.data, limits.keep, limits.counts))
+        end
+      end
+    end
+
+    def count
+      Measured.new do |primary, limits|
+        from = lower(primary)
+        Griddrc.lacks('`count` of edge pairs in `drc`') if from.data.is_a?(RBA::EdgePairs)
+        holders = Ops.select(Ops.select(primary, :interacting, from.traced, :matching), :interacting, from.traced,
+                             limits.keep, limits.counts)
+        next from.subset(Ops.select(from.objects, :interacting, holders, :matching)) if from.within?
+
+        Result.new(nil, :around, -> { holders })
+      end
+    end
+
+    def edges(ends = nil)
+      ends = Option.split([ends], %i[ends]).last[:ends]
+      each_object do |objects, from|
+        next from if objects.is_a?(RBA::Edges)
+
+        edges = Ops.edges(objects, ends)
+        from.reach == :between ? Result.within(edges) : from.subset(edges)
+      end
+    end
+
+    %i[first_edges second_edges].each do |which|
+      define_method(which) do
+        each_object do |pairs, from|
+          next Result.within(Ops.edges(pairs)) if from.reach == :between && which == :first_edges
+          next Result.new(Ops.edges(pairs), :around, from.trace) if from.reach == :between
+
+          edges = Ops.side(which, pairs)
+          from.within? || which == :first_edges ? Result.within(edges) : Result.new(edges, :around, from.trace)
+        end
+      end
+    end
+
+    def corners(*arguments)
+      options = Option.split(arguments, %i[form absolute]).last
+      form = options[:form] || :boxes
+      Measured.new do |primary, limits|
+        from = lower(primary)
+        corners = from.subset(Ops.corners(from.objects, limits.bounds(:number), form == :pairs ? :pairs : :dots,
+                                          limits.keep, absolute: options.key?(:absolute)))
+        next corners unless form == :boxes
+
+        # They are twice as wide as those of a layer's `corners`.
+        Result.new(Ops.extended(corners.objects, { begin: 2, end: 2, inside: 2, outside: 2 }), :around, corners.trace)
+      end
+    end
+
+    def polygons(grow = 0)
+      grow = Units.length(grow)
+      each_object do |objects, from|
+        next from if objects.is_a?(RBA::Region)
+        next Result.new(Ops.polygons(objects, grow), :around) if objects.is_a?(RBA::EdgePairs)
+
+        Result.new(Ops.extended(objects, %i[begin end inside outside].to_h { [_1, grow] }), :around, from.trace)
+      end
+    end
+
+    def sized(*arguments)
+      lengths, options = Option.split(arguments, %i[corners])
+      amounts = Units.pair(lengths)
+      each_object do |objects, from|
+        sized = Ops.size(objects, amounts, options[:corners])
+        next Result.new(sized, :around, from.trace) if amounts.min >= 0
+
+        from.within? && amounts.max <= 0 ? Result.within(sized) : Result.new(sized, :around)
+      end
+    end
+
+    def merged(min_cover = 1)
+      each_object do |objects, from|
+        from.within? ? Result.within(Ops.merge(objects, min_cover, :apart)) : Griddrc.lacks('`merged` here in `drc`')
+      end
+    end
+
+    def holes = each_object { |objects| Result.new(Ops.holes(objects), :around) }
+    def hulls = one_each { |objects| Ops.hulls(objects) }
+    def extents(grow = 0) = one_each { |objects| Ops.extents(objects, Units.pair([grow])) }
+    def extent_refs(*arguments) = one_each { |objects| Ops.extent_part(objects, *Arguments.box_part(arguments)) }
+    def middle(*arguments) = extent_refs(:center, *arguments)
+    def extended(*arguments) = one_each { |objects| Ops.extended(objects, Arguments.extension(arguments)) }
+    def extended_in(length) = extended(in: length)
+    def extended_out(length) = extended(out: length)
+
+    { start_segments: :start, centers: :center, end_segments: :end }.each do |name, part|
+      define_method(name) do |length, fraction = 0.0|
+        one_each { |objects| Ops.segments(objects, part, Units.length(length), Units.number(fraction)) }
+      end
+    end
+
+    protected
+
+    def filtered(measure, unit)
+      Measured.new do |primary, limits|
+        from = lower(primary)
+        from.subset(Ops.filter(yield(from.objects), measure, limits.bounds(unit), limits.keep))
+      end
+    end
+
+    private
+
+    # One new shape for each object, so the same primaries have a result as before.
+    def one_each = each_object { |objects, from| Result.new(yield(objects), :around, from.trace) }
+  end
+end

@@ -1,0 +1,77 @@
+# frozen_string_literal: true
+
+module Griddrc
+  # The counts, areas and lengths that griddrc has computed, by step.
+  module Totals
+    @known = {}
+
+    class << self
+      def [](step) = @known.fetch(step)
+      def missing(steps) = steps.reject { |step| @known.key?(step) }
+
+      def compute(steps)
+        steps = missing(steps)
+        learn(steps, Link.ask(%({"totals":#{steps}}))) unless steps.empty?
+      end
+
+      # An empty answer stands for a total that was not computed.
+      def learn(steps, answers)
+        steps.zip(answers) { |step, answer| @known[step] = answer.to_f unless answer.empty? }
+      end
+    end
+  end
+
+  # A total over a layer, computed only when the deck depends on it. Arithmetic gives another lazy number, and
+  # interpolation into a log line gives a token that `Backlog` replaces later. Everything else waits for the value.
+  class LazyNumber < Numeric
+    # A line that does nothing with a number but print it. Tokens appear nowhere else, so none can steer a deck.
+    LOG_LINE = /\A\s*(?:puts|print|log|info|warn|\$std(?:out|err)\.puts|[\w$@.]+\.(?:debug|info|warn|error))
+                [\s(]+"(?:[^"\#]|\#(?!\{)|\#\{(?![^}]*\.to_s)[^}"]*\})*"\)?\s*\z/x
+    # Bounds the recursion in a running sum.
+    MOST_TERMS = 1000
+
+    def self.plain(number) = number.instance_of?(LazyNumber) ? number.value : number
+
+    # The totals that the number needs.
+    attr_reader :steps
+
+    def initialize(steps, &formula)
+      super()
+      @steps = steps
+      @formula = formula
+    end
+
+    def value
+      @value ||= begin
+        Totals.compute(@steps)
+        @formula.call
+      end
+    end
+
+    def known? = Totals.missing(@steps).empty?
+    def coerce(other) = [LazyNumber.new([]) { other }, self]
+
+    def to_s(*base)
+      frame = caller_locations(1, 1).first
+      for_log = base.empty? && !known? && frame.path == Link.deck && Backlog.deck_line(frame.lineno).match?(LOG_LINE)
+      for_log ? Backlog.token(self) : value.to_s(*base)
+    end
+
+    ARITHMETIC = %i[+ - * / round].freeze
+    ARITHMETIC.each do |name|
+      define_method(name) do |*operands|
+        needs = operands.grep(LazyNumber).sum(@steps, &:steps)
+        result = LazyNumber.new(needs) { value.public_send(name, *operands.map { |each| LazyNumber.plain(each) }) }
+        needs.size > MOST_TERMS || result.known? ? result.value : result
+      end
+    end
+
+    numeric = (Integer.instance_methods | Float.instance_methods) - Object.instance_methods
+    general = %i[== != === <=> eql? hash inspect is_a? kind_of? class to_json]
+    ((numeric | general) - ARITHMETIC - %i[coerce singleton_method_added]).each do |name|
+      define_method(name) do |*operands, &block|
+        value.public_send(name, *operands.map { |each| LazyNumber.plain(each) }, &block)
+      end
+    end
+  end
+end

@@ -1,0 +1,158 @@
+# frozen_string_literal: true
+
+module Griddrc
+  # A deck's connections, and the operations that need their nets. Each sees the connections made before it.
+  class Netter
+    # What `layer.nets` remembers: the extraction, and the layer's number in it. `partial` is true for a selection
+    # from that layer, which is not in the extraction yet.
+    Nets = Struct.new(:stack, :step, :number, :partial) do
+      def part = dup.tap { |copy| copy.partial = true }
+    end
+
+    # A layer of an antenna check, with the weights of its area and of its perimeter.
+    Amount = Struct.new(:layer, :area, :perimeter)
+
+    # One set of connections, which griddrc keeps as a `plan::Stack`. Layers are numbered as they come.
+    class Stack
+      def self.next_number = (@count = (@count || 0) + 1) - 1
+
+      def initialize
+        @number = Stack.next_number
+        @layers = {}
+        @nets = []
+        Link.tell('"new_stack"')
+      end
+
+      def layer(data)
+        Ops.expect(data, RBA::Region, RBA::Texts)
+        @layers[data.step || data] ||= begin
+          change(layer: data.step || data.class.empty_step)
+          @layers.size
+        end
+      end
+
+      # A change that leaves the nets as they were.
+      def change(what)
+        Link.tell(Link.json(stack: [@number, what]))
+        @extract = nil
+      end
+
+      def connect(what)
+        change(what)
+        @nets = []
+      end
+
+      def extract
+        @extract ||= Link.step(%({"extract":#{@number}})).tap { |step| @nets << step }
+      end
+
+      # Whether nothing was connected since this extraction.
+      def current?(step) = @nets.include?(step)
+    end
+
+    class << self
+      def default = @default ||= new
+
+      # A distance check between polygons of the same net, or of different ones.
+      def check(check, between, layers)
+        tags = layers.map { |data| data.facts.nets }
+        unless tags.all? && tags.map(&:stack).uniq.one?
+          Griddrc.lacks('`props_eq` and `props_ne`, except on the result of `nets` and on selections from it')
+        end
+        extracted = tags.uniq(&:step).one? && tags.none?(&:partial)
+        step, numbers = extracted ? [tags[0].step, tags.map(&:number)] : renew(layers)
+        operation = Link.json(net: { check: { check: check, between: between, layers: numbers } })
+        Ops.record(RBA::EdgePairs, operation, [step, *layers.map(&:operand)])
+      end
+
+      def expression(text, variables) = { text: String(text), variables: variables.transform_keys(&:to_s).to_a }
+
+      private
+
+      # Puts selections on the nets of the layers that they come from.
+      def renew(layers)
+        stack = layers[0].facts.nets.stack
+        numbers = layers.map do |data|
+          tag = data.facts.nets
+          Griddrc.lacks('comparing nets across a later `connect`') unless stack.current?(tag.step)
+          tag.partial ? stack.layer(data).tap { |number| stack.change(connect: [tag.number, number]) } : tag.number
+        end
+        [stack.extract, numbers]
+      end
+    end
+
+    def connect(first, second) = stack.connect(connect: [number(first), number(second)])
+    def connect_global(layer, name) = stack.connect(global: [number(layer), String(name)])
+    def connect_implicit(glob) = stack.connect(join_by_label: String(glob))
+    def clear_connections = (@stack = nil)
+
+    # Decks call this to extract early. Nets are extracted when a rule needs them; the netlist itself is not offered.
+    def netlist = Netlist.new
+
+    # Names matter only in netlist files.
+    def name(_layer, _name, *) = nil
+    def name_prefix(_prefix) = nil
+
+    def nets(data)
+      number = stack.layer(Ops.expect(data, RBA::Region))
+      data.class.of(data.step, Collection::Facts.new(nil, Nets.new(stack, stack.extract, number, false)))
+    end
+
+    def antenna_check(gate, metal, limit, *diodes)
+      gate, metal = [gate, metal].map { |each| each.is_a?(Amount) ? each : Amount.new(each, 1.0, 0.0) }
+      antenna = { gate: amount(gate), levels: [amount(metal)], limit: Units.number(limit),
+                  diodes: diodes.map { |layer, per_area| diode(layer, per_area.to_f) } }
+      layer(Link.json(net: { antenna: antenna }), [gate.layer.data.operand, stack.extract])
+    end
+
+    def evaluate_nets(primary, secondary, text, variables = {})
+      evaluate = { primary: stack.layer(Arguments.region(primary)), expression: Netter.expression(text, variables),
+                   secondary: secondary.map { |name, layer| [name.to_s, stack.layer(Arguments.region(layer))] } }
+      layer(Link.json(net: { evaluate_nets: evaluate }), [stack.extract, primary.data.operand])
+    end
+
+    private
+
+    def stack = @stack ||= Stack.new
+    def number(layer) = stack.layer(Arguments.data(layer))
+    def layer(*step) = DRC::DRCLayer.new(DRC::DRCEngine.instance, Ops.record(RBA::Region, *step))
+    def amount(amount) = amount.to_h.merge(layer: stack.layer(Arguments.region(amount.layer)))
+
+    def diode(layer, per_area)
+      effect = per_area.zero? ? :exempts : { raises: { by: 0.0, per_area: per_area } }
+      { layer: stack.layer(Arguments.region(layer)), effect: effect }
+    end
+  end
+
+  # Has no methods, so that any use is refused.
+  Netlist = Class.new
+end
+
+module DRC
+  # Operations on a layer's nets, and on the figures that `evaluate_nets` and `antenna_check` attach to polygons.
+  class DRCLayer
+    operation(:nets) do |data, arguments|
+      netters, rest = Option.split(arguments, %i[prop]).first.partition { |each| each.is_a?(Griddrc::Netter) }
+      Griddrc.lacks('choosing nets by name') unless rest.all?(Integer)
+      (netters.last || Griddrc::Netter.default).nets(data)
+    end
+
+    # Recorded even for an empty layer, so that a faulty expression is found on any layout.
+    on_figures = lambda do |data, operation|
+      Ops.record(RBA::Region, Griddrc::Link.json(net: operation), [Ops.expect(data, RBA::Region).operand])
+    end
+
+    simple_operation :merged_props, :merge_props, ->(data) { on_figures.call(data, :merge_findings) }
+    simple_operation :evaluated, :evaluate, lambda { |data, text, variables = {}, keep_earlier = nil|
+      expression = Griddrc::Netter.expression(text, variables)
+      on_figures.call(data, { evaluate: { expression: expression, earlier: keep_earlier ? :kept : :dropped } })
+    }
+
+    select_if = lambda do |data, (text, variables), keep|
+      expression = Griddrc::Netter.expression(text, variables || {})
+      on_figures.call(data, { select_if: { expression: expression, keep: keep } })
+    end
+    operation(:selected_if, :select_if) { |data, arguments| select_if.call(data, arguments, :matching) }
+    split_operation(:split_if, &select_if)
+  end
+end

@@ -1,0 +1,122 @@
+# frozen_string_literal: true
+
+# One run of a deck, from its variables to its end.
+module Griddrc
+  # Ends the run because of something that griddrc cannot do. No `rescue` of the deck can catch this.
+  def self.refuse(message)
+    Run.fail('refused', message, Link.line)
+  end
+
+  def self.lacks(what)
+    refuse("griddrc does not support #{what}")
+  end
+
+  # Evaluates the deck, and tells griddrc how it ended.
+  module Run
+    LIBRARY = File.dirname(__FILE__)
+    OURS = /\A(?:DRC|RBA|Griddrc)(?:::|\z)/
+    ORPHAN_POLL_SECONDS = 0.1
+
+    class << self
+      # The deck with its includes, and the version of KLayout whose behaviour griddrc follows.
+      attr_reader :text, :version
+
+      def start
+        Link.deck, @text, @version, mode, layout, *variables = Griddrc.receive
+        @mode = mode.to_sym
+        variables.each_slice(2) { |name, value| define_global(name, value) }
+        DRC::DRCSource.start_with(layout) unless layout.empty?
+        end_with_parent
+        TracePoint.new(:raise) { |event| refuse_if_ours(event.raised_exception, event.path) }.enable
+        finish(evaluate)
+      end
+
+      # Whether the command line, and not the deck, names the layout and the reports.
+      def check? = @mode == :check
+
+      def fail(how, message, line)
+        Backlog.release
+        [$stdout, $stderr].each { |stream| stream.flush unless stream.closed? }
+        Link.tell(%({"#{how}":#{Link.quote(message)}}), line)
+        Link.flush
+      ensure
+        exit!(1)
+      end
+
+      private
+
+      def define_global(name, value)
+        TOPLEVEL_BINDING.eval("->(value) { $#{name} = value }").call(value) if name.match?(/\A[[:alpha:]_]\w*\z/)
+      end
+
+      def end_with_parent
+        trap('INT', 'SYSTEM_DEFAULT')
+        parent = Process.ppid
+        Thread.new do
+          sleep(ORPHAN_POLL_SECONDS) while Process.ppid == parent
+          exit!(1)
+        end
+      end
+
+      # Gives the deck's exit status.
+      def evaluate
+        DRC.evaluate
+        0
+      rescue SystemExit => e
+        e.status
+      rescue Exception => e # rubocop:disable Lint/RescueException -- whatever ends the deck has to be reported
+        place = e.message.match(/\A#{Regexp.escape(Link.deck)}:(\d+): (.*)/) if e.is_a?(SyntaxError)
+        self.fail('raised', place[2], place[1]) if place
+        self.fail('raised', "#{e.message} (#{e.class})", Link.line(e.backtrace_locations))
+      end
+
+      # An exception about the library means that it lacks something, which the deck must not be able to hide.
+      def refuse_if_ours(error, path)
+        owner = owner_of_missing_name(error)
+        Griddrc.refuse(missing(error, owner)) if owner&.match?(OURS)
+        return unless path.start_with?("#{LIBRARY}/")
+
+        case error
+        when ArgumentError, TypeError, NameError then Griddrc.lacks("this call: #{error.message.lines.first.chomp}")
+        end
+      end
+
+      def owner_of_missing_name(error)
+        return unless error.is_a?(NameError)
+
+        receiver = error.receiver
+        receiver.is_a?(Module) ? receiver.name || receiver.superclass&.name : receiver.class.name
+      rescue ArgumentError
+        nil
+      end
+
+      def missing(error, owner)
+        name = error.name
+        case owner
+        when 'DRC::DRCEngine' then "`#{name}` is not defined, or is a function that griddrc does not support"
+        when 'DRC::DRCLayer' then "griddrc does not support the layer method `#{name}`"
+        when 'RBA', 'DRC' then "griddrc does not support `#{owner}::#{name}`"
+        when /\AGriddrc/ then "griddrc does not support `#{name}` here"
+        else "griddrc does not support `#{name}` of #{owner}"
+        end
+      end
+
+      def finish(status)
+        Layout.open if DRC::DRCSource.current? || DRC::OutputChannel.any?
+        DRC::OutputChannel.send_all
+        wanted = Backlog.wanted_steps
+        Totals.learn(wanted, Link.ask(%({"end":{"status":#{status},"wanted":#{wanted}}})))
+        Backlog.release
+        exit(status)
+      end
+    end
+  end
+end
+
+# Decks are evaluated from inside this module, so that they can name its classes. The method has no local variable,
+# since the deck would see it.
+module DRC
+  def self.evaluate
+    DRCEngine.instance.instance_eval(Griddrc::Run.text, Griddrc::Link.deck, 1)
+  end
+end

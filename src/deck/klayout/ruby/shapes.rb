@@ -1,0 +1,213 @@
+# frozen_string_literal: true
+
+module Griddrc
+  # A single shape in a deck's hands. Each kind has two classes in `RBA`: `Box` in database units, `DBox` in
+  # micrometres. A shape is some lists of coordinates, x and y in turn.
+  class Shape
+    class << self
+      attr_accessor :twin
+
+      def micrometres? = name.start_with?('RBA::D')
+      def unpacked(lists, _text = nil) = allocate.tap { |shape| shape.lists = lists }
+
+      def coordinate(number) = micrometres? ? number.to_f : number.round
+    end
+
+    attr_accessor :lists
+
+    def to_itype(dbu) = converted(self.class.twin) { |number| number / dbu }
+    def to_dtype(dbu) = converted(self.class.twin) { |number| number * dbu }
+    def on_grid = self.class.micrometres? ? to_itype(Layout.dbu) : self
+
+    def moved(*shift)
+      shift = shift.flat_map { |each| each.is_a?(Shape) ? each.to_a : each }.cycle
+      converted(self.class) { |number| number + shift.next }
+    end
+
+    def bbox
+      xs, ys = lists.first.each_slice(2).to_a.transpose
+      sibling(:Box).unpacked([xs ? [xs.min, ys.min, xs.max, ys.max] : []])
+    end
+
+    def ==(other) = other.instance_of?(self.class) && lists == other.lists
+    def hash = lists.hash
+    def to_s = "(#{lists.map { |list| points(list).join(';') }.join('/')})"
+    def inspect = to_s
+    alias eql? ==
+
+    private
+
+    def converted(type) = type.unpacked(lists.map { |list| list.map { |number| type.coordinate(yield(number)) } })
+    def sibling(kind) = RBA.const_get(self.class.micrometres? ? "D#{kind}" : kind)
+    def points(list) = list.each_slice(2).map { |point| sibling(:Point).unpacked([point]) }
+
+    def numbers(arguments)
+      arguments.flat_map { |each| each.is_a?(Shape) ? each.lists.first : each }.map { self.class.coordinate(_1) }
+    end
+  end
+
+  # The kinds of shape.
+  module Shapes
+    # A point, or a vector.
+    class Point < Shape
+      def initialize(*coordinates)
+        super()
+        @lists = [numbers(coordinates.empty? ? [0, 0] : coordinates)]
+      end
+
+      def x = lists[0][0]
+      def y = lists[0][1]
+      def to_a = lists[0]
+      def +(other) = moved(other)
+      def -(other) = moved(-other.x, -other.y)
+      def length = Math.hypot(x, y)
+      def distance(other) = (self - other).length
+      def to_s = to_a.map { |number| format('%.12g', number) }.join(',')
+    end
+
+    # A box, which is empty without corners.
+    class Box < Shape
+      def initialize(*corners)
+        super()
+        @lists = [numbers(corners)]
+        @lists = bbox.lists
+      end
+
+      %i[left bottom right top].each_with_index { |side, at| define_method(side) { lists[0][at] || 0 } }
+      def empty? = lists[0].empty?
+      def width = right - left
+      def height = top - bottom
+      def area = width * height
+      def perimeter = 2 * (width + height)
+      def p1 = sibling(:Point).new(left, bottom)
+      def p2 = sibling(:Point).new(right, top)
+      def center = sibling(:Point).new((left + right) / 2, (bottom + top) / 2)
+      def enlarged(x, y = x) = self.class.new(left - x, bottom - y, right + x, top + y)
+      def contains?(point) = !empty? && point.x.between?(left, right) && point.y.between?(bottom, top)
+      def outline = empty? ? [] : [left, bottom, left, top, right, top, right, bottom]
+    end
+
+    # A directed edge.
+    class Edge < Shape
+      def initialize(*ends)
+        super()
+        @lists = [numbers(ends)]
+      end
+
+      %i[x1 y1 x2 y2].each_with_index { |name, at| define_method(name) { lists[0][at] } }
+      def p1 = points(lists[0])[0]
+      def p2 = points(lists[0])[1]
+      def dx = x2 - x1
+      def dy = y2 - y1
+      def length = self.class.coordinate(Math.hypot(dx, dy))
+      def is_degenerate? = dx.zero? && dy.zero?
+      def coordinates = lists[0]
+    end
+
+    # Two edges.
+    class EdgePair < Shape
+      def initialize(first, second)
+        super()
+        @lists = [numbers([first, second])]
+      end
+
+      def first = sibling(:Edge).unpacked([lists[0].first(4)])
+      def second = sibling(:Edge).unpacked([lists[0].last(4)])
+      def coordinates = lists[0].each_slice(4).to_a
+      def to_s = "#{first}/#{second}"
+    end
+
+    # A clockwise hull, and holes.
+    class Polygon < Shape
+      # Takes a box, a polygon or a list of points.
+      def initialize(outline)
+        super()
+        outline = outline.outline if outline.is_a?(Box)
+        @lists = (outline.is_a?(Polygon) ? outline.lists : [outline]).map { |list| numbers(list) }
+        @lists[0] = @lists[0].each_slice(2).to_a.reverse.flatten if double_area(@lists[0]).negative?
+      end
+
+      def num_points = lists.sum(&:size) / 2
+      def num_points_hull = lists[0].size / 2
+      def holes = lists.size - 1
+      def area = lists.sum { |list| double_area(list) } / 2
+      def perimeter = self.class.coordinate(each_edge.sum { |edge| Math.hypot(edge.dx, edge.dy) })
+      def is_rectilinear? = each_edge.all? { |edge| edge.dx.zero? || edge.dy.zero? }
+      def is_box? = num_points == 4 && is_rectilinear?
+      def each_point_hull(&block) = points(lists[0]).each(&block)
+      def each_point_hole(index, &block) = points(lists[index + 1]).each(&block)
+      def coordinates = lists.map { |list| list.each_slice(2).to_a }
+
+      def each_edge(&block)
+        edges = lists.flat_map { |list| (list + list.first(2)).each_slice(2).each_cons(2).map(&:flatten) }
+        edges.map { |ends| sibling(:Edge).unpacked([ends]) }.each(&block)
+      end
+
+      private
+
+      def double_area(list)
+        (0...list.size).step(2).sum { |at| (list[at] * list[at - 1]) - (list[at + 1] * list[at - 2]) }
+      end
+    end
+
+    # A label.
+    class Text < Shape
+      def self.unpacked(lists, text = nil) = super.tap { |label| label.string = text }
+
+      attr_accessor :string
+
+      def x = lists[0][0]
+      def y = lists[0][1]
+      def position = points(lists[0])[0]
+    end
+
+    class << self
+      def kind_of(shape)
+        { Box => RBA::Region, Polygon => RBA::Region, Edge => RBA::Edges, EdgePair => RBA::EdgePairs }
+          .fetch(shape.class.superclass) { Griddrc.lacks("#{shape.inspect} as a shape of a layer") }
+      end
+
+      # What a layer of this kind stores for the shape, on the grid.
+      def for_layer(kind, shape)
+        return [shape.on_grid] if kind_of(shape) == kind && kind != RBA::Region
+
+        Griddrc.refuse("#{shape} does not go into a layer of #{kind::WORDS}") unless kind_of(shape) == RBA::Region
+        polygons = [RBA::Polygon.new(shape.on_grid)].reject { |polygon| polygon.num_points.zero? }
+        kind == RBA::Edges ? polygons.flat_map { |polygon| polygon.each_edge.to_a } : polygons
+      end
+    end
+  end
+end
+
+# KLayout's classes of shapes and transformations.
+module RBA
+  { Point: :Point, Vector: :Point, Box: :Box, Edge: :Edge, EdgePair: :EdgePair, Polygon: :Polygon,
+    SimplePolygon: :Polygon, Text: :Text }.each do |name, kind|
+    on_grid, in_micrometres = [name, :"D#{name}"].map { const_set(_1, Class.new(Griddrc::Shapes.const_get(kind))) }
+    on_grid.twin = in_micrometres
+    in_micrometres.twin = on_grid
+  end
+
+  # Mirrors at the x axis if asked, rotates, magnifies, and shifts by database units.
+  class ICplxTrans
+    # The shift is a vector, or two numbers.
+    def initialize(magnification = 1.0, degrees = 0.0, mirror = nil, *shift)
+      @shift = shift.size == 1 ? shift[0].to_a : shift
+      @fields = { magnification: Griddrc::Units.number(magnification), degrees: Griddrc::Units.number(degrees),
+                  mirror: mirror ? true : false }
+    end
+
+    def fields = @fields.merge(dx: units(@shift[0] || 0), dy: units(@shift[1] || 0))
+
+    private
+
+    def units(length) = length
+  end
+
+  # The same with a shift in micrometres.
+  class DCplxTrans < ICplxTrans
+    private
+
+    def units(length) = length / Griddrc::Layout.dbu
+  end
+end

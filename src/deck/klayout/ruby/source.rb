@@ -1,0 +1,187 @@
+# frozen_string_literal: true
+
+module Griddrc
+  # The one layout of a run. It is asked for when the deck first needs a fact about it, since griddrc may still be
+  # reading it.
+  module Layout
+    class << self
+      def dbu = @dbu || open.dbu
+      def top = open && @top
+
+      # For each `[layer, datatype]`, its flat numbers of shapes and of labels.
+      def layers = open && @layers
+
+      def open
+        return self if @dbu
+
+        source = DRC::DRCSource.current
+        @path = source.path
+        dbu, @top, counts = Link.ask(Link.json(open: { path: @path, top: source.cell }), source.line)
+        @layers = counts.unpack('Q<*').each_slice(4).to_h { |row| [row.first(2), row.last(2)] }
+        @dbu = dbu.to_f
+        self
+      end
+
+      def expect(path, cell)
+        open
+        Griddrc.lacks("a second layout, `#{path}`") unless path == @path || File.identical?(path, @path)
+        return if cell.nil? || cell == @top
+
+        Griddrc.lacks("a second top cell: the deck asks for `#{cell}`, and `#{@top}` is being checked")
+      end
+    end
+  end
+
+  # The ways in which a deck names layout layers.
+  module LayerNames
+    NUMBERS = /(?:\*|\d+(?:-(?:\d+|\*))?)(?:,(?:\*|\d+(?:-(?:\d+|\*))?))*/
+    EXPRESSION = %r{\A(?:\w*\()?(#{NUMBERS})(?:/(#{NUMBERS}))?\)?\z}
+
+    class << self
+      # Gives pairs of layer and datatype.
+      def resolve(names)
+        return [[names[0], names[1] || 0]] if names[0].is_a?(Integer) && names.size <= 2
+
+        names.flat_map do |name|
+          next [[name.layer, name.datatype]] if name.is_a?(RBA::LayerInfo)
+
+          Griddrc.lacks("#{name.inspect} in an input") unless name.is_a?(String)
+          name.delete(" \t").split(';').flat_map { |expression| matching(expression) }
+        end.uniq
+      end
+
+      private
+
+      def matching(expression)
+        match = EXPRESSION.match(expression) or Griddrc.lacks("the layer name `#{expression}`; give its numbers")
+        numbers = [match[1], match[2] || '0']
+        return [numbers.map(&:to_i)] if numbers.all?(/\A\d+\z/)
+
+        ranges = numbers.map { |list| list.split(',').map { |item| range(*item.split('-')) } }
+        Layout.layers.keys.select { |key| key.zip(ranges).all? { |number, any| any.any? { _1.cover?(number) } } }
+      end
+
+      def range(from, to = from) = from.to_i..(to.to_i unless to == '*')
+    end
+  end
+end
+
+module RBA
+  # A layer of the layout.
+  class LayerInfo
+    attr_reader :layer, :datatype
+
+    def initialize(layer, datatype, _name = nil)
+      @layer = layer
+      @datatype = datatype
+    end
+
+    def to_s = "#{layer}/#{datatype}"
+  end
+
+  # The layout of a source.
+  class Layout
+    def initialize(*) = Griddrc.lacks('scripts that read or walk a layout themselves (`RBA::Layout.new`)')
+    def dbu = Griddrc::Layout.dbu
+    def top_cell = Cell.allocate
+    def layer_infos = Griddrc::Layout.layers.keys.map { |numbers| LayerInfo.new(*numbers) }
+  end
+
+  # The top cell.
+  class Cell
+    def name = Griddrc::Layout.top
+    def layout = Layout.allocate
+    def bbox = Griddrc::Ops.record(Region, '"extent"', []).bbox
+    def dbbox = bbox.to_dtype(Griddrc::Layout.dbu)
+  end
+end
+
+module DRC
+  # A view of the layout: a top cell, a choice of the cells under it, and perhaps a window and a transformation.
+  class DRCSource
+    Ops = Griddrc::Ops
+    private_constant :Ops
+
+    class << self
+      attr_writer :current
+
+      def start_with(path) = (@current = new(path, nil))
+      def current? = !@current.nil?
+      def current = @current || Griddrc.refuse('there is no layout; name one, as with `-rd input=FILE` for most decks')
+
+      # The source that `source` or `layout` name with these arguments.
+      def named(what, cell)
+        case what
+        when String then new(what, cell)
+        when RBA::Cell, RBA::Layout then new(current.path, cell.is_a?(RBA::Cell) ? nil : cell)
+        else Griddrc.refuse("the name of a layout file is expected here, not #{what.inspect}")
+        end
+      end
+    end
+
+    # `line` is where the deck named the layout.
+    attr_reader :path, :line
+
+    def initialize(path, cell)
+      @path = path
+      @cell = cell
+      @line = Griddrc::Link.line
+      @globs = []
+    end
+
+    def cell(name = nil) = name ? changed(:@cell, String(name)) : @cell
+    def select(*globs) = changed(:@globs, @globs + globs.map { |glob| String(glob) })
+    def clip(*box) = changed(:@window, (RBA::DBox.new(*box) if box.any?))
+    def global_transform(*transformations) = changed(:@transformations, transformations)
+
+    def cell_obj = RBA::Cell.allocate
+    def cell_name = Griddrc::Layout.top
+    def layout = RBA::Layout.allocate
+    def layers = layout.layer_infos
+
+    def polygons(*names) = layer(read(:shapes, Griddrc::LayerNames.resolve(names)))
+    def labels(*names) = layer(read(:labels, Griddrc::LayerNames.resolve(names)))
+    def edges(*names) = layer(Ops.edges(read(:shapes, Griddrc::LayerNames.resolve(names)).as_raw))
+    def make_layer = layer(RBA::Region.new)
+
+    def input(*names)
+      layer(read(:shapes, Griddrc::LayerNames.resolve(names)).tap { |data| data.facts.with_texts = true })
+    end
+
+    def extent(cells = nil)
+      Griddrc::Layout.expect(@path, @cell)
+      return layer(placed(Ops.record(RBA::Region, '"extent"', []))) unless cells
+
+      Griddrc.lacks('`extent` with a cell filter')
+    end
+
+    private
+
+    def changed(name, value) = dup.tap { |copy| copy.instance_variable_set(name, value) }
+    def layer(data) = DRCLayer.new(DRCEngine.instance, data)
+
+    def read(operation, numbers)
+      Griddrc::Layout.expect(@path, @cell)
+      kind, column = operation == :labels ? [RBA::Texts, 1] : [RBA::Region, 0]
+      layers = numbers.map { |layer, datatype| %({"layer":#{layer},"datatype":#{datatype}}) }.join(',')
+      step = Griddrc::Link.step(%({"step":[{"#{operation}":{"layers":[#{layers}],"cells":#{cell_globs}}},[]]}))
+      count = numbers.sum { |key| Griddrc::Layout.layers[key]&.at(column) || 0 }
+      data = placed(kind.of(count.zero? ? nil : step))
+      whole = operation != :self_crossing && @globs.empty? && !@window
+      facts = Griddrc::Collection::Facts.new(nil, nil, (count if whole), ->(other) { read(other, numbers) })
+      data.point_at(data.step, facts)
+    end
+
+    def cell_globs
+      return '[]' if @globs.empty?
+
+      top = "-#{cell_name.gsub(/\W/) { |special| "\\#{special}" }}"
+      Griddrc::Link.json(@globs.map { |glob| glob == '-' ? top : glob.sub(/\A(?![+-])/, '+') })
+    end
+
+    def placed(data)
+      data = (@transformations || []).reduce(data) { |moved, transformation| Ops.transform(moved, transformation) }
+      @window ? data & RBA::Region.new(@window) : data
+    end
+  end
+end
