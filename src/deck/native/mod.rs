@@ -1,45 +1,149 @@
-//! Decks in TOML.
+//! Decks in TOML. `docs/decks.md` describes the language.
+//!
+//! ```text
+//! files ─▶ document ─▶ compile ─▶ graph ─▶ lower ─▶ plan
+//!          switches    scope, formula, functions      (here the database unit is known)
+//!          template    connect, and a file for each family of checks
+//!          syntax
+//! ```
+//!
+//! Every mistake that does not depend on the layout is found when the deck is loaded.
+
+mod arguments;
+mod compile;
+mod connect;
+mod density;
+mod distance;
+mod document;
+mod draft;
+mod enclosure;
+mod error;
+mod fields;
+mod files;
+mod formula;
+mod functions;
+mod graph;
+mod lower;
+mod net_rules;
+mod operations;
+mod quantity;
+mod scope;
+mod shape_rules;
+mod switches;
+mod syntax;
+mod template;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+pub use error::DeckError;
+pub use files::BUILT_IN;
+pub use switches::Switch;
+
 use super::RuleSet;
 use crate::layout::LayerId;
-use crate::plan::Plan;
+use crate::nets::op::LabelRules;
+use crate::plan::{Node, Plan};
+use compile::Compiled;
+use document::Document;
+use error::{Text, render};
 
-/// Which geometry the rules measure. Off-grid rules always read it as drawn.
+/// Which geometry the rules measure. Grid rules always read it as drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Snap {
     AsDrawn,
     ToGrid,
 }
 
-#[derive(Debug, thiserror::Error)]
-#[error("error: {0}")]
-pub struct DeckError(String);
-
-impl DeckError {
-    pub fn styled(&self) -> String {
-        self.to_string()
-    }
+/// A rule as a deck states it.
+pub struct Listed<'a> {
+    pub id: &'a str,
+    pub text: String,
+    /// The switches that would have to be turned on for it to run.
+    pub needs: &'a [String],
 }
 
-pub struct Deck;
+/// A deck under one setting of its switches.
+pub struct Deck {
+    compiled: Compiled,
+    /// The deck's own file, then those that it extends.
+    texts: Vec<Text>,
+}
 
 impl Deck {
-    pub fn load(_rules: &Path, _switches: &[(String, String)]) -> Result<Self, DeckError> {
-        todo!()
+    /// Loads a built-in deck by its name, in any letter case, or else a file.
+    pub fn load(rules: &Path, switches: &[(String, String)]) -> Result<Self, DeckError> {
+        let text = document::read_first(rules).map_err(|fault| render(fault, &[]))?;
+        Self::from_text(text, switches, files::read)
     }
+
+    fn from_text(text: Text, switches: &[(String, String)], read: document::Reader) -> Result<Self, DeckError> {
+        let mut texts = vec![text];
+        let document = document::read_ancestors(&mut texts, read).and_then(|()| Document::read(&texts, switches));
+        match document.and_then(compile::compile) {
+            Ok(compiled) => Ok(Self { compiled, texts }),
+            Err(fault) => Err(render(fault, &texts)),
+        }
+    }
+
     pub fn name(&self) -> &str {
-        todo!()
+        self.compiled.name.as_deref().unwrap_or(&self.texts[0].path)
     }
+
+    /// A line on the process.
+    pub fn text(&self) -> &str {
+        self.compiled.text.as_deref().unwrap_or_default()
+    }
+
+    pub fn leaves_out(&self) -> &[String] {
+        &self.compiled.leaves_out
+    }
+
+    pub fn switches(&self) -> impl Iterator<Item = (&String, &Switch)> {
+        self.compiled.switches.0.iter()
+    }
+
+    /// The rules of this variant of the process, those that are switched off included.
+    pub fn rules(&self) -> Vec<Listed<'_>> {
+        let stated = self.compiled.rules.iter().map(|(id, rule)| Listed { id, text: rule.text.clone(), needs: &rule.needs });
+        let added = self.compiled.off_grid_text(Snap::AsDrawn).map(|text| Listed { id: lower::OFF_GRID, text, needs: &[] });
+        stated.chain(added).collect()
+    }
+
     pub fn layer_names(&self) -> BTreeMap<LayerId, String> {
-        todo!()
+        self.compiled.layer_names.clone()
     }
-    pub fn lower(&self, _plan: &mut Plan, _snap: Snap) -> Result<RuleSet, DeckError> {
-        todo!()
+
+    /// Adds the steps of the rules that are switched on.
+    pub fn lower(&self, plan: &mut Plan, snap: Snap) -> Result<RuleSet, DeckError> {
+        self.compiled.lower(self.name(), plan, snap).map_err(|fault| render(fault, &self.texts))
+    }
+
+    /// Adds the steps that extract the nets of the routing stack.
+    pub fn lower_connectivity(&self, plan: &mut Plan) -> Result<(Node, LabelRules), DeckError> {
+        let Compiled { graph, connectivity, .. } = &self.compiled;
+        let nets = connectivity.routing().and_then(|routing| {
+            graph.lower(&mut graph::Target::new(plan), [routing], None).map(|nodes| nodes.of(routing))
+        });
+        Ok((nets.map_err(|fault| render(fault, &self.texts))?, connectivity.label_rules.clone()))
     }
 }
 
-#[cfg(fuzzing)]
-pub fn fuzz(_bytes: &[u8]) {}
+/// The JSON schema of a deck, for editors.
+pub fn schema() -> schemars::Schema {
+    schemars::generate::SchemaSettings::draft07().into_generator().into_root_schema_for::<syntax::File>()
+}
+
+/// Loads any bytes as a deck that may extend only built-in ones.
+#[cfg(any(fuzzing, test))]
+pub fn fuzz(bytes: &[u8]) {
+    let built_in_only: document::Reader = |name, _, _| {
+        let found = BUILT_IN.iter().find(|(known, _)| name == Path::new(known));
+        found.map(|&(name, content)| (name.to_owned(), content.into())).ok_or_else(|| error::Fault::new("no such deck"))
+    };
+    if let Ok(content) = files::decode(bytes)
+        && let Ok(deck) = Deck::from_text(Text { path: "deck".into(), content: content.into(), base: 0 }, &[], built_in_only)
+    {
+        deck.rules();
+    }
+}

@@ -1,0 +1,113 @@
+//! Reads a deck and those that it extends into typed tables, under one setting of its switches.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::Deserialize;
+use serde::de::IntoDeserializer;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::error::{Fault, Result, Span, Text};
+use super::fields::Located;
+use super::files;
+use super::switches::{State, Switches};
+use super::syntax::{FORMAT, File, Process, Switch, When};
+use super::template::{Expander, Tree};
+
+const MOST_FILES: usize = 16;
+
+/// Gives the name to show and the content of a deck that another one names.
+pub type Reader = fn(&Path, &Path, Option<Span>) -> Result<(String, Cow<'static, str>)>;
+
+pub struct Document {
+    /// The deck that extends no other comes first.
+    pub files: Vec<File>,
+    pub switches: Switches,
+}
+
+/// Adds to `texts` the decks that its only entry extends.
+pub fn read_ancestors(texts: &mut Vec<Text>, read: Reader) -> Result<()> {
+    while let Some(text) = texts.last()
+        && text.content.contains("extends")
+        && let Some(name) = process(&parse(text)?, text.base)?.extends
+    {
+        let folder = Path::new(&text.path).parent().map(PathBuf::from).unwrap_or_default();
+        let (path, content) = read(Path::new(&name.value), &folder, Some(name.span))?;
+        if texts.len() == MOST_FILES || texts.iter().any(|earlier| earlier.path == path) {
+            return Err(name.fault(format!("these decks extend each other in a circle, or over {MOST_FILES} deep")));
+        }
+        let base = text.base + text.content.len() + 1;
+        texts.push(Text { path, content, base });
+    }
+    Ok(())
+}
+
+/// Reads one file that is named on the command line.
+pub fn read_first(rules: &Path) -> Result<Text> {
+    files::read(rules, Path::new(""), None).map(|(path, content)| Text { path, content, base: 0 })
+}
+
+fn parse(text: &Text) -> Result<Tree<'_>> {
+    let table = DeTable::parse(&text.content).map_err(|error| {
+        let fault = Fault::from_toml(&error, text.base);
+        let spot = error.span().and_then(|span| text.content.get(span.start..)).unwrap_or_default();
+        match spot.chars().next() {
+            Some('“' | '”' | '‘' | '’') => fault.help("replace the curly quotes with plain ones: \""),
+            Some('0'..='9') => fault.help("a layer, or a number with a unit, needs quotes: \"68/20\", \"140 nm\""),
+            _ => fault,
+        }
+    })?;
+    Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+}
+
+fn typed<'i, T: Deserialize<'i>>(tree: Tree<'i>) -> Result<T> {
+    T::deserialize(tree.into_deserializer()).map_err(|error| Fault::from_toml(&error, 0))
+}
+
+/// One entry of a table, read ahead of the rest.
+fn entry<'i, T: Deserialize<'i>>(table: &Tree<'i>, key: &str, base: usize) -> Result<Option<T>> {
+    table.get_ref().get(key).map(|tree| typed(Expander::default().verbatim(tree, base)?)).transpose()
+}
+
+/// The version is looked at first, since a newer deck may have keys that are unknown here.
+fn process(file: &Tree, base: usize) -> Result<Process> {
+    if let Some(process) = file.get_ref().get("process")
+        && let Some(format) = entry::<Located<i64>>(process, "format", base)?
+        && !(1..=FORMAT).contains(&format.value)
+    {
+        let message = format!("the deck has format {}, and this griddrc reads format {FORMAT}", format.value);
+        return Err(format.fault(message).help("install a newer griddrc"));
+    }
+    Ok(entry(file, "process", base)?.unwrap_or_default())
+}
+
+impl Document {
+    pub fn read(texts: &[Text], settings: &[(String, String)]) -> Result<Self> {
+        let trees = texts.iter().rev().map(|text| Ok((parse(text)?, text.base))).collect::<Result<Vec<_>>>()?;
+        let mut switches = Switches::default();
+        for (tree, base) in &trees {
+            process(tree, *base)?;
+            let declared: Option<BTreeMap<String, Located<Switch>>> = entry(tree, "switches", *base)?;
+            let mut declared: Vec<_> = declared.into_iter().flatten().collect();
+            declared.sort_by_key(|(_, switch)| switch.span);
+            declared.iter().try_for_each(|(name, switch)| switches.declare(name, switch))?;
+        }
+        settings.iter().try_for_each(|(name, value)| switches.set(name, value))?;
+
+        let mut expander = Expander::default();
+        for (tree, base) in &trees {
+            let mut tables = vec![tree];
+            for variant in tree.get_ref().get("variant").and_then(|list| list.get_ref().as_array()).into_iter().flatten() {
+                if switches.state(&entry::<Located<When>>(variant, "when", *base)?)? == State::On {
+                    tables.push(variant);
+                }
+            }
+            let mut values = tables.into_iter().filter_map(|table| table.get_ref().get("values"));
+            values.try_for_each(|values| expander.define(values, *base))?;
+        }
+        let files = trees.iter().map(|(tree, base)| typed(expander.expand(tree, *base)?)).collect::<Result<_>>()?;
+        Ok(Self { files, switches })
+    }
+}
