@@ -20,7 +20,7 @@ pub struct Arguments {
     deck: Option<PathBuf>,
 
     /// Set one of the deck's switches
-    #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = super::input::switch, requires = "deck")]
+    #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = super::switch, requires = "deck")]
     switches: Vec<(String, String)>,
 
     /// Print the JSON schema of decks, for an editor
@@ -98,5 +98,7 @@ fn table(title: &str, rows: Vec<(String, String)>, out: &mut dyn Write) -> io::R
     const WIDEST_COLUMN: usize = 40;
     let Some(width) = rows.iter().map(|(name, _)| name.chars().count().min(WIDEST_COLUMN)).max() else { return Ok(()) };
     writeln!(out, "\n{}", Plain(title))?;
-    rows.iter().try_for_each(|(name, text)| writeln!(out, "{}", format!("  {:width$}  {}", Plain(name), Plain(text)).trim_end()))
+    rows.iter().try_for_each(|(name, text)| {
+        writeln!(out, "{}", format!("  {:width$}  {}", Plain(name), Plain(text)).trim_end())
+    })
 }

@@ -90,7 +90,9 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn truth_option(&mut self, name: &'static str) -> Result<Option<bool>> {
-        self.option(name).map(|value| value.text().parse().map_err(|_| value.fault("expected true or false"))).transpose()
+        self.option(name)
+            .map(|value| value.text().parse().map_err(|_| value.fault("expected true or false")))
+            .transpose()
     }
 
     /// An option whose values are the variants of an enum.

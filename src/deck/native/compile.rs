@@ -117,7 +117,8 @@ pub fn compile(Document { mut files, switches }: Document) -> Result<Compiled> {
 impl Compiled {
     fn remove(&mut self, globs: &Many<String>) -> Result<()> {
         for glob in globs.iter() {
-            let pattern = glob::Pattern::new(glob).map_err(|cause| glob.fault(format!("this is not a glob: {}", cause.msg)))?;
+            let pattern =
+                glob::Pattern::new(glob).map_err(|cause| glob.fault(format!("this is not a glob: {}", cause.msg)))?;
             if !self.rules.keys().any(|id| pattern.matches(id)) {
                 let unknown = glob.fault(format!("no inherited rule matches `{}`", glob.value));
                 return Err(unknown.suggest(glob, self.rules.keys().map(String::as_str)));

@@ -58,14 +58,6 @@ fn extraction(graph: &mut Graph, earlier: Option<Layer>, members: Vec<Member>) -
     })
 }
 
-fn globs(patterns: &[Located<String>]) -> Result<Vec<String>> {
-    let checked = |pattern: &Located<String>| match glob::Pattern::new(pattern) {
-        Ok(_) => Ok(pattern.value.clone()),
-        Err(cause) => Err(pattern.fault(format!("this is not a glob: {}", cause.msg))),
-    };
-    patterns.iter().map(checked).collect()
-}
-
 /// An entry's key, with the place of its value.
 fn key_of(name: &str, value: &Many<String>, otherwise: Span) -> Formula {
     Located { value: name.to_owned(), span: value.first().map_or(otherwise, |first| first.span) }
@@ -73,7 +65,8 @@ fn key_of(name: &str, value: &Many<String>, otherwise: Span) -> Formula {
 
 impl Connectivity {
     pub fn new(connect: &Located<Connect>, scope: &Scope, graph: &mut Graph) -> Result<Self> {
-        let no_stack = || connect.fault("[connect] needs a `stack`").help("write stack = [\"met1\", \"via\", \"met2\"]");
+        let no_stack =
+            || connect.fault("[connect] needs a `stack`").help("write stack = [\"met1\", \"via\", \"met2\"]");
         let stack = connect.stack.as_deref().filter(|stack| !stack.is_empty()).ok_or_else(no_stack)?;
         let none = BTreeMap::new();
 
@@ -83,7 +76,8 @@ impl Connectivity {
             let number = routing.place(&key_of(name, texts, connect.span))?.number;
             for text in texts.iter() {
                 let layer = scope.layer(text, POLYGONS, graph)?;
-                let numbers = graph.numbers(layer).ok_or_else(|| text.fault("labels lie on a drawn layer, such as 68/5"))?;
+                let numbers =
+                    graph.numbers(layer).ok_or_else(|| text.fault("labels lie on a drawn layer, such as 68/5"))?;
                 routing.members[number].conductor.labels.extend(numbers);
             }
         }
@@ -101,13 +95,25 @@ impl Connectivity {
         }
         all.routing = Some(extraction(graph, None, routing.members));
         all.label_rules = LabelRules {
-            may_share: connect.may_share.iter().flatten().map(|group| globs(group)).collect::<Result<_>>()?,
-            joined_outside: globs(connect.joined_outside.as_deref().unwrap_or_default())?,
+            may_share: connect.may_share.clone().unwrap_or_default(),
+            joined_outside: connect
+                .joined_outside
+                .iter()
+                .flat_map(|globs| globs.iter())
+                .map(|glob| glob.value.clone())
+                .collect(),
         };
         Ok(all)
     }
 
-    fn push(&mut self, name: &Formula, level: usize, joins: Vec<usize>, scope: &Scope, graph: &mut Graph) -> Result<()> {
+    fn push(
+        &mut self,
+        name: &Formula,
+        level: usize,
+        joins: Vec<usize>,
+        scope: &Scope,
+        graph: &mut Graph,
+    ) -> Result<()> {
         if self.place(name).is_ok() {
             return Err(name.fault(format!("`{}` is connected twice", name.value)));
         }
@@ -130,9 +136,11 @@ impl Connectivity {
         graph: &mut Graph,
     ) -> Result<()> {
         let level = self.members.last().map_or(0, |member| member.level + 1);
-        let under = self.members.iter().enumerate().filter(|(_, member)| {
-            member.level + 1 == level && !attach.contains_key(&member.conductor.name)
-        });
+        let under = self
+            .members
+            .iter()
+            .enumerate()
+            .filter(|(_, member)| member.level + 1 == level && !attach.contains_key(&member.conductor.name));
         let under: Vec<usize> = under.map(|(number, _)| number).collect();
         names.iter().try_for_each(|name| self.push(name, level, under.clone(), scope, graph))?;
         let mut added = true;

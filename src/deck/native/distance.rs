@@ -176,7 +176,9 @@ impl Spacing {
 
     fn with_run(mut self, at_least: Option<Quantity>, longer_than: Option<Quantity>) -> Result<Self> {
         self.closeness.ignored_run = match (at_least, longer_than) {
-            (Some(_), Some(run)) => return Err(Fault::at(run.span, "give `run_at_least` or `run_longer_than`, not both")),
+            (Some(_), Some(run)) => {
+                return Err(Fault::at(run.span, "give `run_at_least` or `run_longer_than`, not both"));
+            }
             (Some(run), None) => Some(Under::Below(run.length()?)),
             (None, Some(run)) => Some(Under::AtMost(run.length()?)),
             (None, None) => None,
@@ -239,7 +241,9 @@ impl Spacing {
         let wide_edges = graph.fixed(Kind::Edges, &[around_wide, region], Op::InsidePart(Keep::Others));
         let other_edges = graph.boolean(outline, Boolean::Not, wide);
         let to_others = Closeness { relation: Relation::Separation, ..self.closeness };
-        for pairs in [graph.too_close(&[wide_edges], self.closeness), graph.too_close(&[wide_edges, other_edges], to_others)] {
+        for pairs in
+            [graph.too_close(&[wide_edges], self.closeness), graph.too_close(&[wide_edges, other_edges], to_others)]
+        {
             draft.mark_pairs(pairs, self.min, self.mark);
         }
         Ok(())

@@ -99,7 +99,9 @@ impl Document {
         let mut expander = Expander::default();
         for (tree, base) in &trees {
             let mut tables = vec![tree];
-            for variant in tree.get_ref().get("variant").and_then(|list| list.get_ref().as_array()).into_iter().flatten() {
+            for variant in
+                tree.get_ref().get("variant").and_then(|list| list.get_ref().as_array()).into_iter().flatten()
+            {
                 if switches.state(&entry::<Located<When>>(variant, "when", *base)?)? == State::On {
                     tables.push(variant);
                 }

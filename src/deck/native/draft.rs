@@ -61,5 +61,9 @@ impl Draft<'_> {
 /// A layer as a sentence calls it.
 pub fn called(formula: &Formula) -> String {
     let text = formula.split_whitespace().collect::<Vec<_>>().join(" ");
-    if formula::is_name(&text) || !text.contains(['&', '|', '-', '^', '<', '>', '=']) { text } else { format!("({text})") }
+    if formula::is_name(&text) || !text.contains(['&', '|', '-', '^', '<', '>', '=']) {
+        text
+    } else {
+        format!("({text})")
+    }
 }

@@ -158,7 +158,10 @@ impl<'a> Parser<'a> {
         let mut rest: Vec<(Boolean, Expression)> = Vec::new();
         while let Some(operator) = self.eat_one_of(&OPERATORS) {
             // `a & b - c` means the same whichever comes first.
-            if rest.last().is_some_and(|(last, _)| *last != operator && (*last, operator) != (Boolean::And, Boolean::Not)) {
+            if rest
+                .last()
+                .is_some_and(|(last, _)| *last != operator && (*last, operator) != (Boolean::And, Boolean::Not))
+            {
                 let fault = self.formula.fault("it is not clear which of these operators comes first");
                 let symbol = &self.formula[self.at - 1..self.at];
                 return Err(fault.word(symbol, self.at - 1).help("add parentheses, as in `(a | b) & c`"));

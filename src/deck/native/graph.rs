@@ -81,7 +81,12 @@ impl Graph {
     }
 
     /// Adds an operation that depends on the database unit.
-    pub fn scaled(&mut self, kind: Kind, inputs: &[Layer], op: impl Fn(Dbu) -> Result<Op> + Send + Sync + 'static) -> Layer {
+    pub fn scaled(
+        &mut self,
+        kind: Kind,
+        inputs: &[Layer],
+        op: impl Fn(Dbu) -> Result<Op> + Send + Sync + 'static,
+    ) -> Layer {
         self.built(kind, inputs, move |target, inputs| target.add(op(target.dbu)?, inputs))
     }
 
@@ -151,7 +156,12 @@ impl Graph {
     }
 
     /// Adds the wanted steps to a plan. With a grid, they read the shapes snapped to it.
-    pub fn lower(&self, target: &mut Target, wanted: impl IntoIterator<Item = Layer>, grid: Option<Length>) -> Result<Nodes> {
+    pub fn lower(
+        &self,
+        target: &mut Target,
+        wanted: impl IntoIterator<Item = Layer>,
+        grid: Option<Length>,
+    ) -> Result<Nodes> {
         let grid = grid.map(|grid| grid.grid_step(target.dbu)).transpose()?;
         let mut nodes = Nodes(vec![None; self.steps.len()]);
         for (index, _) in self.needed(wanted).into_iter().enumerate().filter(|&(_, needed)| needed) {

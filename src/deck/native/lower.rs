@@ -100,13 +100,21 @@ impl Compiled {
         let mut rules: Vec<deck::Rule> = self.running().map(lowered).collect();
         if rules.is_empty() {
             let (message, help) = match self.groups_off().first() {
-                Some(group) => ("every rule of the deck is switched off", format!("turn some on, as with {}", group.switch)),
+                Some(group) => {
+                    ("every rule of the deck is switched off", format!("turn some on, as with {}", group.switch))
+                }
                 None => ("the deck has no rules", "add a [[rule]] with an `id` and a check".to_owned()),
             };
             return Err(Fault::new(format!("{name}: {message}")).help(help));
         }
         rules.extend(self.off_grid_rule(&mut target, snap)?);
         let layers = self.graph.all_drawn().into_iter().map(|id| (id, self.layer_names.get(&id).cloned())).collect();
-        Ok(RuleSet { name: name.to_owned(), rules, off: self.groups_off(), leaves_out: self.leaves_out.clone(), layers })
+        Ok(RuleSet {
+            name: name.to_owned(),
+            rules,
+            off: self.groups_off(),
+            leaves_out: self.leaves_out.clone(),
+            layers,
+        })
     }
 }

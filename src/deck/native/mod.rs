@@ -105,8 +105,10 @@ impl Deck {
 
     /// The rules of this variant of the process, those that are switched off included.
     pub fn rules(&self) -> Vec<Listed<'_>> {
-        let stated = self.compiled.rules.iter().map(|(id, rule)| Listed { id, text: rule.text.clone(), needs: &rule.needs });
-        let added = self.compiled.off_grid_text(Snap::AsDrawn).map(|text| Listed { id: lower::OFF_GRID, text, needs: &[] });
+        let stated =
+            self.compiled.rules.iter().map(|(id, rule)| Listed { id, text: rule.text.clone(), needs: &rule.needs });
+        let added =
+            self.compiled.off_grid_text(Snap::AsDrawn).map(|text| Listed { id: lower::OFF_GRID, text, needs: &[] });
         stated.chain(added).collect()
     }
 
@@ -142,7 +144,8 @@ pub fn fuzz(bytes: &[u8]) {
         found.map(|&(name, content)| (name.to_owned(), content.into())).ok_or_else(|| error::Fault::new("no such deck"))
     };
     if let Ok(content) = files::decode(bytes)
-        && let Ok(deck) = Deck::from_text(Text { path: "deck".into(), content: content.into(), base: 0 }, &[], built_in_only)
+        && let Ok(deck) =
+            Deck::from_text(Text { path: "deck".into(), content: content.into(), base: 0 }, &[], built_in_only)
     {
         deck.rules();
     }

@@ -12,7 +12,7 @@ use super::fields::{Located, Many};
 use super::quantity::{Decimal, Quantity};
 use super::syntax::Formula;
 use crate::nets::NetOp;
-use crate::nets::op::{self, Amount, AtLimit, DiodeEffect, DiodeNets, Mark};
+use crate::nets::op::{self, Amount, AtLimit, DiodeEffect, Mark};
 use crate::plan::{Kind, Op};
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
@@ -124,9 +124,9 @@ fn place_by(connectivity: &Connectivity, name: &Formula, level: usize) -> Result
 
 /// The diode, and what it does in words.
 fn diode(diode: &Located<Diode>, connectivity: &Connectivity, level: usize) -> Result<(op::Diode, String)> {
-    let (on, level, when) = match diode.joined {
-        Joined::InTime => (DiodeNets::Level, level, ""),
-        Joined::InTheEnd => (DiodeNets::Extra, connectivity.top_level(), " on the finished net"),
+    let (level, when) = match diode.joined {
+        Joined::InTime => (level, ""),
+        Joined::InTheEnd => (connectivity.top_level(), " on the finished net"),
     };
     let or_zero = |quantity: Option<Quantity>| quantity.map_or(Ok(0.0), Quantity::plain);
     let (by, per_area, name) = (or_zero(diode.adds)?, or_zero(diode.adds_per_um2)?, &diode.layer.value);
@@ -141,7 +141,7 @@ fn diode(diode: &Located<Diode>, connectivity: &Connectivity, level: usize) -> R
         (true, ..) => return Err(diode.fault("a `required` diode adds nothing; give the higher limit as `max`")),
     };
     let above = diode.larger_than.map_or(Ok(0.0), Quantity::area)?.into();
-    Ok((op::Diode { layer: place_by(connectivity, &diode.layer, level)?.number, above, effect, on }, words))
+    Ok((op::Diode { layer: place_by(connectivity, &diode.layer, level)?.number, above, effect }, words))
 }
 
 pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
@@ -173,9 +173,11 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
 
     let mut inputs = vec![gate.layer];
     inputs.extend(metals.iter().map(|metal| connectivity.at_level(metal.level)));
-    if diodes.iter().any(|diode| diode.on == DiodeNets::Extra) {
-        inputs.push(connectivity.at_level(connectivity.top_level()));
-    }
+    let finished = connectivity.at_level(connectivity.top_level());
+    let in_the_end = check.diode.iter().any(|diode| diode.joined == Joined::InTheEnd);
+    inputs.push(if in_the_end { finished } else { connectivity.at_level(top) });
+    // A label on a higher metal names the net too.
+    inputs.push(finished);
     let mark = match check.mark {
         Marked::Metal => Mark::Metal,
         Marked::Gate => Mark::Gate,
@@ -190,7 +192,8 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
     draft.mark(marked, Demand::Unmeasured);
 
     let of = check.of.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(" + ");
-    let ratio = format!("A net's {of} {surface} must be {bound} {} times its {} area", Decimal(limit), check.gate.value);
+    let ratio =
+        format!("A net's {of} {surface} must be {bound} {} times its {} area", Decimal(limit), check.gate.value);
     draft.say([ratio].into_iter().chain(diode_words).collect::<Vec<_>>().join(", "));
     Ok(())
 }

@@ -114,8 +114,13 @@ pub fn size(distance: i32) -> Op {
 /// Combines a region with its copies one unit to the side and one unit up: half a step of shrinking or growing.
 fn with_neighbours(target: &mut Target, mut region: Node, boolean: Boolean, step: f64) -> Result<Node> {
     for (dx, dy) in [(step, 0.0), (0.0, step)] {
-        let shift =
-            Op::Transform { mirror: false, degrees: 0.0.into(), magnification: 1.0.into(), dx: dx.into(), dy: dy.into() };
+        let shift = Op::Transform {
+            mirror: false,
+            degrees: 0.0.into(),
+            magnification: 1.0.into(),
+            dx: dx.into(),
+            dy: dy.into(),
+        };
         let shifted = target.add(shift, &[region])?;
         region = target.add(Op::Boolean(boolean), &[region, shifted])?;
     }
@@ -153,7 +158,11 @@ impl Graph {
 
     /// Filters by a measure that is yes or no.
     pub fn having(&mut self, layer: Layer, measure: Measure, keep: Keep) -> Layer {
-        self.fixed(layer.kind, &[layer], Op::Filter(Filter { measure, bounds: Bounds::exactly(1.0), keep, both: false }))
+        self.fixed(
+            layer.kind,
+            &[layer],
+            Op::Filter(Filter { measure, bounds: Bounds::exactly(1.0), keep, both: false }),
+        )
     }
 
     /// The parts of a region that are wider than `width` in both directions.
@@ -202,7 +211,10 @@ impl Graph {
     /// The parts of a region's outline where it is exactly this wide.
     pub fn exactly_wide(&mut self, region: Layer, width: Length, closeness: Closeness) -> Layer {
         // Cuts are nearly all squares, and a square's answer is known from its side.
-        let (squares, others) = (self.having(region, Measure::IsSquare, Keep::Matching), self.having(region, Measure::IsSquare, Keep::Others));
+        let (squares, others) = (
+            self.having(region, Measure::IsSquare, Keep::Matching),
+            self.having(region, Measure::IsSquare, Keep::Others),
+        );
         let fitting = self.filter(squares, Measure::BoxWidth, Comparison::Equal, Threshold::Length(width));
         let [up_to, narrower] = [Under::AtMost(width), Under::Below(width)].map(|distance| {
             let pairs = self.too_close(&[others], Closeness { distance, ..closeness });
@@ -214,7 +226,8 @@ impl Graph {
 
     /// The edges shorter than `width` that close a wire of at most that width and at least that length.
     pub fn line_ends(&mut self, region: Layer, width: Length, length: Length) -> Layer {
-        let narrow = Closeness { distance: Under::AtMost(width), ..Closeness::new(Relation::Width, width, Metric::Euclidean) };
+        let narrow =
+            Closeness { distance: Under::AtMost(width), ..Closeness::new(Relation::Width, width, Metric::Euclidean) };
         let pairs = self.too_close(&[region], narrow);
         let wires = self.filter(pairs, Measure::Length, Comparison::AtLeast, Threshold::Length(length));
         let sides = [Op::FirstEdges, Op::SecondEdges].map(|side| self.fixed(Kind::Edges, &[wires], side));

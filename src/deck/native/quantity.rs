@@ -294,7 +294,8 @@ mod tests {
 
     #[test]
     fn every_spelling_of_a_length_is_the_same_length() {
-        for text in ["0.14", ".14", "0.14um", " 0.14 µm", "0.14\u{a0}μm", "140 NM", "1.4e-1", "14E+1nm", "0.00014mm"] {
+        for text in ["0.14", ".14", "0.14um", " 0.14 µm", "0.14\u{a0}μm", "140 NM", "1.4e-1", "14E+1nm", "0.00014mm"]
+        {
             assert_eq!(length(text).exact(Dbu(0.001)).unwrap(), 140, "{text}");
             assert_eq!(length(text).to_string(), "0.14 µm");
         }

@@ -178,7 +178,9 @@ pub fn forbid(formula: &Formula, draft: &mut Draft) -> Result<()> {
             (Form::Name(name), [(Boolean::And, other)]) => Some(format!("{name} must not overlap {}", other.text())),
             _ => None,
         },
-        Form::Call(call) if call.name == "not_rectangles" => Some(format!("{} must be rectangular", call.arguments[0].text())),
+        Form::Call(call) if call.name == "not_rectangles" => {
+            Some(format!("{} must be rectangular", call.arguments[0].text()))
+        }
         _ => None,
     };
     draft.say(plain.unwrap_or_else(|| format!("{} must be empty", called(formula))));

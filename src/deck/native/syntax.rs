@@ -139,7 +139,7 @@ pub struct Connect {
     /// Gates, diodes and wells, each with the layers that it joins. Only antenna rules and spacing by nets see them.
     pub attach: Option<BTreeMap<String, Many<String>>>,
     /// Groups of globs on labels. Labels of one group on one net are no short.
-    pub may_share: Option<Vec<Vec<Located<String>>>>,
+    pub may_share: Option<Vec<Vec<String>>>,
     /// Globs on labels that are joined outside the block. Such a label on several nets is no open.
     pub joined_outside: Option<Many<String>>,
 }
