@@ -1,0 +1,175 @@
+//! Booleans of two regions.
+//!
+//! `and` and `not` take one polygon of the first region at a time, with the boxes of the second that overlap it.
+//! Nearly always it is untouched or lies within one box, and passes or vanishes whole. Polygons that meet a
+//! slanted edge go through the overlay together with the true outlines of their neighbours.
+
+use rayon::prelude::*;
+
+use super::index::Item;
+use super::options::{Boolean, Kissing};
+use super::overlay::{Fill, Operand, Overlay};
+use super::region::State;
+use super::shape::ring;
+use super::{Polygon, Polygons, Region, batches};
+use crate::grid::{Edge, Rect, radix_sort_by_key};
+
+pub fn boolean(a: &Region, b: &Region, operation: Boolean) -> Region {
+    if operation == Boolean::Or {
+        return if a.is(b) { a.united().clone() } else { Region::joined(&[a, b]).united().clone() };
+    }
+    if a.is(b) {
+        return if operation == Boolean::And { a.united().clone() } else { Region::default() };
+    }
+    let (a, b) = (a.united(), b.united());
+    match operation {
+        Boolean::And if typical_area(b) < typical_area(a) => cut(b, a, Fill::And),
+        Boolean::And => cut(a, b, Fill::And),
+        Boolean::Not => cut(a, b, Fill::Not),
+        _ => boolean(&cut(a, b, Fill::Not), &cut(b, a, Fill::Not), Boolean::Or),
+    }
+}
+
+/// The mean area of a sample of the polygons' boxes.
+fn typical_area(region: &Region) -> i128 {
+    let sample = (0..region.len()).step_by(region.len() / 64 + 1);
+    sample.clone().map(|number| region.polygons().bbox(number).area()).sum::<i128>() / sample.len().max(1) as i128
+}
+
+/// What the second region does to a polygon of the first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    Untouched,
+    Covered,
+    Cut,
+}
+
+/// A box of the second region that overlaps a polygon of the first, clipped to one of that polygon's boxes.
+#[derive(Clone, Copy)]
+struct Overlap {
+    subject: u32,
+    other: u32,
+    rect: Rect,
+    /// It holds the whole of the polygon's box.
+    holds: bool,
+    rough: bool,
+}
+
+#[derive(Default)]
+struct Batch {
+    fates: Vec<(u32, Fate)>,
+    polygons: Polygons,
+    /// For polygons that take more than one box, or a slanted edge, to decide.
+    overlaps: Vec<Overlap>,
+    /// A polygon and a neighbour, where one of the neighbours or the polygon has a slanted edge.
+    slanted: Vec<(u32, u32)>,
+}
+
+fn cut(subjects: &Region, other: &Region, fill: Fill) -> Region {
+    let mut done = subjects.index().join(other.index(), 0, |batch, item, hits| visit(batch, item, hits, fill));
+    let mut overlaps: Vec<Overlap> = done.iter_mut().flat_map(|batch| std::mem::take(&mut batch.overlaps)).collect();
+    radix_sort_by_key(&mut overlaps, |overlap| overlap.subject.into());
+    let resolve = |overlaps: &[Overlap]| {
+        let mut batch = Batch::default();
+        for group in overlaps.chunk_by(|a, b| a.subject == b.subject) {
+            cut_polygon(&mut batch, subjects.polygon(group[0].subject as usize), group, fill);
+        }
+        batch
+    };
+    done.par_extend(
+        batches::of_groups(&overlaps, |overlap| overlap.subject).into_par_iter().with_max_len(1).map(resolve),
+    );
+
+    let mut fates = vec![Fate::Untouched; subjects.len()];
+    done.iter().flat_map(|batch| &batch.fates).for_each(|&(subject, fate)| fates[subject as usize] = fate);
+    let slanted = batches::connected(done.iter().flat_map(|batch| &batch.slanted).copied().collect());
+    let mut parts: Vec<Polygons> = done.into_iter().map(|batch| batch.polygons).collect();
+    parts.par_extend(slanted.par_iter().map(|(first, second)| cut_slanted(subjects, first, other, second, fill)));
+
+    let whole = if fill == Fill::And { Fate::Covered } else { Fate::Untouched };
+    if parts.iter().all(Polygons::is_empty) {
+        return subjects.subset(|number| fates[number] == whole);
+    }
+    let mut all = Polygons::default();
+    all.copy_some(subjects.polygons(), |number| fates[number] == whole);
+    parts.into_iter().for_each(|part| all.append(part));
+    Region::new(all, State::Merged)
+}
+
+#[inline]
+fn visit(batch: &mut Batch, item: Item, hits: &[Item], fill: Fill) {
+    let subject = item.object() as u32;
+    let overlap = |hit: &Item, holds| Overlap {
+        subject,
+        other: hit.object() as u32,
+        rect: hit.rect.clipped(item.rect),
+        holds,
+        rough: !holds && (hit.is_rough() || item.is_rough()),
+    };
+    if let Some(holder) = hits.iter().find(|hit| !hit.is_rough() && hit.rect.contains(item.rect)) {
+        return if item.is_whole() {
+            batch.fates.push((subject, Fate::Covered));
+        } else {
+            batch.overlaps.push(overlap(holder, true));
+        };
+    }
+    let overlapping = hits.iter().filter(|hit| hit.rect.overlaps(item.rect));
+    if !item.is_whole() || overlapping.clone().any(|hit| hit.is_rough()) {
+        return batch.overlaps.extend(overlapping.map(|hit| overlap(hit, false)));
+    }
+    let mut clips = overlapping.map(|hit| hit.rect.clipped(item.rect));
+    let Some(first) = clips.next() else { return };
+    if fill == Fill::And && clips.clone().all(|clip| first.contains(clip)) {
+        batch.fates.push((subject, Fate::Cut));
+        return batch.polygons.push_rect(first);
+    }
+    cut_by_boxes(batch, subject, Polygon::new(item.rect, None), std::iter::once(first).chain(clips), fill);
+}
+
+fn cut_polygon(batch: &mut Batch, polygon: Polygon, overlaps: &[Overlap], fill: Fill) {
+    let subject = overlaps[0].subject;
+    if overlaps.iter().filter(|overlap| overlap.holds).count() == polygon.cover_size() {
+        batch.fates.push((subject, Fate::Covered));
+    } else if polygon.is_slanted() || overlaps.iter().any(|overlap| overlap.rough) {
+        batch.fates.push((subject, Fate::Cut));
+        batch.slanted.extend(overlaps.iter().map(|overlap| (subject, overlap.other)));
+    } else {
+        cut_by_boxes(batch, subject, polygon, overlaps.iter().map(|overlap| overlap.rect), fill);
+    }
+}
+
+fn cut_by_boxes(batch: &mut Batch, subject: u32, polygon: Polygon, boxes: impl Iterator<Item = Rect>, fill: Fill) {
+    batch.fates.push((subject, Fate::Cut));
+    Overlay::with(|overlay| {
+        // The boxes are clipped to a cover, and an exact cover is the polygon.
+        if fill == Fill::And {
+            boxes.for_each(|rect| overlay.add_rect(Operand::A, rect));
+            return overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut batch.polygons);
+        }
+        overlay.add_polygon(Operand::A, polygon);
+        boxes.for_each(|rect| overlay.add_rect(Operand::B, rect));
+        overlay.polygons(fill, Kissing::Joined, &mut batch.polygons);
+    });
+}
+
+fn cut_slanted(subjects: &Region, first: &[u32], other: &Region, second: &[u32], fill: Fill) -> Polygons {
+    let mut out = Polygons::default();
+    let window = first.iter().fold(Rect::EMPTY, |all, &number| all.union(subjects.polygons().bbox(number as usize)));
+    Overlay::with(|overlay| {
+        first.iter().for_each(|&number| overlay.add_polygon(Operand::A, subjects.polygon(number as usize)));
+        for &number in second {
+            overlay.add_edges(Operand::B, outline_in(other.polygon(number as usize), window).into_iter());
+        }
+        overlay.polygons(fill, Kissing::Joined, &mut out);
+    });
+    out
+}
+
+/// Closed outlines that agree with the polygon inside the window: its own, less the holes that lie elsewhere.
+pub(super) fn outline_in(polygon: Polygon, window: Rect) -> Vec<Edge> {
+    let mut edges = Vec::new();
+    for contour in polygon.contours().filter(|contour| Rect::around(contour.iter().copied()).touches(window)) {
+        edges.extend(ring(&contour));
+    }
+    edges
+}

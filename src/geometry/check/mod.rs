@@ -1,0 +1,175 @@
+//! Distance checks: width, notch, space, separation, enclosure and overlap, on regions and on edges.
+//!
+//! Only edges are compared; containment is never tested. `gauge` is the one definition of a violation; the other
+//! files find the few pairs of edges that it has to see.
+
+mod gauge;
+mod polygons;
+mod refine;
+mod shielding;
+mod suspects;
+mod zone;
+
+use super::contact::Objects;
+use super::options::{Check, Relation};
+use super::{EdgePair, Edges, Pairs, Polygon, Region, batches};
+use crate::grid::Edge;
+use gauge::Gauge;
+use polygons::{Found, among_polygons, between_regions, unshielded, within_polygons};
+use suspects::{Suspects, Violation, measure};
+
+impl Relation {
+    pub fn takes_two_layers(self) -> bool {
+        !matches!(self, Self::Width | Self::Notch | Self::Isolated | Self::Space)
+    }
+}
+
+/// Checks a region, or two. A two-layer relation without `second` checks the region against its very self.
+pub fn regions(first: &Region, second: Option<&Region>, check: &Check) -> Pairs {
+    regions_where(first, second, check, |_, _| true)
+}
+
+/// As [`regions`], for the pairs of polygons that `wanted` accepts, by their numbers in the merged regions.
+pub fn regions_where(
+    first: &Region,
+    second: Option<&Region>,
+    check: &Check,
+    wanted: impl Fn(usize, usize) -> bool + Sync,
+) -> Pairs {
+    let (first, second, gauge) = (first.merged(), second.map(Region::merged), Gauge::new(check));
+    if check.negative && matches!(check.relation, Relation::Width | Relation::Notch) {
+        return negative_within(first, &gauge);
+    }
+    let mut found = match (check.relation, second) {
+        (Relation::Width | Relation::Notch, _) => within_polygons(first, &gauge),
+        (Relation::Space, _) => [within_polygons(first, &gauge), among_polygons(first, &gauge)].concat(),
+        (_, None) => among_polygons(first, &gauge),
+        (_, Some(second)) => between_regions(first, second, &gauge),
+    };
+    found.retain(|found| wanted(found.owners.0 as usize, found.owners.1 as usize));
+    if check.shielded && !matches!(check.relation, Relation::Width | Relation::Notch) && !found.is_empty() {
+        found = unshielded(found, second.map(|_| first), second.unwrap_or(first));
+    }
+    if check.negative || check.opposite.is_some() || !check.excused_sides.is_empty() {
+        return refined(first, second, found, &gauge);
+    }
+    let pair = if check.relation.takes_two_layers() { EdgePair::new } else { EdgePair::unordered };
+    Pairs::new(found.iter().map(|found| pair(found.violation.parts.0, found.violation.parts.1)).collect())
+}
+
+fn alone(edge: Edge) -> EdgePair {
+    EdgePair::new(edge, edge.reversed())
+}
+
+fn negative_within(region: &Region, gauge: &Gauge) -> Pairs {
+    let of_polygon = |polygon: Polygon, out: &mut Vec<Edge>| {
+        let edges: Vec<Edge> = polygon.edges().collect();
+        let (mut marked, mut connectors) = (Vec::new(), Vec::new());
+        Suspects::default().within(gauge, &edges, |violation| {
+            let own = [violation.whole.0, violation.whole.1];
+            if !gauge.check.shielded || !shielding::Gap::of(&violation).is_shielded_by(polygon, &own) {
+                marked.extend([violation.parts.0, violation.parts.1]);
+            }
+            connectors.extend(refine::connectors(&Found { violation, owners: (0, 0) }, gauge));
+        });
+        refine::legal_parts(polygon, &marked, &connectors, gauge, out);
+    };
+    let mut pairs = Vec::new();
+    region.derive(of_polygon, |_, edge, shift| pairs.push(alone(edge.shifted(shift))));
+    Pairs::new(pairs)
+}
+
+/// Applies the filters, or gives the negative, for each polygon of the first layer.
+fn refined(first: &Region, second: Option<&Region>, mut found: Vec<Found>, gauge: &Gauge) -> Pairs {
+    let check = gauge.check;
+    if !check.relation.takes_two_layers() {
+        let swapped = |&Found { violation: Violation { whole, parts }, owners }: &Found| Found {
+            violation: Violation { whole: (whole.1, whole.0), parts: (parts.1, parts.0) },
+            owners: (owners.1, owners.0),
+        };
+        found.extend(found.iter().map(swapped).collect::<Vec<_>>());
+    }
+    found.sort_by_key(|found| found.owners.0);
+    let mut subjects: Vec<u32> = match second {
+        // KLayout's quirk: a polygon with nothing of the second layer near it has no negative output.
+        Some(second) if check.negative => near(first, second, check.distance),
+        None if check.negative => (0..first.len() as u32).collect(),
+        _ => found.iter().map(|found| found.owners.0).collect(),
+    };
+    subjects.dedup();
+    Pairs::new(batches::flat_map(&subjects, |&subject, out| {
+        let start = found.partition_point(|found| found.owners.0 < subject);
+        let own = &found[start..found.partition_point(|found| found.owners.0 <= subject)];
+        let polygon = first.polygon(subject as usize);
+        if check.negative {
+            let marked: Vec<Edge> = own.iter().map(|found| found.violation.parts.0).collect();
+            let connectors: Vec<Edge> = own.iter().flat_map(|found| refine::connectors(found, gauge)).collect();
+            let mut legal = Vec::new();
+            refine::legal_parts(polygon, &marked, &connectors, gauge, &mut legal);
+            return out.extend(legal.into_iter().map(alone));
+        }
+        let pairs = own.iter().map(|found| EdgePair::new(found.violation.parts.0, found.violation.parts.1)).collect();
+        let mut pairs = refine::filtered(polygon, pairs, check);
+        if !check.relation.takes_two_layers() {
+            pairs.iter_mut().for_each(|pair| *pair = alone(pair.first));
+            pairs.sort_unstable();
+            pairs.dedup();
+        }
+        out.append(&mut pairs);
+    }))
+}
+
+/// The polygons of `first` whose boxes come within `distance` of one of `second`, in order.
+fn near(first: &Region, second: &Region, distance: i32) -> Vec<u32> {
+    let boxes = |region: &Region| Region::from_rects(region.polygons().iter().map(|polygon| polygon.bbox()));
+    let (first, second) = (boxes(first), boxes(second));
+    let found =
+        first.index().join(second.index(), distance - 1, |out: &mut Vec<u32>, item, _| out.push(item.object() as u32));
+    let mut numbers = found.concat();
+    numbers.sort_unstable();
+    numbers
+}
+
+/// Checks an edge layer, or two. There is no shielding, and pairs are ordered.
+pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
+    let check = &Check { shielded: false, ..check.clone() };
+    let gauge = Gauge::new(check);
+    let first = first.merged();
+    let second = second.map(Edges::merged).or(check.relation.takes_two_layers().then_some(first));
+    let pair = |violation: Violation| EdgePair::new(violation.parts.0, violation.parts.1);
+    let pairs = |found: Vec<Found>| found.into_iter().map(|found| pair(found.violation)).collect();
+    let look = |asking: &Edges, asked: &Edges, order: fn(Edge, Edge) -> (Edge, Edge)| {
+        let list = asking.list();
+        let visit = |out: &mut Vec<EdgePair>, number: usize, others: &[Edge]| {
+            for (a, b) in others.iter().map(|&other| order(list[number], other)) {
+                measure(&gauge, a, b, &mut |violation| out.push(pair(violation)));
+            }
+        };
+        asking.join(asked, gauge.reach(), visit).concat()
+    };
+    let sorted = |pair: EdgePair| EdgePair { symmetric: false, ..EdgePair::unordered(pair.first, pair.second) };
+    let Some(second) = second else {
+        let found: Vec<EdgePair> = match first.outline_of() {
+            Some(region) => pairs([within_polygons(region, &gauge), among_polygons(region, &gauge)].concat()),
+            None => among_edges(first, &gauge),
+        };
+        return Pairs::new(found.into_iter().map(sorted).collect());
+    };
+    Pairs::new(match (first.outline_of(), second.outline_of()) {
+        (Some(a), Some(b)) => pairs(between_regions(a, b, &gauge)),
+        (None, None) if second.len() < first.len() => look(second, first, |b, a| (a, b)),
+        (Some(_), None) => look(second, first, |b, a| (a, b)),
+        _ => look(first, second, |a, b| (a, b)),
+    })
+}
+
+fn among_edges(edges: &Edges, gauge: &Gauge) -> Vec<EdgePair> {
+    let list = edges.list();
+    let found = edges.boxes().self_join(gauge.reach(), |out: &mut Vec<EdgePair>, item, hits| {
+        for hit in hits {
+            let mut add = |found: Violation| out.push(EdgePair::new(found.parts.0, found.parts.1));
+            measure(gauge, list[item.object()], list[hit.object()], &mut add);
+        }
+    });
+    found.concat()
+}

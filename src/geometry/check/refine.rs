@@ -1,0 +1,85 @@
+//! What a check can do with its violations, polygon by polygon: keep those with or without an opposite one,
+//! excuse patterns of sides on rectangles, or give the edges that do not violate.
+
+use super::gauge::Gauge;
+use super::polygons::Found;
+use super::shielding::Gap;
+use super::suspects::{Violation, measure};
+use crate::geometry::edges::subtract;
+use crate::geometry::options::{Check, Metric, Opposite, Relation, Sides};
+use crate::geometry::polygon::sides;
+use crate::geometry::{EdgePair, Polygon};
+use crate::grid::Edge;
+
+/// The markers of one polygon, whose edge is first in each, after the opposite and the rectangle filter.
+pub fn filtered(polygon: Polygon, mut pairs: Vec<EdgePair>, check: &Check) -> Vec<EdgePair> {
+    if let Some(wanted) = check.opposite {
+        pairs = by_opposite(polygon, &pairs, wanted);
+    }
+    let sides = sides(polygon.bbox());
+    let violated = sides.map(|side| pairs.iter().any(|pair| pair.first == side));
+    if polygon.is_rectangle() && check.excused_sides.iter().any(|&pattern| matches(pattern, violated)) {
+        pairs.retain(|pair| !sides.contains(&pair.first));
+    }
+    pairs
+}
+
+fn matches(pattern: Sides, violated: [bool; 4]) -> bool {
+    let count = violated.iter().filter(|&&side| side).count();
+    match pattern {
+        Sides::One => count == 1,
+        Sides::Two => count == 2,
+        Sides::TwoConnected => count == 2 && violated[0] != violated[2],
+        Sides::TwoOpposite => count == 2 && violated[0] == violated[2],
+        Sides::Three => count == 3,
+        Sides::Four => count == 4,
+    }
+}
+
+fn by_opposite(polygon: Polygon, pairs: &[EdgePair], wanted: Opposite) -> Vec<EdgePair> {
+    let across = Check { metric: Metric::Projection, ..Check::new(Relation::Width, i32::MAX) };
+    let gauge = Gauge::new(&across);
+    let mut kept = Vec::new();
+    for pair in pairs {
+        let mut opposed = Vec::new();
+        for other in pairs {
+            measure(&gauge, pair.first, other.first, &mut |found: Violation| {
+                let (gap, mut blocked) = (Gap::of(&found), false);
+                let ends = [found.parts.0.from, found.parts.0.to, found.parts.1.from, found.parts.1.to];
+                polygon.edges_near(gap.bbox, |edge| {
+                    blocked |= gap.is_spanned_by(edge) && !ends.iter().any(|&end| edge.contains_point(end));
+                });
+                opposed.extend((!blocked).then_some(found.parts.0));
+            });
+        }
+        let mut parts = Vec::new();
+        subtract(pair.first, &opposed, &mut parts);
+        if wanted == Opposite::Only {
+            subtract(pair.first, &std::mem::take(&mut parts), &mut parts);
+        }
+        kept.extend(parts.into_iter().map(|part| EdgePair::new(part, pair.second)));
+    }
+    kept
+}
+
+/// Adds the parts of a polygon's edges that have no violation. `marked` has the violating parts.
+///
+/// The connectors of the markers count as edges too, and cancel what they coincide with or violate against.
+pub fn legal_parts(polygon: Polygon, marked: &[Edge], connectors: &[Edge], gauge: &Gauge, out: &mut Vec<Edge>) {
+    let mut taken = Vec::new();
+    for edge in polygon.edges().filter(|edge| !connectors.contains(edge)) {
+        taken.clear();
+        taken.extend(marked.iter().filter(|part| part.bbox().touches(edge.bbox())));
+        for &connector in connectors {
+            measure(gauge, edge, connector, &mut |found: Violation| taken.push(found.parts.0));
+        }
+        subtract(edge, &taken, out);
+    }
+}
+
+/// The two other sides of a violation's quadrilateral.
+pub fn connectors(found: &Found, gauge: &Gauge) -> [Edge; 2] {
+    let (a, b) = found.violation.parts;
+    let b = if matches!(gauge.check.relation, Relation::Enclosing | Relation::Enclosed) { b.reversed() } else { b };
+    [Edge::new(a.from, b.to), Edge::new(b.from, a.to)]
+}

@@ -1,0 +1,149 @@
+//! Cuts edges at the border of a region, into the parts that lie inside it, on its border and outside.
+//!
+//! For a horizontal or vertical edge among exact boxes that is arithmetic on intervals. The others are laid into
+//! the arrangement of the polygons near them, which rounds crossings as a boolean does.
+
+use rayon::prelude::*;
+
+use super::Edges;
+use crate::geometry::boolean::outline_in;
+use crate::geometry::contact::Objects;
+use crate::geometry::index::Item;
+use crate::geometry::overlay::{Arrangement, Fill, Operand};
+use crate::geometry::region::State;
+use crate::geometry::{Region, batches};
+use crate::grid::{Edge, Point, Rect};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Outside,
+    Border,
+    Inside,
+}
+
+impl Place {
+    fn of(filled_sides: u8) -> Self {
+        [Self::Outside, Self::Border, Self::Inside][usize::from(filled_sides)]
+    }
+}
+
+/// A part of the edge with this number.
+type Part = (usize, Edge, Place);
+
+/// The parts of the stored edges that lie in one of the places.
+pub fn clip(edges: &Edges, region: &Region, wanted: &[Place]) -> Edges {
+    let keep = |parts: Vec<Part>| {
+        let (mut cut, mut kept) = (Vec::new(), Vec::<Edge>::new());
+        for of_edge in parts.chunk_by(|a, b| a.0 == b.0) {
+            cut.push(of_edge[0].0);
+            let first = kept.len();
+            for &(_, part, _) in of_edge.iter().filter(|part| wanted.contains(&part.2)) {
+                match kept[first..].last_mut() {
+                    Some(last) if last.to == part.from && last.side_of(part.to).is_eq() => last.to = part.to,
+                    _ => kept.push(part),
+                }
+            }
+        }
+        (cut, kept)
+    };
+    let batches: Vec<_> = parts(edges, region).into_par_iter().map(keep).collect();
+    if wanted.contains(&Place::Outside) {
+        return replaced(edges, batches);
+    }
+    Edges::new(batches.into_iter().flat_map(|batch| batch.1).collect(), state_of_parts(edges))
+}
+
+/// For each stored edge, whether it has a part in the place.
+pub fn places(edges: &Edges, region: &Region, place: Place) -> Vec<bool> {
+    let parts = parts(edges, region);
+    let mut found = vec![place == Place::Outside; edges.list().len()];
+    for of_edge in parts.iter().flat_map(|parts| parts.chunk_by(|a, b| a.0 == b.0)) {
+        found[of_edge[0].0] = of_edge.iter().any(|part| part.2 == place);
+    }
+    found
+}
+
+/// The edges, with those that each batch lists by number replaced by that batch's edges.
+pub(super) fn replaced(edges: &Edges, batches: Vec<(Vec<usize>, Vec<Edge>)>) -> Edges {
+    if batches.iter().all(|batch| batch.0.is_empty()) {
+        return edges.clone();
+    }
+    let mut stays = vec![true; edges.list().len()];
+    batches.iter().flat_map(|batch| &batch.0).for_each(|&number| stays[number] = false);
+    let untouched = edges.list().iter().zip(stays).filter_map(|(&edge, stays)| stays.then_some(edge));
+    Edges::new(untouched.chain(batches.into_iter().flat_map(|batch| batch.1)).collect(), state_of_parts(edges))
+}
+
+fn state_of_parts(edges: &Edges) -> State {
+    if edges.state() == State::Apart { State::Unmerged } else { edges.state() }
+}
+
+/// The parts of each edge that comes near the region. One edge's parts are together, and in order.
+fn parts(edges: &Edges, region: &Region) -> Vec<Vec<Part>> {
+    let (list, region) = (edges.list(), region.united());
+    let visit = |(parts, slanted): &mut (Vec<Part>, Vec<(u32, u32)>), item: Item, hits: &[Item]| {
+        let (number, edge) = (item.object(), list[item.object()]);
+        if hits.iter().any(|hit| !hit.is_rough() && hit.rect.contains(item.rect.grown(1))) {
+            parts.push((number, edge, Place::Inside));
+        } else if edge.is_dot() {
+            parts.push((number, edge, place_of_point(edge.from, region, hits)));
+        } else if item.is_rough() || hits.iter().any(|hit| hit.is_rough()) {
+            slanted.extend(hits.iter().map(|hit| (number as u32, hit.object() as u32)));
+        } else {
+            orthogonal_parts(number, edge, hits, parts);
+        }
+    };
+    let (mut parts, slanted): (Vec<_>, Vec<_>) = edges.boxes().join(region.index(), 0, visit).into_iter().unzip();
+    let groups = batches::connected(slanted.concat());
+    parts.par_extend(groups.par_iter().map(|(numbers, polygons)| slanted_parts(list, numbers, region, polygons)));
+    parts
+}
+
+fn place_of_point(point: Point, region: &Region, hits: &[Item]) -> Place {
+    let Some(polygon) = hits.iter().map(|hit| region.polygon(hit.object())).find(|polygon| polygon.contains(point))
+    else {
+        return Place::Outside;
+    };
+    let mut on_border = false;
+    polygon.edges_near(Rect::spanning(point, point), |edge| on_border |= edge.contains_point(point));
+    if on_border { Place::Border } else { Place::Inside }
+}
+
+fn orthogonal_parts(number: usize, edge: Edge, hits: &[Item], parts: &mut Vec<Part>) {
+    let horizontal = edge.from.y == edge.to.y;
+    // In a frame where the edge is horizontal.
+    let framed = |rect: Rect| if horizontal { rect } else { Rect::new(rect.bottom, rect.left, rect.top, rect.right) };
+    let span = framed(edge.bbox());
+    let point = |along: i32| if horizontal { Point::new(along, span.top) } else { Point::new(span.top, along) };
+    // Where the number of boxes below and above the line changes.
+    let mut events = vec![(span.right, 0, 0)];
+    for rect in hits.iter().map(|hit| framed(hit.rect)) {
+        let (below, above) = (i32::from(rect.bottom < span.top), i32::from(rect.top > span.top));
+        events.extend([(rect.left.max(span.left), below, above), (rect.right.min(span.right), -below, -above)]);
+    }
+    events.sort_unstable();
+    let (first, mut start, mut below, mut above) = (parts.len(), span.left, 0, 0);
+    for (along, more_below, more_above) in events {
+        if along > start {
+            let place = Place::of(u8::from(below > 0) + u8::from(above > 0));
+            parts.push((number, Edge::new(point(start), point(along)), place));
+        }
+        (start, below, above) = (along, below + more_below, above + more_above);
+    }
+    if edge.to < edge.from {
+        parts[first..].reverse();
+        parts[first..].iter_mut().for_each(|part| part.1 = part.1.reversed());
+    }
+}
+
+fn slanted_parts(list: &[Edge], numbers: &[u32], region: &Region, polygons: &[u32]) -> Vec<Part> {
+    let mut edges: Vec<_> = numbers.iter().map(|&number| (list[number as usize], 0)).collect();
+    let window = edges.iter().fold(Rect::EMPTY, |all, probe| all.union(probe.0.bbox()));
+    for &number in polygons {
+        let outline = outline_in(region.polygon(number as usize), window);
+        edges.extend(outline.into_iter().map(|edge| (edge, Operand::A.winding())));
+    }
+    let arrangement = Arrangement::new(&edges);
+    let probes = arrangement.probes(numbers.len(), Fill::NonZero);
+    probes.map(|(at, part, filled_sides)| (numbers[at] as usize, part, Place::of(filled_sides))).collect()
+}

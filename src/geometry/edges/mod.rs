@@ -1,0 +1,186 @@
+//! A layer of directed edges. Cloning is cheap.
+//!
+//! The outline of a merged region is kept as that region, and listed only when an operation needs the list.
+
+mod boolean;
+mod clip;
+mod derive;
+mod merge;
+
+use std::sync::Arc;
+
+use super::contact::{Figure, Objects};
+use super::index::{Fit, Index, Item};
+use super::lazy::Lazy;
+use super::region::State;
+use super::{Region, batches};
+use crate::grid::{Edge, Rect};
+pub use boolean::{boolean, intersections, overlaps, subtract};
+pub use clip::{Place, clip, places};
+pub use derive::{extended, segments};
+
+#[derive(Clone)]
+pub struct Edges(Arc<Stored>);
+
+struct Stored {
+    outline_of: Option<Region>,
+    list: Lazy<Vec<Edge>>,
+    /// `Merged` means that no two edges on one line overlap, or abut in one direction.
+    state: State,
+    index: Lazy<Index>,
+    merged: Lazy<Edges>,
+}
+
+impl Default for Edges {
+    fn default() -> Self {
+        Self::new(Vec::new(), State::Merged)
+    }
+}
+
+impl Edges {
+    pub fn new(list: Vec<Edge>, state: State) -> Self {
+        Self::stored(None, Lazy::ready(list), state)
+    }
+
+    /// The edges of the polygons that operations see, with the material on their right.
+    pub fn outline(region: &Region) -> Self {
+        let region = region.merged();
+        match region.state() {
+            State::Merged => Self::stored(Some(region.clone()), Lazy::default(), State::Merged),
+            _ => Self::new(outline_edges(region, |_| true), State::Unmerged),
+        }
+    }
+
+    fn stored(outline_of: Option<Region>, list: Lazy<Vec<Edge>>, state: State) -> Self {
+        Self(Arc::new(Stored { outline_of, list, state, index: Lazy::default(), merged: Lazy::default() }))
+    }
+
+    /// The merged region whose whole outline this is.
+    pub(super) fn outline_of(&self) -> Option<&Region> {
+        self.0.outline_of.as_ref()
+    }
+
+    pub fn list(&self) -> &[Edge] {
+        self.0.list.get(|| self.outline_of().map_or_else(Vec::new, |region| outline_edges(region, |_| true)))
+    }
+
+    pub fn len(&self) -> usize {
+        match self.outline_of() {
+            Some(region) => region.polygons().iter().map(|polygon| polygon.vertex_count()).sum(),
+            None => self.list().len(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.outline_of().map_or_else(|| self.list().is_empty(), Region::is_empty)
+    }
+
+    pub fn state(&self) -> State {
+        self.0.state
+    }
+
+    pub fn bbox(&self) -> Option<Rect> {
+        self.outline_of().map_or_else(|| self.list().iter().map(|edge| edge.bbox()).reduce(Rect::union), Region::bbox)
+    }
+
+    /// The edges that operations see.
+    pub fn merged(&self) -> &Self {
+        if self.0.state == State::Unmerged { self.united() } else { self }
+    }
+
+    /// With collinear edges joined, and opposite ones cancelled.
+    pub fn united(&self) -> &Self {
+        match self.0.state {
+            State::Merged => self,
+            _ => self.0.merged.get(|| Self::new(merge::merge(self.list()), State::Merged)),
+        }
+    }
+
+    /// The stored edges that pass a test which does not depend on their place.
+    pub fn filtered(&self, test: impl Fn(Edge) -> bool + Sync) -> Self {
+        let list = match self.outline_of() {
+            Some(region) => outline_edges(region, test),
+            None => batches::flat_map(self.list(), |&edge, out| out.extend(test(edge).then_some(edge))),
+        };
+        Self::new(list, self.0.state)
+    }
+
+    pub fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept = self.list().iter().enumerate().filter(|entry| keep(entry.0)).map(|entry| *entry.1);
+        Self::new(kept.collect(), self.0.state)
+    }
+
+    /// The stored edges of all, not merged.
+    pub fn joined(layers: &[&Self]) -> Self {
+        let filled: Vec<&Self> = layers.iter().copied().filter(|edges| !edges.is_empty()).collect();
+        match filled[..] {
+            [only] => only.clone(),
+            _ => Self::new(filled.iter().map(|edges| edges.list()).collect::<Vec<_>>().concat(), State::Unmerged),
+        }
+    }
+
+    /// Of the edges that operations see.
+    pub fn length(&self) -> f64 {
+        self.merged().list().iter().map(|edge| edge.length().round()).sum()
+    }
+
+    /// Visits each stored edge, by its number, with the stored edges of `other` within `reach`, if it has any.
+    pub(super) fn join<S: Default + Send>(
+        &self,
+        other: &Self,
+        reach: i32,
+        visit: impl Fn(&mut S, usize, &[Edge]) + Sync,
+    ) -> Vec<S> {
+        let run = |(state, near, polygons): &mut (S, Vec<Edge>, Vec<usize>), item: Item, hits: &[Item]| {
+            near.clear();
+            match other.outline_of() {
+                None => near.extend(hits.iter().map(|hit| other.list()[hit.object()])),
+                Some(region) => {
+                    distinct_objects(hits, polygons);
+                    for &number in polygons.iter() {
+                        region.polygon(number).edges_near(item.rect.grown(reach), |edge| near.push(edge));
+                    }
+                }
+            }
+            visit(state, item.object(), near);
+        };
+        let targets = other.outline_of().map_or_else(|| other.boxes(), Region::index);
+        self.boxes().join(targets, reach, run).into_iter().map(|batch| batch.0).collect()
+    }
+}
+
+/// Replaces the list by the objects of the items, each once.
+#[inline]
+pub(super) fn distinct_objects(items: &[Item], objects: &mut Vec<usize>) {
+    objects.clear();
+    objects.extend(items.iter().map(|item| item.object()));
+    objects.sort_unstable();
+    objects.dedup();
+}
+
+fn outline_edges(region: &Region, keep: impl Fn(Edge) -> bool + Sync) -> Vec<Edge> {
+    let mut list = Vec::new();
+    region.derive(
+        |polygon, out| polygon.edges().filter(|&edge| keep(edge)).for_each(|edge| out.push(edge)),
+        |_, edge, shift| list.push(edge.shifted(shift)),
+    );
+    list
+}
+
+impl Objects for Edges {
+    fn count(&self) -> usize {
+        self.list().len()
+    }
+
+    fn boxes(&self) -> &Index {
+        self.0.index.get(|| {
+            let fit = |edge: &Edge| if edge.is_slanted() { Fit::Rough } else { Fit::Whole };
+            let items = self.list().iter().enumerate().map(|(number, edge)| Item::new(edge.bbox(), number, fit(edge)));
+            Index::new(&items.collect::<Vec<_>>())
+        })
+    }
+
+    fn figure(&self, number: usize) -> Figure<'_> {
+        Figure::of_edge(self.list()[number])
+    }
+}

@@ -1,0 +1,133 @@
+//! Orders boxes so that each run of sixteen has a tight bounding box.
+//!
+//! Boxes are first classed by width and by height, so that a long wire does not swell a leaf of small shapes.
+//! Within a class they follow a Hilbert curve that is stretched as the class is: long wires stack sideways.
+
+use rayon::prelude::*;
+
+use super::Item;
+use super::lanes::LANES;
+use crate::grid::{Rect, radix_sort_by_key};
+
+/// A class spans this many doublings of a side.
+const CLASS_SPAN: u32 = 3;
+/// The bits of a key that hold the two classes.
+const CLASS_BITS: u32 = 6;
+/// Fewer items are not worth another thread.
+const PARALLEL: usize = 1 << 16;
+
+/// The positions of the items in spatial order.
+pub struct Order {
+    /// Each holds its sort key above the position.
+    keys: Vec<u64>,
+    position_bits: u32,
+}
+
+impl Order {
+    #[inline]
+    pub fn get(&self, rank: usize) -> usize {
+        (self.keys[rank] & ((1 << self.position_bits) - 1)) as usize
+    }
+}
+
+/// `None` if the items are so few that any order serves.
+pub fn spatial_order(items: &[Item]) -> Option<Order> {
+    if items.len() <= 2 * LANES {
+        return None;
+    }
+    let position_bits = bits(items.len() as u64);
+    let curve = Curve::fitting(items, 64 - position_bits - CLASS_BITS);
+    let key = |(position, item): (usize, &Item)| curve.key(item.rect) << position_bits | position as u64;
+    let mut keys: Vec<u64> = items.par_iter().enumerate().with_min_len(PARALLEL).map(key).collect();
+    sort(&mut keys, position_bits);
+    Some(Order { keys, position_bits })
+}
+
+/// Splits long lists at a sampled median, so that the halves are sorted side by side and within the cache.
+fn sort(keys: &mut [u64], position_bits: u32) {
+    if keys.len() >= 4 * PARALLEL {
+        let mut sample: Vec<u64> = keys.iter().step_by(keys.len() / 63).copied().collect();
+        let pivot = median(&mut sample);
+        let mut low = 0;
+        for at in 0..keys.len() {
+            keys.swap(low, at);
+            low += usize::from(keys[low] < pivot);
+        }
+        let (low, high) = keys.split_at_mut(low);
+        rayon::join(|| sort(low, position_bits), || sort(high, position_bits));
+    } else {
+        radix_sort_by_key(keys, |key| key >> position_bits);
+    }
+}
+
+fn bits(value: u64) -> u32 {
+    u64::BITS - value.leading_zeros()
+}
+
+fn median<T: Ord + Copy>(values: &mut [T]) -> T {
+    *values.select_nth_unstable(values.len() / 2).1
+}
+
+struct Curve {
+    extent: Rect,
+    /// Sides of up to this many bits are in the smallest class.
+    small: u32,
+    /// The bits of a coordinate that are too fine to matter in the smallest class.
+    fine: u32,
+    /// The curve's order, in steps of four bits a coordinate.
+    steps: u32,
+}
+
+impl Curve {
+    fn fitting(items: &[Item], key_bits: u32) -> Self {
+        let extent = items.iter().fold(Rect::EMPTY, |all, item| all.union(item.rect));
+        let sample = items.iter().step_by((items.len() / 63) | 1);
+        let side = median(&mut sample.map(|item| item.rect.width().max(item.rect.height())).collect::<Vec<_>>());
+        let pitch = ((extent.area() / items.len() as i128) as u64).isqrt();
+        // The pitch overstates how far apart the items of a dense block in an empty die are; their size does not.
+        let small = (bits(pitch) + 1).min(bits(side as u64) + 3);
+        let span = bits(extent.width().max(extent.height()) as u64);
+        let steps = span.saturating_sub(small.saturating_sub(2)).div_ceil(4).clamp(1, key_bits / 8);
+        Self { extent, small, fine: small.saturating_sub(2).max(span.saturating_sub(4 * steps)), steps }
+    }
+
+    #[inline]
+    fn key(&self, rect: Rect) -> u64 {
+        let axis = |low: i32, length: i64, origin: i32| {
+            let class = bits(length as u64).saturating_sub(self.small).div_ceil(CLASS_SPAN).min(7);
+            let centre = (i64::from(low) - i64::from(origin) + length / 2) as u64;
+            (class, centre >> (self.fine + (class * CLASS_SPAN).saturating_sub(1)))
+        };
+        let (class_x, x) = axis(rect.left, rect.width(), self.extent.left);
+        let (class_y, y) = axis(rect.bottom, rect.height(), self.extent.bottom);
+        let (mut key, mut state) = (u64::from(class_y << 3 | class_x), 0);
+        for step in (0..self.steps).rev() {
+            let entry = HILBERT[(state << 8 | (x >> (4 * step) & 15) << 4 | y >> (4 * step) & 15) as usize % 1024];
+            key = key << 8 | u64::from(entry & 255);
+            state = u64::from(entry >> 8);
+        }
+        key
+    }
+}
+
+/// For the curve's state (bit 0: axes swapped, bit 1: both flipped) and four bits each of x and y:
+/// the next state, above eight bits of distance along the curve.
+static HILBERT: [u16; 1024] = {
+    let mut table = [0; 1024];
+    let mut entry = 0;
+    while entry < 1024 {
+        let (mut state, mut distance, mut bit) = (entry >> 8, 0, 4);
+        while bit > 0 {
+            bit -= 1;
+            let (x, y) = ((entry >> (4 + bit) & 1) ^ state >> 1, (entry >> bit & 1) ^ state >> 1);
+            let (x, y) = if state & 1 == 1 { (y, x) } else { (x, y) };
+            distance = distance << 2 | (3 * x) ^ y;
+            if y == 0 {
+                state ^= 1 | x << 1;
+            }
+        }
+        table[entry] = (state << 8 | distance) as u16;
+        entry += 1;
+    }
+    table
+};

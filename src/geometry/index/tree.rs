@@ -1,0 +1,214 @@
+//! The packed tree: building it, and walking it for one window or for a leaf of queries.
+//!
+//! Invariant: lane `l` of node `n` on one level is the bounding box of node `16 n + l` on the level below.
+
+use rayon::prelude::*;
+
+use super::lanes::{LANES, Lanes, each};
+use super::order::spatial_order;
+use super::{Item, Queries};
+use crate::grid::Rect;
+
+/// The walk's stack: under sixteen waiting nodes on each of eight levels.
+const STACK: usize = 128;
+
+#[derive(Default)]
+pub struct Index {
+    /// The leaves first, the root last; at least two levels unless empty.
+    levels: Vec<Vec<Lanes>>,
+    tags: Vec<u32>,
+}
+
+impl Index {
+    pub fn new(items: &[Item]) -> Self {
+        match spatial_order(items) {
+            Some(order) => Self::packed(items.len(), |position| items[order.get(position)]),
+            None => Self::in_order(items),
+        }
+    }
+
+    /// For items that already lie near their neighbours in the list.
+    pub fn in_order(items: &[Item]) -> Self {
+        Self::packed(items.len(), |position| items[position])
+    }
+
+    fn packed(count: usize, item: impl Fn(usize) -> Item + Sync) -> Self {
+        let mut tags = vec![0; count];
+        let leaf = |(number, tags): (usize, &mut [u32])| {
+            Lanes::of(tags.iter_mut().enumerate().map(|(lane, tag)| {
+                let item = item(number * LANES + lane);
+                *tag = item.tag;
+                item.rect
+            }))
+        };
+        // Shapes index their edges from inside parallel loops and under a lock, so small trees stay on this thread.
+        let leaves = if count < 1 << 16 {
+            tags.chunks_mut(LANES).enumerate().map(leaf).collect()
+        } else {
+            tags.par_chunks_mut(LANES).enumerate().map(leaf).collect()
+        };
+        Self::over(leaves, tags)
+    }
+
+    fn over(leaves: Vec<Lanes>, tags: Vec<u32>) -> Self {
+        let mut levels = vec![leaves];
+        while let Some(below) = levels.last().filter(|level| level.len() > usize::from(levels.len() > 1)) {
+            levels.push(below.chunks(LANES).map(|nodes| Lanes::of(nodes.iter().map(Lanes::bbox))).collect());
+        }
+        Self { levels, tags }
+    }
+
+    /// Changes or drops each item in place, keeping their order.
+    pub fn rewritten(mut self, mut rewrite: impl FnMut(Item) -> Option<Item>) -> Self {
+        let mut kept = 0;
+        for position in 0..self.len() {
+            if let Some(item) = rewrite(self.item(position)) {
+                self.levels[0][kept / LANES].set(kept, item.rect);
+                self.tags[kept] = item.tag;
+                kept += 1;
+            }
+        }
+        let mut leaves = self.levels.into_iter().next().unwrap_or_default();
+        leaves.truncate(kept.div_ceil(LANES));
+        (kept..leaves.len() * LANES).for_each(|unused| leaves[kept / LANES].set(unused, Rect::EMPTY));
+        self.tags.truncate(kept);
+        Self::over(leaves, self.tags)
+    }
+
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.tags.is_empty()
+    }
+
+    #[inline(always)]
+    pub(super) fn item(&self, position: usize) -> Item {
+        Item { rect: self.levels[0][position / LANES].get(position), tag: self.tags[position] }
+    }
+
+    /// The items, each near the one before.
+    pub fn items(&self) -> impl Iterator<Item = Item> {
+        (0..self.len()).map(|position| self.item(position))
+    }
+
+    /// A bit for each lane of a node that is in use.
+    #[inline(always)]
+    fn live(&self, level: usize, node: usize) -> u32 {
+        let below = if level == 0 { self.len() } else { self.levels[level - 1].len() };
+        (1 << (below - node * LANES).min(LANES)) - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn queries(&self, leaf: usize, reach: i32) -> Queries {
+        Queries { boxes: self.levels[0][leaf].grown(reach.max(0)), live: self.live(0, leaf) }
+    }
+
+    /// Visits the items that touch the window.
+    #[inline]
+    pub fn search(&self, window: Rect, mut visit: impl FnMut(Item)) {
+        if self.is_empty() {
+            return;
+        }
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
+            // SAFETY: the processor has AVX2, which is all that the function requires.
+            return unsafe { self.search_avx2(window, &mut visit) };
+        }
+        self.search_with(window, &mut visit, Lanes::touching);
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn search_avx2(&self, window: Rect, visit: &mut impl FnMut(Item)) {
+        self.search_with(window, visit, |lanes, rect| lanes.touching_avx2(rect));
+    }
+
+    #[inline(always)]
+    fn search_with(&self, window: Rect, visit: &mut impl FnMut(Item), touching: impl Fn(&Lanes, Rect) -> u32) {
+        // `waiting[level]` holds the children still to enter of the current node on that level.
+        let mut waiting = [0u32; 9];
+        let root = self.levels.len() - 1;
+        let (mut level, mut node) = (root, 0);
+        waiting[root] = touching(&self.levels[root][0], window) & self.live(root, 0);
+        loop {
+            let Some(lane) = each(waiting[level]).next() else {
+                if level == root {
+                    return;
+                }
+                (level, node) = (level + 1, node / LANES);
+                continue;
+            };
+            waiting[level] &= waiting[level] - 1;
+            let child = node * LANES + lane;
+            let found = touching(&self.levels[level - 1][child], window) & self.live(level - 1, child);
+            if level == 1 {
+                each(found).for_each(|lane| visit(self.item(child * LANES + lane)));
+            } else {
+                (level, node) = (level - 1, child);
+                waiting[level] = found;
+            }
+        }
+    }
+
+    /// Adds to each query's list the items that it touches, and gives a bit for each query that has any.
+    /// With `own_leaf`, the queries are that leaf of this tree and meet only the items after themselves.
+    #[inline]
+    pub(super) fn gather(&self, queries: Queries, own_leaf: Option<usize>, hits: &mut [Vec<Item>; LANES]) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
+            // SAFETY: the processor has AVX2, which is all that the function requires.
+            return unsafe { self.gather_avx2(&queries, own_leaf, hits) };
+        }
+        self.gather_with(&queries, own_leaf, hits, Lanes::touching)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn gather_avx2(&self, queries: &Queries, own_leaf: Option<usize>, hits: &mut [Vec<Item>; LANES]) -> u32 {
+        self.gather_with(queries, own_leaf, hits, |lanes, rect| lanes.touching_avx2(rect))
+    }
+
+    #[inline(always)]
+    pub(super) fn gather_with(
+        &self,
+        queries: &Queries,
+        own_leaf: Option<usize>,
+        hits: &mut [Vec<Item>; LANES],
+        touching: impl Fn(&Lanes, Rect) -> u32,
+    ) -> u32 {
+        let window = queries.boxes.bbox();
+        let first_leaf = own_leaf.unwrap_or(0);
+        let mut stack = [(0u8, 0u32); STACK];
+        stack[0] = (self.levels.len() as u8 - 1, 0);
+        let (mut depth, mut any) = (1, 0);
+        while depth > 0 {
+            depth -= 1;
+            let (level, node) = (usize::from(stack[depth].0), stack[depth].1 as usize);
+            let lanes = &self.levels[level][node];
+            let earlier = (first_leaf >> (4 * (level - 1))).saturating_sub(node * LANES).min(LANES);
+            for lane in each(touching(lanes, window) & self.live(level, node) & u32::MAX << earlier) {
+                let active = touching(&queries.boxes, lanes.get(lane)) & queries.live;
+                let child = node * LANES + lane;
+                if level > 1 {
+                    stack[depth] = (level as u8 - 1, child as u32);
+                    depth += usize::from(active != 0);
+                    continue;
+                }
+                let (leaf, live) = (&self.levels[0][child], self.live(0, child));
+                for query in each(active) {
+                    let wanted = if own_leaf == Some(child) { live & u32::MAX << 1 << query } else { live };
+                    let found = touching(leaf, queries.boxes.get(query)) & wanted;
+                    any |= u32::from(found != 0) << query;
+                    for lane in each(found) {
+                        hits[query].push(Item { rect: leaf.get(lane), tag: self.tags[child * LANES + lane] });
+                    }
+                }
+            }
+        }
+        any
+    }
+}

@@ -1,0 +1,41 @@
+//! A layer of texts, each at its origin.
+
+use std::sync::Arc;
+
+use super::Label;
+use super::contact::{Figure, Objects};
+use super::index::{Fit, Index, Item};
+use super::lazy::Lazy;
+use crate::grid::Rect;
+
+#[derive(Clone, Default)]
+pub struct Labels(Arc<(Vec<Label>, Lazy<Index>)>);
+
+impl Labels {
+    pub fn new(list: Vec<Label>) -> Self {
+        Self(Arc::new((list, Lazy::default())))
+    }
+
+    pub fn list(&self) -> &[Label] {
+        &self.0.0
+    }
+
+    pub fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
+        Self::new(self.list().iter().enumerate().filter(|entry| keep(entry.0)).map(|entry| entry.1.clone()).collect())
+    }
+}
+
+impl Objects for Labels {
+    fn count(&self) -> usize {
+        self.list().len()
+    }
+
+    fn boxes(&self) -> &Index {
+        let item = |(number, label): (usize, &Label)| Item::new(Rect::spanning(label.at, label.at), number, Fit::Whole);
+        self.0.1.get(|| Index::new(&self.list().iter().enumerate().map(item).collect::<Vec<_>>()))
+    }
+
+    fn figure(&self, number: usize) -> Figure<'_> {
+        Figure::Ring([self.list()[number].at; 4])
+    }
+}

@@ -1,0 +1,148 @@
+//! The outline of a polygon that is not a rectangle. Every placement of the polygon shares one `Shape`.
+//!
+//! Invariant: the hull runs clockwise and holes counter-clockwise, so the material is on the right of each edge;
+//! no two edges cross, and no vertex is straight. A contour may touch itself or another at a vertex.
+
+use super::index::{Fit, Index, Item};
+use super::lazy::Lazy;
+use super::overlay::{Fill, Operand, Overlay};
+use crate::grid::{Edge, Point, Rect, cross};
+
+/// Up to this many edges are quicker to look through than to look up.
+const FEW_EDGES: usize = 48;
+
+/// A polygon that owns its outline.
+pub enum Form {
+    Rect(Rect),
+    Shape(Shape),
+}
+
+impl Form {
+    /// From the hull and then the holes, which already meet the invariant.
+    pub fn new<'a>(contours: impl ExactSizeIterator<Item = &'a [Point]> + Clone) -> Self {
+        let hull = contours.clone().next().unwrap_or_default();
+        let bbox = Rect::around(hull.iter().copied());
+        let slanted = contours.clone().any(|contour| ring(contour).any(Edge::is_slanted));
+        if contours.len() == 1 && hull.len() == 4 && !slanted {
+            return Self::Rect(bbox);
+        }
+        let mut points = Vec::with_capacity(contours.clone().map(<[Point]>::len).sum());
+        let mut holes = Vec::with_capacity(contours.len() - 1);
+        for contour in contours {
+            if !points.is_empty() {
+                holes.push(points.len() as u32);
+            }
+            points.extend_from_slice(contour);
+        }
+        let (points, holes) = (points.into(), holes.into());
+        Self::Shape(Shape { bbox, points, holes, slanted, cover: Lazy::default(), edge_index: Lazy::default() })
+    }
+}
+
+pub struct Shape {
+    /// The shape lies where one of its placements does.
+    pub(super) bbox: Rect,
+    points: Box<[Point]>,
+    /// Where each hole starts in `points`.
+    holes: Box<[u32]>,
+    pub(super) slanted: bool,
+    cover: Lazy<Cover>,
+    edge_index: Lazy<Box<Index>>,
+}
+
+/// Rectangles that together cover a shape. They may overlap.
+pub struct Cover {
+    pub rects: Box<[Rect]>,
+    /// This many, at the front, lie within the shape. The others are the boxes of slanted edges.
+    pub exact: u32,
+}
+
+impl Shape {
+    /// Keeps the rectangles that the shape was merged from as its cover.
+    pub(super) fn covered_by(self, cover: Cover) -> Self {
+        Self { cover: Lazy::ready(cover), ..self }
+    }
+
+    #[inline]
+    pub(super) fn contour_count(&self) -> usize {
+        self.holes.len() + 1
+    }
+
+    #[inline]
+    pub(super) fn contour(&self, number: usize) -> &[Point] {
+        let start = number.checked_sub(1).map_or(0, |hole| self.holes[hole] as usize);
+        &self.points[start..self.holes.get(number).map_or(self.points.len(), |&end| end as usize)]
+    }
+
+    #[inline]
+    pub(super) fn vertex_count(&self) -> usize {
+        self.points.len()
+    }
+
+    #[inline]
+    pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
+        (0..self.contour_count()).flat_map(|number| ring(self.contour(number)))
+    }
+
+    pub(super) fn cover(&self) -> &Cover {
+        self.cover.get(|| {
+            let slants = || self.edges().filter(|edge| edge.is_slanted()).map(Edge::bbox);
+            let mut rects = Vec::with_capacity(self.points.len() / 2);
+            Overlay::with(|overlay| {
+                overlay.add_edges(Operand::A, self.edges());
+                slants().for_each(|bbox| overlay.add_rect(Operand::B, bbox));
+                overlay.strips(Fill::Not, &mut rects);
+            });
+            let exact = rects.len() as u32;
+            rects.extend(slants());
+            Cover { rects: rects.into(), exact }
+        })
+    }
+
+    /// Visits the edges whose boxes touch the window.
+    #[inline]
+    pub(super) fn edges_near(&self, window: Rect, mut visit: impl FnMut(Edge)) {
+        if self.points.len() <= FEW_EDGES {
+            return self.edges().filter(|edge| edge.bbox().touches(window)).for_each(visit);
+        }
+        // An item's number says at which corner of its box the edge starts. Contours are already in spatial order.
+        let index = self.edge_index.get(|| {
+            let item = |edge: Edge| {
+                let corner = usize::from(edge.from.x > edge.to.x) + 2 * usize::from(edge.from.y > edge.to.y);
+                Item::new(edge.bbox(), corner, Fit::Whole)
+            };
+            let mut items = Vec::with_capacity(self.points.len());
+            self.edges().for_each(|edge| items.push(item(edge)));
+            Box::new(Index::in_order(&items))
+        });
+        index.search(window, |item| {
+            let Rect { left, bottom, right, top } = item.rect;
+            let (x1, x2) = if item.object() & 1 == 0 { (left, right) } else { (right, left) };
+            let (y1, y2) = if item.object() & 2 == 0 { (bottom, top) } else { (top, bottom) };
+            visit(Edge::new(Point::new(x1, y1), Point::new(x2, y2)));
+        });
+    }
+}
+
+/// The edges of a closed contour.
+#[inline]
+pub fn ring(points: &[Point]) -> impl Iterator<Item = Edge> + Clone {
+    let next = |at: usize| if at + 1 == points.len() { points[0] } else { points[at + 1] };
+    points.iter().enumerate().map(move |(at, &point)| Edge::new(point, next(at)))
+}
+
+/// Each vertex of a closed contour as its incoming and its outgoing edge.
+pub fn turns(points: &[Point]) -> impl Iterator<Item = (Edge, Edge)> {
+    let previous = |at: usize| points[at.checked_sub(1).unwrap_or(points.len() - 1)];
+    ring(points).enumerate().map(move |(at, edge)| (Edge::new(previous(at), edge.from), edge))
+}
+
+/// The vertices at which a contour turns.
+pub fn straighten(points: &[Point]) -> impl Iterator<Item = Point> {
+    turns(points).filter(|(a, b)| cross(a.vector(), b.vector()) != 0).map(|(a, _)| a.to)
+}
+
+/// Twice the area on the right of closed contours.
+pub fn double_area(edges: impl Iterator<Item = Edge>) -> i128 {
+    edges.map(|edge| i128::from(edge.vector().0) * (i128::from(edge.from.y) + i128::from(edge.to.y))).sum()
+}

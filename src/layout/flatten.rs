@@ -1,1 +1,0 @@
-//! Flattens the layers of a design.

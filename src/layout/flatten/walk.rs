@@ -1,0 +1,119 @@
+//! The placements of the cells that draw on some layers, among the cells that a filter selects.
+
+use super::Glob;
+use crate::geometry::Transform;
+use crate::layout::{CellId, Design, Drawing, Figure, LayerId};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Shapes,
+    Labels,
+}
+
+#[derive(Clone, Copy, Default)]
+struct CellFacts {
+    /// Whether the filter takes the cell in or leaves it out; without a word on it, its parent decides.
+    choice: Option<bool>,
+    /// How many objects the cell draws itself.
+    own: u64,
+    /// How many are selected in and under it, when its parent is out and when it is in.
+    flat: [u64; 2],
+    /// How often it appears in the flat top cell.
+    copies: u64,
+}
+
+pub struct Selected<'a> {
+    design: &'a Design,
+    layers: &'a [LayerId],
+    cells: Vec<CellFacts>,
+}
+
+impl<'a> Selected<'a> {
+    /// `filter` has globs on cell names, each after `-` or `+`. The last that matches a cell decides.
+    pub fn new(design: &'a Design, layers: &'a [LayerId], filter: &[String], content: Content) -> Self {
+        let choice = |glob: &String| match glob.strip_prefix('-') {
+            Some(glob) => (Glob::new(glob), false),
+            None => (Glob::new(glob.strip_prefix('+').unwrap_or(glob)), true),
+        };
+        let filter: Vec<_> = filter.iter().map(choice).collect();
+        let mut selected = Self { design, layers, cells: vec![CellFacts::default(); design.layout.cells.len()] };
+        let children = |id: CellId| {
+            design.layout.cells[id].placements.iter().map(|placement| (placement.cell, placement.copies()))
+        };
+        for &id in &design.bottom_up {
+            let name = &design.layout.cells[id].name;
+            let choice = filter.iter().rev().find(|(glob, _)| glob.matches(name)).map(|entry| entry.1);
+            let own = selected.drawings(id).map(|drawing| count(drawing, content)).fold(0, u64::saturating_add);
+            let mut flat = [0, own];
+            for (child, copies) in children(id) {
+                let below = selected.cells[child].flat;
+                flat = [0, 1].map(|state| flat[state].saturating_add(below[state].saturating_mul(copies)));
+            }
+            let flat = choice.map_or(flat, |choice| [flat[usize::from(choice)]; 2]);
+            selected.cells[id] = CellFacts { choice, own, flat, copies: u64::from(id == design.top) };
+        }
+        for &id in design.bottom_up.iter().rev() {
+            for (child, copies) in children(id) {
+                let more = selected.cells[id].copies.saturating_mul(copies);
+                selected.cells[child].copies = selected.cells[child].copies.saturating_add(more);
+            }
+        }
+        selected
+    }
+
+    /// The flat number of selected objects.
+    pub fn count(&self) -> u64 {
+        self.cells[self.design.top].flat[1]
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    pub(super) fn copies(&self, cell: CellId) -> u64 {
+        self.cells[cell].copies
+    }
+
+    pub(super) fn drawings(&self, cell: CellId) -> impl Iterator<Item = &'a Drawing> + use<'a> {
+        let drawn = &self.design.layout.cells[cell].layers;
+        self.layers.iter().filter_map(|layer| drawn.get(layer))
+    }
+
+    /// Visits each selected placement of a cell that draws something itself.
+    pub(super) fn walk(&self, mut visit: impl FnMut(CellId, &Transform)) {
+        self.walk_from(self.design.top, &Transform::IDENTITY, true, &mut visit);
+    }
+
+    /// The limit on nesting bounds this recursion.
+    fn walk_from(
+        &self,
+        cell: CellId,
+        transform: &Transform,
+        parent_is_in: bool,
+        visit: &mut impl FnMut(CellId, &Transform),
+    ) {
+        let facts = &self.cells[cell];
+        let is_in = facts.choice.unwrap_or(parent_is_in);
+        let own = if is_in { facts.own } else { 0 };
+        if own > 0 {
+            visit(cell, transform);
+        }
+        if facts.flat[usize::from(parent_is_in)] == own {
+            return;
+        }
+        let placements = self.design.layout.cells[cell].placements.iter();
+        for placement in placements.filter(|placement| self.cells[placement.cell].flat[usize::from(is_in)] > 0) {
+            placement
+                .transforms()
+                .for_each(|inner| self.walk_from(placement.cell, &transform.after(&inner), is_in, visit));
+        }
+    }
+}
+
+fn count(drawing: &Drawing, content: Content) -> u64 {
+    let single =
+        if content == Content::Labels { drawing.labels.len() } else { drawing.rects.len() + drawing.polygons.len() };
+    let repeated =
+        drawing.repeated.iter().filter(|entry| matches!(entry.0, Figure::Label(_)) == (content == Content::Labels));
+    repeated.map(|entry| entry.1.count()).fold(single as u64, u64::saturating_add)
+}

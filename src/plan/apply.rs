@@ -1,0 +1,238 @@
+//! Carries out one step, by calling the geometry that it names.
+
+use super::{Op, Source, Total, Value, net_steps};
+use crate::geometry::corners::Grid;
+use crate::geometry::edges::Place;
+use crate::geometry::options::{Boolean, Contact, CornerForm, Float, Keep, Selection};
+use crate::geometry::{
+    EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
+    filter, hulls, merge, reshape, round, select, size,
+};
+use crate::grid::{Edge, Point, Rect};
+use crate::layout::{Content, Design, Glob, Selected};
+
+pub fn apply(op: &Op, inputs: &[Value], design: &Design) -> Value {
+    match (op, inputs) {
+        (Op::Net(op), _) => net_steps::apply(op, inputs, design),
+        (Op::Join, _) => join(inputs),
+        (_, []) => read(op, design),
+        (_, [input]) => derive(op, input),
+        (_, [first, second, ..]) => combine(op, first, second),
+    }
+}
+
+fn unchecked(op: &Op) -> ! {
+    unreachable!("the inputs of `{}` are checked when the step is added", op.name())
+}
+
+fn read(op: &Op, design: &Design) -> Value {
+    fn selected<'a>(design: &'a Design, source: &'a Source, content: Content) -> Selected<'a> {
+        Selected::new(design, &source.layers, &source.cells, content)
+    }
+    let edge = |[x1, y1, x2, y2]: [i32; 4]| Edge::new(Point::new(x1, y1), Point::new(x2, y2));
+    match op {
+        Op::Shapes(source) => Value::Region(selected(design, source, Content::Shapes).region()),
+        Op::DrawnShapes(source) => Value::Region(selected(design, source, Content::Shapes).drawn()),
+        Op::SelfCrossing(source) => Value::Region(selected(design, source, Content::Shapes).self_crossing()),
+        Op::Labels(source) => Value::Labels(selected(design, source, Content::Labels).labels()),
+        Op::Extent => Value::Region(Region::from_rects(design.cell_boxes[design.top])),
+        Op::Empty(kind) => Value::empty(*kind),
+        Op::PolygonList(list) => {
+            let mut polygons = Polygons::default();
+            for contours in list {
+                let points = |contour: &Vec<[i32; 2]>| contour.iter().map(|&[x, y]| Point::new(x, y)).collect();
+                polygons.push_contours(&contours.iter().map(points).collect::<Vec<_>>());
+            }
+            Value::Region(Region::new(polygons, State::Unmerged))
+        }
+        Op::EdgeList(list) => Value::Edges(Edges::new(list.iter().copied().map(edge).collect(), State::Unmerged)),
+        Op::PairList(list) => {
+            Value::Pairs(Pairs::new(list.iter().map(|&[a, b]| EdgePair::new(edge(a), edge(b))).collect()))
+        }
+        _ => unchecked(op),
+    }
+}
+
+fn derive(op: &Op, input: &Value) -> Value {
+    match (op, input) {
+        (Op::Total(Total::Count), _) => Value::Number(input.len() as f64),
+        (&Op::Transform { mirror, degrees, magnification, dx, dy }, _) => {
+            let mirror = if mirror { Mirror::Yes } else { Mirror::No };
+            transformed(input, &Transform::new(mirror, degrees.0, magnification.0, (dx.0, dy.0)))
+        }
+        (&Op::Extents { dx, dy }, _) => {
+            Value::Region(Region::from_rects(input.boxes().into_iter().map(|rect| grown(rect, dx, dy))))
+        }
+        (&Op::ExtentPart { fractions, dx, dy, as_edges }, _) => {
+            let diagonals = input.boxes().into_iter().map(|rect| part_of(rect, fractions));
+            match as_edges {
+                true => Value::Edges(Edges::new(diagonals.collect(), State::Apart)),
+                false => Value::Region(Region::from_rects(diagonals.map(|edge| grown(edge.bbox(), dx, dy)))),
+            }
+        }
+        (_, Value::Edges(edges)) => from_edges(op, edges),
+        (_, Value::Pairs(pairs)) => from_pairs(op, pairs),
+        (_, Value::Labels(labels)) => from_labels(op, labels),
+        _ => from_region(op, &input.region()),
+    }
+}
+
+fn from_region(op: &Op, region: &Region) -> Value {
+    Value::Region(match *op {
+        Op::Merge { min_cover, kissing } => merge::merge(region, min_cover, kissing),
+        Op::Raw => Region::new(region.polygons().clone(), State::Apart),
+        Op::Size { dx, dy, corners } => size::size(region, dx, dy, corners),
+        Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
+        Op::Filter(filter) => filter::polygons(region, filter),
+        Op::Holes => hulls::holes(region),
+        Op::Hull(kind) => hulls::hulls(region, kind),
+        Op::Closure(kind) => hulls::closure(region, kind),
+        Op::Polygons { .. } => region.clone(),
+        Op::Edges => return Value::Edges(Edges::outline(region)),
+        Op::EdgesByEnds { ends, keep } => return Value::Edges(corners::edges_by_ends(region, ends, keep)),
+        Op::Corners { turn, absolute, keep, form } => {
+            let pairs =
+                corners::corners(region, |angle| keep.keeps(turn.contains(if absolute { angle.abs() } else { angle })));
+            let dots = pairs.list().iter().map(|pair| Edge::new(pair.first.to, pair.first.to));
+            match form {
+                CornerForm::Boxes => Region::from_rects(dots.map(|dot| dot.bbox().grown(1))),
+                CornerForm::Dots => return Value::Edges(Edges::new(dots.collect(), State::Unmerged)),
+                CornerForm::Pairs => return Value::Pairs(pairs.clone()),
+            }
+        }
+        Op::InteriorAngle { angle, keep } => return Value::Pairs(corners::by_interior_angle(region, angle, keep)),
+        Op::OffGrid { x, y } => return Value::Pairs(corners::off_grid(region, Grid { x, y })),
+        Op::Check(ref check) => return Value::Pairs(check::regions(region, None, check)),
+        Op::Total(Total::Area) => return Value::Number(region.area()),
+        Op::Total(Total::Length) => return Value::Number(region.perimeter()),
+        _ => unchecked(op),
+    })
+}
+
+fn from_edges(op: &Op, edges: &Edges) -> Value {
+    match *op {
+        Op::Merge { .. } => Value::Edges(edges.united().clone()),
+        Op::Raw => Value::Edges(Edges::new(edges.list().to_vec(), State::Apart)),
+        Op::Filter(filter) => Value::Edges(filter::edges(edges, filter)),
+        Op::Extended(by) => Value::Region(edges::extended(edges, by)),
+        Op::Segments { part, length, fraction } => Value::Edges(edges::segments(edges, part, length, fraction.0)),
+        Op::Check(ref check) => Value::Pairs(check::edges(edges, None, check)),
+        Op::Total(Total::Length) => Value::Number(edges.length()),
+        _ => unchecked(op),
+    }
+}
+
+fn from_pairs(op: &Op, pairs: &Pairs) -> Value {
+    match *op {
+        Op::Merge { .. } | Op::Raw => Value::Pairs(pairs.clone()),
+        Op::Filter(filter) => Value::Pairs(filter::pairs(pairs, filter)),
+        Op::Edges => Value::Edges(pairs.edges(|pair| [pair.first, pair.second])),
+        Op::FirstEdges => Value::Edges(pairs.edges(|pair| [pair.first])),
+        Op::SecondEdges => Value::Edges(pairs.edges(|pair| [pair.second])),
+        Op::Polygons { grow } => Value::Region(pairs.polygons(grow)),
+        _ => unchecked(op),
+    }
+}
+
+fn from_labels(op: &Op, labels: &Labels) -> Value {
+    let dots = labels.list().iter().map(|label| Edge::new(label.at, label.at));
+    match *op {
+        Op::Merge { .. } | Op::Raw => Value::Labels(labels.clone()),
+        Op::Polygons { grow } => Value::Region(Region::from_rects(dots.map(|dot| dot.bbox().grown(grow)))),
+        Op::LabelDots | Op::Edges => Value::Edges(Edges::new(dots.collect(), State::Apart)),
+        Op::MatchLabels { ref pattern, literal, keep } => {
+            let glob = Glob::new(pattern);
+            let matches = |text: &str| if literal { text == pattern } else { glob.matches(text) };
+            Value::Labels(labels.subset(|number| keep.keeps(matches(&labels.list()[number].text))))
+        }
+        _ => unchecked(op),
+    }
+}
+
+fn combine(op: &Op, first: &Value, second: &Value) -> Value {
+    match (op, first, second) {
+        (&Op::Select(selection), ..) => selected(first, second, selection),
+        (&Op::Pull(contact), ..) => selected(second, first, Selection::new(contact, Keep::Matching)),
+        (Op::Check(check), Value::Edges(a), Value::Edges(b)) => Value::Pairs(check::edges(a, Some(b), check)),
+        (Op::Check(check), ..) => Value::Pairs(check::regions(&first.region(), Some(&second.region()), check)),
+        (Op::Intersections, Value::Edges(a), Value::Edges(b)) => Value::Edges(edges::intersections(a, b)),
+        (&Op::Boolean(operation), Value::Edges(a), Value::Edges(b)) => Value::Edges(edges::boolean(a, b, operation)),
+        (_, Value::Edges(edges), _) => {
+            let places: &[Place] = match op {
+                Op::Boolean(Boolean::And) => &[Place::Inside, Place::Border],
+                Op::InsidePart(Keep::Matching) => &[Place::Inside],
+                Op::InsidePart(Keep::Others) => &[Place::Outside, Place::Border],
+                _ => &[Place::Outside],
+            };
+            Value::Edges(edges::clip(edges, &second.region(), places))
+        }
+        (&Op::Boolean(operation), Value::Labels(_), _) => {
+            let keep = if operation == Boolean::And { Keep::Matching } else { Keep::Others };
+            selected(first, second, Selection::new(Contact::Interacting, keep))
+        }
+        (&Op::Boolean(operation), ..) => Value::Region(boolean::boolean(&first.region(), &second.region(), operation)),
+        _ => unchecked(op),
+    }
+}
+
+fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
+    let (first, contact) = (first.merged(), selection.contact);
+    // Whether there is any contact does not depend on how the other layer is merged.
+    let any_contact = contact == Contact::Interacting && selection.min <= 1 && selection.max.is_none();
+    let second = if any_contact && matches!(second, Value::Region(_)) { second.clone() } else { second.merged() };
+    let matches = match (&first, &second) {
+        _ if contact == Contact::Interacting => select::interacting(first.objects(), second.objects(), selection),
+        (Value::Edges(a), Value::Edges(b)) => select::edges_by_edges(a, b, contact),
+        (Value::Edges(edges), _) => select::edges_by_region(edges, &second.region(), contact),
+        (Value::Pairs(pairs), _) => select::pairs_by_region(pairs, &second.region(), contact),
+        _ => select::polygons(&first.region(), &second.region(), selection),
+    };
+    first.subset(|number| selection.keep.keeps(matches[number]))
+}
+
+fn join(inputs: &[Value]) -> Value {
+    let (mut regions, mut edges, mut pairs, mut labels) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for input in inputs {
+        match input {
+            Value::Edges(layer) => edges.push(layer),
+            Value::Pairs(layer) => pairs.push(layer.list()),
+            Value::Labels(layer) => labels.push(layer.list()),
+            _ => regions.push(input.region()),
+        }
+    }
+    match inputs.first() {
+        Some(Value::Edges(_)) => Value::Edges(Edges::joined(&edges)),
+        Some(Value::Pairs(_)) => Value::Pairs(Pairs::new(pairs.concat())),
+        Some(Value::Labels(_)) => Value::Labels(Labels::new(labels.concat())),
+        _ => Value::Region(Region::joined(&regions.iter().collect::<Vec<_>>())),
+    }
+}
+
+fn transformed(input: &Value, transform: &Transform) -> Value {
+    let edge = |edge: Edge| {
+        let moved = Edge::new(transform.apply(edge.from), transform.apply(edge.to));
+        if transform.mirrors() { moved.reversed() } else { moved }
+    };
+    let pair = |pair: &EdgePair| EdgePair { first: edge(pair.first), second: edge(pair.second), ..*pair };
+    let label = |label: &Label| Label { at: transform.apply(label.at), text: label.text.clone() };
+    match input {
+        Value::Edges(edges) => {
+            Value::Edges(Edges::new(edges.list().iter().copied().map(edge).collect(), State::Unmerged))
+        }
+        Value::Pairs(pairs) => Value::Pairs(Pairs::new(pairs.list().iter().map(pair).collect())),
+        Value::Labels(labels) => Value::Labels(Labels::new(labels.list().iter().map(label).collect())),
+        _ => Value::Region(reshape::transform(&input.region(), transform)),
+    }
+}
+
+fn grown(rect: Rect, dx: i32, dy: i32) -> Rect {
+    let (wide, tall) = (rect.grown(dx), rect.grown(dy));
+    Rect::new(wide.left, tall.bottom, wide.right, tall.top)
+}
+
+/// The diagonal of a part of the box, given as fractions of its sides.
+fn part_of(rect: Rect, [x1, y1, x2, y2]: [Float; 4]) -> Edge {
+    let along = |start: i32, length: i64, fraction: Float| start.saturating_add(round(length as f64 * fraction.0));
+    let point = |x, y| Point::new(along(rect.left, rect.width(), x), along(rect.bottom, rect.height(), y));
+    Edge::new(point(x1, y1), point(x2, y2))
+}

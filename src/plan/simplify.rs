@@ -1,0 +1,102 @@
+//! Rewrites a step as it is added, so that it folds away or meets an equal one. No rewrite changes a marker.
+
+use super::{Kind, Node, Op, Plan, Source, Total};
+use crate::geometry::options::{Boolean, Kissing};
+use crate::layout::{Content, Selected};
+
+const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
+
+impl Plan {
+    pub(super) fn simplified(&mut self, mut op: Op, inputs: &[Node], kind: Kind) -> Node {
+        if let Some((source, content)) = op.source_mut() {
+            *source = self.narrowed(source, content);
+            if source.layers.is_empty() {
+                op = Op::Empty(kind);
+            }
+        }
+        let mut inputs = inputs.to_vec();
+        if !matches!(op, Op::Total(Total::Count) | Op::Raw) {
+            inputs.iter_mut().for_each(|input| *input = self.without_idle_merge(*input));
+        }
+        if op.empty_with(inputs.len()).iter().any(|&at| inputs.get(at).is_some_and(|&input| self.is_void(input))) {
+            return self.intern(Op::Empty(kind), Vec::new(), kind);
+        }
+        let of_kind = |node: Node| self.kind(node) == kind;
+        match (&op, &inputs[..]) {
+            (_, &[a, b]) if op.passes_first_alone() && self.is_void(b) && of_kind(a) => return a,
+            (Op::Boolean(Boolean::Or | Boolean::Xor), &[a, b]) if self.is_void(a) && of_kind(b) => return b,
+            (Op::Boolean(Boolean::Not | Boolean::Xor), &[a, b]) if a == b => {
+                (op, inputs) = (Op::Empty(kind), Vec::new())
+            }
+            (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
+            (Op::Edges, &[a]) | (Op::Polygons { .. }, &[a]) if of_kind(a) => return a,
+            (Op::Join, _) => {
+                inputs.retain(|&input| !self.is_void(input));
+                match inputs[..] {
+                    [] => op = Op::Empty(kind),
+                    [only] if of_kind(only) => return only,
+                    _ => {}
+                }
+            }
+            (Op::Raw, &[a]) => {
+                if let Op::Shapes(source) = self.step(a).0 {
+                    (op, inputs) = (Op::DrawnShapes(source.clone()), Vec::new());
+                }
+            }
+            (Op::Total(Total::Count), &[a]) => {
+                if let Op::Shapes(_) | Op::DrawnShapes(_) | Op::Labels(_) = self.step(a).0 {
+                    let count = self.steps[a.index()].size;
+                    return self.constant(op, inputs, count as f64);
+                }
+            }
+            _ => {}
+        }
+        self.intern(op, inputs, kind)
+    }
+
+    pub(super) fn is_void(&self, node: Node) -> bool {
+        matches!(self.step(node).0, Op::Empty(_))
+    }
+
+    /// Flat shapes are merged already.
+    fn without_idle_merge(&self, node: Node) -> Node {
+        match self.step(node) {
+            (op, &[input]) if *op == MERGE && matches!(self.step(input).0, Op::Shapes(_)) => input,
+            _ => node,
+        }
+    }
+
+    /// Without the layers that have nothing, and without a cell filter that leaves nothing out.
+    fn narrowed(&self, source: &Source, content: Content) -> Source {
+        let mut layers = source.layers.clone();
+        layers.sort_unstable();
+        layers.dedup();
+        layers.retain(|layer| self.flat_count(&[*layer], &[], content) > 0);
+        match self.flat_count(&layers, &source.cells, content) {
+            0 => Source { layers: Vec::new(), cells: Vec::new() },
+            count if count == self.flat_count(&layers, &[], content) => Source { layers, cells: Vec::new() },
+            _ => Source { layers, cells: source.cells.clone() },
+        }
+    }
+
+    pub(super) fn flat_count(&self, layers: &[crate::layout::LayerId], cells: &[String], content: Content) -> u64 {
+        if !cells.is_empty() && !layers.is_empty() {
+            return Selected::new(&self.design, layers, cells, content).count();
+        }
+        let counts = layers.iter().filter_map(|layer| self.design.layers.get(layer));
+        counts.map(|count| if content == Content::Labels { count.labels } else { count.shapes }).sum()
+    }
+}
+
+impl Op {
+    /// What the step reads from the layout.
+    pub(super) fn source_mut(&mut self) -> Option<(&mut Source, Content)> {
+        match self {
+            Self::Shapes(source) | Self::DrawnShapes(source) | Self::SelfCrossing(source) => {
+                Some((source, Content::Shapes))
+            }
+            Self::Labels(source) => Some((source, Content::Labels)),
+            _ => None,
+        }
+    }
+}
