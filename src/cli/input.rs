@@ -22,7 +22,10 @@ pub struct LayoutArguments {
 impl LayoutArguments {
     /// Reads on rayon's global pool, so set that up first.
     pub fn open(&self) -> Result<Design, LayoutError> {
-        let limits = self.limits.iter().copied().fold(Limits::default(), Limits::with);
-        Design::open(&self.layout, self.top.as_deref(), &limits)
+        Design::open(&self.layout, self.top.as_deref(), &self.limits())
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.limits.iter().copied().fold(Limits::default(), Limits::with)
     }
 }

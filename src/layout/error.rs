@@ -11,6 +11,12 @@ pub struct LayoutError {
     fault: Fault,
 }
 
+impl LayoutError {
+    pub fn is_about_several_tops(&self) -> bool {
+        matches!(self.fault.0.problem, Problem::SeveralTops(_))
+    }
+}
+
 impl fmt::Display for LayoutError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Details { offset, cell, problem } = &*self.fault.0;

@@ -6,6 +6,8 @@ mod error;
 mod extent;
 mod flatten;
 mod format;
+#[cfg(fuzzing)]
+mod fuzz;
 mod gds;
 mod limits;
 mod link;
@@ -16,11 +18,15 @@ mod parallel;
 mod path;
 mod source;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use design::{Design, LayerCount};
 pub use error::LayoutError;
 pub use flatten::*;
+#[cfg(fuzzing)]
+pub use fuzz::{fuzz_gds, fuzz_oasis};
 pub use limits::{Limit, Limits};
 pub use model::{Cell, CellId, Drawing, Figure, LayerId, Layout, Origin, Placement, Repetition};
 pub use owners::{Instance, Owners, Step};

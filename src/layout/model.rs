@@ -83,7 +83,7 @@ pub enum Repetition {
     /// `column * column_step + row * row_step`.
     Lattice { columns: u64, rows: u64, column_step: (i64, i64), row_step: (i64, i64) },
     /// Every shift, the first (0, 0) included.
-    Listed(std::sync::Arc<[(i64, i64)]>),
+    Listed(std::sync::Arc<[Point]>),
 }
 
 impl Repetition {
@@ -106,7 +106,7 @@ impl Repetition {
                 let (column, row) = ((index % columns) as i64, (index / columns) as i64);
                 (column * column_step.0 + row * row_step.0, column * column_step.1 + row * row_step.1)
             }
-            Self::Listed(shifts) => shifts[index as usize],
+            Self::Listed(shifts) => Point::default().to(shifts[index as usize]),
         }
     }
 
@@ -120,10 +120,10 @@ impl Repetition {
                 let high = |axis: usize| a[axis].max(0.0) + b[axis].max(0.0);
                 [low(0), low(1), high(0), high(1)]
             }
-            Self::Listed(shifts) => shifts
-                .iter()
-                .fold([0; 4], |all, &(x, y)| [all[0].min(x), all[1].min(y), all[2].max(x), all[3].max(y)])
-                .map(|side| side as f64),
+            Self::Listed(shifts) => {
+                let all = Rect::around(shifts.iter().copied());
+                [all.left, all.bottom, all.right, all.top].map(f64::from)
+            }
         }
     }
 }

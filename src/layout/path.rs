@@ -22,6 +22,8 @@ use crate::grid::{Point, cross, dot};
 const EPSILON: f64 = 1e-10;
 /// The corners of half a round end.
 const QUARTER_CORNERS: usize = 8;
+/// Half the angle between two of them. They lie at the radius over its cosine, so that the edges touch the curve.
+const HALF_STEP: f64 = PI / (4 * QUARTER_CORNERS) as f64;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pen {
@@ -97,7 +99,7 @@ impl Side<'_> {
     fn walk(&mut self, spine: &[Point], begin: f64, end: f64) -> Result<(), Fault> {
         let &[first, second, ..] = spine else { return Ok(()) };
         let (mut from, mut leg) = (first, self.leg(first, second));
-        self.begin(first, leg.ahead, leg.aside, begin, leg.ahead.on_grid(-begin))?;
+        self.cap(first, leg, -begin, Sweep::FromTip)?;
         for pair in spine[1..].windows(2) {
             let next = self.leg(pair[0], pair[1]);
             if leg.ahead.cross(next.ahead).abs() > EPSILON {
@@ -111,13 +113,15 @@ impl Side<'_> {
             }
             (from, leg) = (pair[0], next);
         }
-        self.end(spine[spine.len() - 1], leg.ahead, leg.aside, end, leg.ahead.on_grid(end))
+        self.cap(spine[spine.len() - 1], leg, end, Sweep::ToTip)
     }
 
     fn lone_point(&mut self, at: Point, ahead: Vector, begin: f64, end: f64) -> Result<(), Fault> {
-        let aside = ahead.left() * self.half_width;
-        self.begin(at, ahead, aside, begin, ahead * -begin)?;
-        self.end(at, ahead, aside, end, ahead * end)
+        let (aside, cos) = (ahead.left(), HALF_STEP.cos());
+        [(-begin, Sweep::FromTip), (end, Sweep::ToTip)].into_iter().try_for_each(|(reach, sweep)| match self.ends {
+            Ends::Square => self.add(at, ahead * reach + aside * self.half_width),
+            Ends::Round => self.arc(at, ahead * (reach / cos), aside * (self.half_width / cos), sweep),
+        })
     }
 
     fn leg(&self, from: Point, to: Point) -> Leg {
@@ -144,28 +148,23 @@ impl Side<'_> {
         }
     }
 
-    fn begin(&mut self, at: Point, ahead: Vector, aside: Vector, reach: f64, square: Vector) -> Result<(), Fault> {
+    /// One half of an end, which reaches from the point along the leg.
+    fn cap(&mut self, at: Point, leg: Leg, reach: f64, sweep: Sweep) -> Result<(), Fault> {
         match self.ends {
-            Ends::Square => self.add(at, square + aside),
-            Ends::Round => self.arc(at, ahead, aside, -reach, Sweep::FromTip),
+            Ends::Square => self.add(at, leg.ahead.on_grid(reach) + leg.aside),
+            Ends::Round => {
+                let cos = HALF_STEP.cos();
+                self.arc(at, leg.ahead * (reach / cos), leg.aside * (1.0 / cos), sweep)
+            }
         }
     }
 
-    fn end(&mut self, at: Point, ahead: Vector, aside: Vector, reach: f64, square: Vector) -> Result<(), Fault> {
-        match self.ends {
-            Ends::Square => self.add(at, square + aside),
-            Ends::Round => self.arc(at, ahead, aside, reach, Sweep::ToTip),
-        }
-    }
-
-    /// A quarter of an ellipse, with corners so far out that the edges touch it.
-    fn arc(&mut self, at: Point, ahead: Vector, aside: Vector, reach: f64, sweep: Sweep) -> Result<(), Fault> {
-        let half_step = PI / (4 * QUARTER_CORNERS) as f64;
-        let (sin, cos) = (half_step.sin(), half_step.cos());
-        let (along, across) = (ahead * (reach / cos), aside * (1.0 / cos));
+    /// A quarter of the ellipse with these half axes.
+    fn arc(&mut self, at: Point, along: Vector, across: Vector, sweep: Sweep) -> Result<(), Fault> {
+        let (sin, cos) = (HALF_STEP.sin(), HALF_STEP.cos());
         let (start, sense) = match sweep {
-            Sweep::FromTip => (half_step, 1.0),
-            Sweep::ToTip => (half_step * (2 * QUARTER_CORNERS - 1) as f64, -1.0),
+            Sweep::FromTip => (HALF_STEP, 1.0),
+            Sweep::ToTip => (HALF_STEP * (2 * QUARTER_CORNERS - 1) as f64, -1.0),
         };
         let step = Vector(cos * cos - sin * sin, sense * 2.0 * cos * sin);
         let mut spoke = Vector(start.cos(), start.sin());

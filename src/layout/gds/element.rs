@@ -82,7 +82,7 @@ impl Interpreter {
 fn pen(path: &GdsPath) -> Pen {
     let width = path.width.unwrap_or(0);
     let (ends, extension) = match path.path_type {
-        Some(1) => (Ends::Round, width / 2),
+        Some(1) if width != 0 => (Ends::Round, width / 2),
         Some(2) => (Ends::Square, width / 2),
         _ => (Ends::Square, 0),
     };

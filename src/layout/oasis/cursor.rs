@@ -81,7 +81,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A delta in any direction.
-    #[inline]
+    #[inline(always)]
     pub fn general(&mut self) -> Result<(i64, i64), Fault> {
         let first = self.unsigned()?;
         Ok(if first & 1 == 0 { with_direction(first >> 1, 3) } else { (with_sign(first >> 1), self.signed()?) })

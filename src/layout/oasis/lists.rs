@@ -1,9 +1,9 @@
 //! Point lists and repetitions: the modal variables that have a length.
 
-use std::sync::Arc;
-
 use super::cursor::Cursor;
+use crate::grid::Point;
 use crate::layout::Repetition;
+use crate::layout::draft::point;
 use crate::layout::error::{Fault, corrupt};
 use crate::layout::limits::Tab;
 
@@ -103,6 +103,9 @@ impl ModalRepetition {
             4..=7 | 10 | 11 => return self.read_listed(form, cursor, tab),
             _ => return Err(corrupt(format_args!("there is no repetition of type {form}"))),
         };
+        // Copies that all lie in one place count as one, as in KLayout.
+        let [columns, rows] =
+            [(columns, column_step), (rows, row_step)].map(|(n, step)| if step == (0, 0) { 1 } else { n });
         self.made = Some(Repetition::Lattice { columns, rows, column_step, row_step });
         Ok(())
     }
@@ -121,8 +124,10 @@ impl ModalRepetition {
 
     pub fn get(&mut self, tab: &mut Tab) -> Result<Option<Repetition>, Fault> {
         if self.made.is_none() && !self.listed.0.is_empty() {
-            tab.charge::<Shift>(self.listed.0.len() + 1)?;
-            self.made = Some(Repetition::Listed(Arc::from(&self.listed.0[..])));
+            tab.charge::<Point>(self.listed.0.len() + 2)?;
+            self.listed.0.iter().try_for_each(|&(x, y)| point(x, y).map(drop))?;
+            let shifts = self.listed.0.iter().map(|&(x, y)| Point::new(x as i32, y as i32));
+            self.made = Some(Repetition::Listed(shifts.collect()));
         }
         Ok(self.made.clone())
     }
