@@ -58,6 +58,8 @@ pub struct Antenna {
     below: Option<Quantity>,
     #[serde(default)]
     diode: Many<Diode>,
+    /// The layer up to which the nets are connected, if that is higher than `of`.
+    up_to: Option<Formula>,
     /// More layers that join the nets, for this rule alone.
     #[serde(default)]
     attach: BTreeMap<String, Many<String>>,
@@ -113,6 +115,8 @@ enum Joined {
     InTheEnd,
 }
 
+const ONE_OR_MORE: &str = "`of` names one connected layer, or several from the lowest up";
+
 /// A layer that has to be on the nets of `level`.
 fn place_by(connectivity: &Connectivity, name: &Formula, level: usize) -> Result<Place> {
     let place = connectivity.place(name)?;
@@ -145,11 +149,9 @@ fn diode(diode: &Located<Diode>, connectivity: &Connectivity, level: usize) -> R
 }
 
 pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
-    let metals = check.of.iter().map(|name| draft.connectivity.place(name)).collect::<Result<Vec<_>>>()?;
-    let top = match metals.last() {
-        Some(top) if metals.is_sorted_by(|a, b| a.level < b.level) => top.level,
-        _ => return Err(check.fault("`of` names one connected layer, or several from the lowest up")),
-    };
+    let level_of = |name: &Formula| draft.connectivity.place(name).map(|place| place.level);
+    let Some(last) = check.up_to.as_ref().or(check.of.last()) else { return Err(check.fault(ONE_OR_MORE)) };
+    let top = level_of(last)?;
     let extended;
     let connectivity = if check.attach.is_empty() {
         draft.connectivity
@@ -157,6 +159,14 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
         extended = draft.connectivity.extended(top, &check.attach, draft.scope, draft.graph)?;
         &extended
     };
+    let mut metals = check.of.iter().map(|name| place_by(connectivity, name, top)).collect::<Result<Vec<_>>>()?;
+    match metals.last_mut() {
+        Some(last) => last.level = top,
+        None => return Err(check.fault(ONE_OR_MORE)),
+    }
+    if !metals.is_sorted_by(|a, b| a.level < b.level) {
+        return Err(check.fault(ONE_OR_MORE));
+    }
     let gate = place_by(connectivity, &check.gate, metals[0].level)?;
     let (limit, at_limit, bound) = match (check.max, check.below) {
         (Some(max), None) => (max.plain()?, AtLimit::Passes, "at most"),
