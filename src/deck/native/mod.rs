@@ -121,6 +121,10 @@ impl Deck {
         self.compiled.lower(self.name(), plan, snap).map_err(|fault| render(fault, &self.texts))
     }
 
+    pub fn has_connectivity(&self) -> bool {
+        self.compiled.connectivity.routing().is_ok()
+    }
+
     /// Adds the steps that extract the nets of the routing stack.
     pub fn lower_connectivity(&self, plan: &mut Plan) -> Result<(Node, LabelRules), DeckError> {
         let Compiled { graph, connectivity, .. } = &self.compiled;
