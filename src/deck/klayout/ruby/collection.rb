@@ -4,12 +4,12 @@ module Griddrc
   # What a layer's `data` is: a mutable handle on an immutable step of the plan. It holds no geometry, apart from
   # shapes that the deck has just inserted.
   class Collection
-    # What is known about the step without computing it. `nets` is its place in an extraction. The rest is for a
-    # layer that comes straight from the layout: the number of its shapes, a proc that reads the same layout layers
-    # with another operation, and whether their texts belong to it.
-    Facts = Struct.new(:merged, :nets, :stored_count, :drawn, :with_texts)
+    # What is known about the step without computing it. `nets` is its place in an extraction, and `parts` are the
+    # layers that it joins. The rest is for a layer that comes straight from the layout: the number of its shapes,
+    # a proc that reads the same layout layers with another operation, and whether their texts belong to it.
+    Facts = Struct.new(:merged, :nets, :parts, :stored_count, :drawn, :with_texts, keyword_init: true)
     NOTHING_KNOWN = Facts.new.freeze
-    MERGED = Facts.new(true).freeze
+    MERGED = Facts.new(merged: true).freeze
 
     def self.of(step, facts = NOTHING_KNOWN) = allocate.point_at(step, facts)
 
@@ -49,8 +49,10 @@ module Griddrc
     # The step with the objects one by one, unmerged.
     def stored
       return self.class.empty_step unless step
+      return step unless self.class::MERGES
 
-      self.class::MERGES ? Link.step(%({"step":["raw",[#{step}]]})) : step
+      joined = @facts.parts ? Link.step(%({"step":["join",#{drawn_parts.map(&:stored)}]})) : step
+      Link.step(%({"step":["raw",[#{joined}]]}))
     end
 
     def as_raw = dup.tap { |copy| copy.merged_semantics = false }
@@ -77,7 +79,12 @@ module Griddrc
       @raw = !merged
     end
 
-    def count = step ? @facts.stored_count || total(:count, step, &:to_i) : 0
+    def count
+      return 0 unless step
+
+      @facts.stored_count || (@facts.parts ? drawn_parts.sum(&:count) : total(:count, step, &:to_i))
+    end
+
     def is_empty? = count.zero?
     def is_merged? = !step || @facts.merged || false
     def is_deep? = false
@@ -97,6 +104,16 @@ module Griddrc
     alias << insert
 
     private
+
+    # The plan merges a layout layer before it joins it, so the shapes as drawn have to be joined apart.
+    def drawn_parts
+      parts = []
+      open = @facts.parts.dup
+      while (part = open.pop)
+        part.facts.parts ? open.concat(part.facts.parts) : parts << part
+      end
+      parts
+    end
 
     def total(what, input, &convert)
       sum = Link.step(%({"step":[{"total":"#{what}"},[#{input}]]}))

@@ -7,7 +7,7 @@ module Griddrc
     # The value of an expression for all primaries at once.
     #
     # `reach` says where it lies: `:whole` primaries, `:within` or on each one's outline, `:around` them, or on
-    # an `:other` layer. Edge pairs may also lie `:between` two primaries, or be `:facing` another layer from one.
+    # an `:other` layer. Edge pairs may also lie `:between` edges of primaries, or be `:facing` another layer from one.
     # Merged primaries never touch, so what is `:within` one cannot meet what is in another.
     # `trace` is a proc for a layer that touches just the primaries that have a result, if there is such a layer.
     Result = Struct.new(:data, :reach, :trace) do
@@ -45,7 +45,7 @@ module Griddrc
     class << self
       def evaluate(expression, primary)
         Griddrc.refuse("`drc` takes an expression, not #{expression.inspect}") unless expression.is_a?(Expression)
-        result = expression.lower(primary)
+        result = expression.lower_alone(primary)
         result.objects && result.data.class.of(result.data.step)
       end
 
@@ -92,6 +92,7 @@ module Griddrc
     PRIMARY = new { |primary| Result.whole(primary) }
 
     def lower(primary) = @lowering.call(primary)
+    def lower_alone(primary) = lower(primary)
     def inspect = 'a `drc` expression'
 
     # Those of `among` for which the expression gives something, or (`:others`) nothing.

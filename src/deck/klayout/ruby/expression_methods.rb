@@ -38,16 +38,18 @@ module Griddrc
     def !=(other) = (self == other).tap { |copy| copy.instance_variable_set(:@differs, true) }
 
     def lower(primary)
-      other = other_layer(primary)
-      check = ->(distance, **overrides) { @check.apply(primary, other, distance, overrides) }
       from = from_length
       below = below_length
-      return Result.within(differing(check, from, below)) if @differs
-      return Result.within(own_edges(check.call(below)) - Ops.edges(check.call(from))) if from && below
-      return Result.within(check.call(from, negative: true)) if from
+      return Result.within(own_edges(pairs(primary, from)) + Ops.side(:first_edges, rest(primary, below))) if @differs
+      return Result.within(own_edges(pairs(primary, below)) - Ops.edges(pairs(primary, from))) if from && below
+      return Result.within(rest(primary, from)) if from
 
-      markers(check.call(below || Griddrc.refuse('a check in `drc` needs a limit, as in `width < 0.1`')))
+      found = pairs(primary, below || Griddrc.refuse('a check in `drc` needs a limit, as in `width < 0.1`'))
+      Result.new(found, @symmetric ? :between : :facing, -> { own_edges(found) })
     end
+
+    # As the whole expression, a check skips the primaries that have nothing near them.
+    def lower_alone(primary) = @lower && !@upper ? Result.within(pairs(primary, from_length, negative: true)) : super
 
     private
 
@@ -58,17 +60,16 @@ module Griddrc
       result.reach == :other ? result.data : Griddrc.lacks('a check in `drc` against anything but a layer')
     end
 
-    def differing(check, from, below)
-      own_edges(check.call(from)) + Ops.side(:first_edges, check.call(below, negative: true))
-    end
-
+    def pairs(primary, distance, **overrides) = @check.apply(primary, other_layer(primary), distance, overrides)
     def own_edges(pairs) = @symmetric ? Ops.edges(pairs) : Ops.side(:first_edges, pairs)
 
-    # Between two primaries, KLayout gives each the pair with its own edge first.
-    def markers(pairs)
-      return Result.within(pairs) if @check.within_polygon?
+    # The edges that keep the distance, each paired with its reverse; also those with nothing near them.
+    def rest(primary, distance)
+      kept = pairs(primary, distance, negative: true)
+      return kept if @symmetric
 
-      Result.new(pairs, @symmetric ? :between : :facing, -> { own_edges(pairs) })
+      lonely = Ops.select(primary, :interacting, own_edges(kept + pairs(primary, distance)).as_raw, :others)
+      kept + Check.new(:width, RBA::Region, []).apply(lonely, nil, 0, { negative: true })
     end
   end
 
@@ -134,11 +135,12 @@ module Griddrc
       end
     end
 
+    # Both edges of a pair within one layer count as first edges.
     %i[first_edges second_edges].each do |which|
       define_method(which) do
         each_object do |pairs, from|
           next Result.within(Ops.edges(pairs)) if from.reach == :between && which == :first_edges
-          next Result.new(Ops.edges(pairs), :around, from.trace) if from.reach == :between
+          next Result.within(RBA::Edges.new) if from.reach == :between
 
           edges = Ops.side(which, pairs)
           from.within? || which == :first_edges ? Result.within(edges) : Result.new(edges, :around, from.trace)

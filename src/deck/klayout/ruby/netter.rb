@@ -95,7 +95,7 @@ module Griddrc
 
     def nets(data)
       number = stack.layer(Ops.expect(data, RBA::Region))
-      data.class.of(data.step, Collection::Facts.new(nil, Nets.new(stack, stack.extract, number, false)))
+      data.class.of(data.step, Collection::Facts.new(nets: Nets.new(stack, stack.extract, number, false)))
     end
 
     def antenna_check(gate, metal, limit, *diodes)

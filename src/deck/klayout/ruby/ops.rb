@@ -48,8 +48,10 @@ module Griddrc
 
       def join(data, other)
         expect(other, data.class)
-        present = [data.step, other.step].compact
-        present.empty? ? data.class.of(nil) : record(data.class, '"join"', present)
+        parts = [data, other].select(&:step).map(&:dup)
+        return data.class.of(nil) if parts.empty?
+
+        record(data.class, '"join"', parts.map(&:step), Collection::Facts.new(parts: parts))
       end
 
       def merge(data, min_cover, kissing = :joined)
@@ -132,7 +134,7 @@ module Griddrc
       def subset(data, operation, *others)
         result = derive(data.class, operation, data, *others)
         nets = data.facts.nets
-        nets ? result.point_at(result.step, Collection::Facts.new(nil, nets.part)) : result
+        nets ? result.point_at(result.step, Collection::Facts.new(nets: nets.part)) : result
       end
     end
   end

@@ -68,7 +68,7 @@ module RBA
     def steps
       layers = @shapes.map { |shape| Griddrc::Shapes.kind_of(shape).new(shape) }
       layers << Griddrc::Ops.record(Region, '"extent"', []) if layers.empty?
-      layers.map { |data| Griddrc::Ops.record(Region, Griddrc::Link.json(annotate: @lines), [data.step]).step }
+      layers.map { |data| Griddrc::Ops.record(Region, Griddrc::Link.json(net: { annotate: @lines }), [data.step]).step }
     end
   end
 end

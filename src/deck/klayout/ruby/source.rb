@@ -168,7 +168,7 @@ module DRC
       count = numbers.sum { |key| Griddrc::Layout.layers[key]&.at(column) || 0 }
       data = placed(kind.of(count.zero? ? nil : step))
       whole = operation != :self_crossing && @globs.empty? && !@window
-      facts = Griddrc::Collection::Facts.new(nil, nil, (count if whole), ->(other) { read(other, numbers) })
+      facts = Griddrc::Collection::Facts.new(stored_count: (count if whole), drawn: ->(other) { read(other, numbers) })
       data.point_at(data.step, facts)
     end
 
