@@ -14,7 +14,7 @@ import { chromium } from "playwright-core";
 const GRIDDRC = resolve(process.env.GRIDDRC ?? "../target/debug/griddrc");
 const MARKUP = "</script><img src=x onerror=alert(1)>";
 const DECK = `
-process = { name = "example", grid = 0.005 }
+process = { name = "example" }
 layers = { met1 = "1/0", via = "2/0", met2 = "3/0" }
 connect = { stack = ["met1", "via", "met2"], labels = { met1 = "1/0" } }
 rule = [

@@ -20,7 +20,7 @@ from klayout import db, rdb
 SCHEMA = Path(__file__).parents[2] / "schema" / "report.schema.json"
 AWKWARD = "it's <b>&\"a\\b\": 1"
 DECK = f"""
-process = {{ name = "example", grid = 0.005 }}
+process = {{ name = "example" }}
 layers = {{ met1 = "68/20", via = "68/44", empty = "1/0" }}
 rule = [
     {{ id = "m1.1", width = {{ of = "met1", min = 0.14 }} }},

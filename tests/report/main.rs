@@ -19,7 +19,6 @@ const VIA: Layer = (68, 44);
 const DECK: &str = r#"
 [process]
 name = "example"
-grid = 0.005
 
 [layers]
 met1 = "68/20"
