@@ -1,27 +1,22 @@
-//! Connectivity, and everything that is judged net by net.
+//! Connectivity, and everything that is judged net by net or window by window.
 
+pub mod antenna;
+mod chain;
+pub mod density;
+pub mod evaluate;
+pub mod expression;
+mod extract;
+mod findings;
+mod gap;
+pub mod labels;
+pub mod netlist;
 pub mod op;
+mod trace;
+mod verilog;
+mod windows;
 
+pub use extract::{Nets, Shapes, Spot};
+pub use findings::Findings;
+pub use gap::Open;
 pub use op::NetOp;
-
-/// The nets of a set of connected layers.
-pub struct Nets;
-
-/// Markers with figures.
-#[derive(Default)]
-pub struct Findings;
-
-impl Findings {
-    pub fn len(&self) -> usize {
-        0
-    }
-    pub fn bbox(&self) -> Option<crate::grid::Rect> {
-        None
-    }
-    pub fn iter(&self) -> impl Iterator<Item = crate::geometry::Finding> {
-        std::iter::empty()
-    }
-    pub fn region(&self) -> crate::geometry::Region {
-        crate::geometry::Region::default()
-    }
-}
+pub use trace::{Path, Short, drawn_part};

@@ -19,7 +19,7 @@ pub enum NetOp {
     /// `Nets`, the first layer *(folds)*, the second layer if there is one *(folds)* → `Pairs`.
     Check(NetCheck),
     /// The gate layer *(folds)*, then `Nets` for each level, lowest first → `Findings`.
-    /// One more `Nets`, if given, is the one on which diodes count; otherwise they count on the last level.
+    /// One more `Nets`, those of the finished chip, may follow; its labels then name the nets.
     Antenna(Antenna),
     /// `Nets`, the primary layer *(folds)* → `Findings`: its polygons, with the figures that the expression `put`.
     EvaluateNets {
@@ -36,6 +36,8 @@ pub enum NetOp {
     JoinFindings,
     /// `Findings` or a region → `Findings`: merged polygons with the figures of all their parts, the largest of each.
     MergeFindings,
+    /// Any markers → `Findings`: the same markers, with these texts as notes that have no name.
+    Annotate(Vec<String>),
     /// A region, and optionally a boundary (by default the region's box) → `Findings`: windows with their density.
     Density(Density),
     /// `Nets` → `Findings`: for each two labels that share a net, the chain of shapes between them.
@@ -148,6 +150,19 @@ pub struct Diode {
     #[serde(default)]
     pub above: Float,
     pub effect: DiodeEffect,
+    #[serde(default)]
+    pub on: DiodeNets,
+}
+
+/// The nets on which a diode counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DiodeNets {
+    /// Those of the last level.
+    #[default]
+    Level,
+    /// Those of the finished chip.
+    Extra,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -206,13 +221,7 @@ pub enum Windows {
     /// inside the boundary's box; none is larger than that box.
     Inside { size: [i32; 2], step: [i32; 2] },
     /// KLayout's `with_density`, in µm, with its overhanging windows.
-    Tiles {
-        size: [Float; 2],
-        step: [Float; 2],
-        origin: Option<[Float; 2]>,
-        count: Option<[u32; 2]>,
-        padding: Padding,
-    },
+    Tiles { size: [Float; 2], step: [Float; 2], origin: Option<[Float; 2]>, count: Option<[u32; 2]>, padding: Padding },
 }
 
 /// Whether the part of a window outside the boundary counts as empty, or not at all.

@@ -82,7 +82,7 @@ impl Plan {
     pub fn add(&mut self, op: Op, inputs: &[Node]) -> Result<Node, PlanError> {
         let kinds: Vec<Kind> = inputs.iter().map(|&input| self.kind(input)).collect();
         let op = if op == Op::Join && kinds.contains(&Kind::Findings) { Op::Net(NetOp::JoinFindings) } else { op };
-        let kind = op.kind(&kinds)?;
+        let kind = op.kind(&kinds, &self.design)?;
         Ok(self.simplified(op, inputs, kind))
     }
 

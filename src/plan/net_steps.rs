@@ -1,17 +1,153 @@
-//! Carries out the steps on nets and windows.
+//! The steps that make or read nets: what they take, what they yield, and how they run.
+
+use std::sync::Arc;
 
 use super::{Kind, PlanError, Value};
+use crate::geometry::{Finding, check};
 use crate::layout::Design;
-use crate::nets::NetOp;
+use crate::nets::expression::{Program, Scope, compile};
+use crate::nets::op::{Between, Expression, NetCheck};
+use crate::nets::{Findings, NetOp, Nets, Shapes, antenna, density, evaluate, labels};
 
-pub fn kind(_: &NetOp, _: &[Kind]) -> Result<Kind, PlanError> {
-    Err(PlanError("rules on nets are not supported yet".to_owned()))
+/// What the operation yields, if it can take these inputs on this design.
+pub fn kind(op: &NetOp, inputs: &[Kind], design: &Design) -> Result<Kind, PlanError> {
+    let all_nets = |kinds: &[Kind]| kinds.iter().all(|&kind| kind == Kind::Nets);
+    let all_polygons = inputs.iter().all(|kind| matches!(kind, Kind::Region | Kind::Findings));
+    let compiles =
+        |expression, scope| compile(expression, scope).map(|_| true).map_err(|error| PlanError(error.to_string()));
+    let (fits, wanted) = match op {
+        NetOp::Link => (
+            matches!(inputs.len(), 1 | 2)
+                && inputs.iter().all(|kind| matches!(kind, Kind::Region | Kind::Findings | Kind::Labels)),
+            "only polygons and labels can be connected",
+        ),
+        NetOp::Extract(extraction) => (
+            all_nets(inputs)
+                && (0..extraction.layers.len()).all(|layer| extraction.inputs.iter().any(|some| some.contains(&layer))),
+            "nets are extracted from connected layers",
+        ),
+        NetOp::Check(NetCheck { layers, .. }) => (
+            matches!(
+                (inputs, layers.len()),
+                ([Kind::Nets, Kind::Region], 1) | ([Kind::Nets, Kind::Region, Kind::Region], 2)
+            ),
+            "a check by nets takes one or two layers of polygons",
+        ),
+        NetOp::Antenna(rule) => (
+            matches!(inputs, [Kind::Region, stages @ ..] if all_nets(stages) && (1..=stages.len()).contains(&rule.levels.len())),
+            "an antenna check takes the gates' polygons, and nets for each level",
+        ),
+        NetOp::EvaluateNets { secondary, expression, .. } => (
+            inputs == [Kind::Nets, Kind::Region] && compiles(expression, Scope::Net(secondary))?,
+            "nets are evaluated on a layer of polygons",
+        ),
+        NetOp::Evaluate { expression, .. } | NetOp::SelectIf { expression, .. } => (
+            inputs.len() == 1 && all_polygons && compiles(expression, Scope::Polygon)?,
+            "griddrc evaluates expressions on polygons only",
+        ),
+        NetOp::JoinFindings => (all_polygons, "polygons with properties can be joined only with polygons"),
+        NetOp::MergeFindings => {
+            (inputs.len() == 1 && all_polygons, "only polygons can be merged with their properties")
+        }
+        NetOp::Annotate(_) => {
+            (inputs.len() == 1 && !matches!(inputs[0], Kind::Nets | Kind::Number), "only markers can bear notes")
+        }
+        NetOp::Density(rule) => {
+            let extent = design.cell_boxes[design.top].unwrap_or_default();
+            density::fault(&rule.windows, extent, design.layout.dbu_um)
+                .map_or(Ok(()), |fault| Err(PlanError(fault)))?;
+            (matches!(inputs.len(), 1 | 2) && all_polygons, "density is measured on polygons, within polygons")
+        }
+        NetOp::Shorts(_) | NetOp::Opens(_) => (inputs == [Kind::Nets], "shorts and opens are found on nets"),
+    };
+    match op {
+        _ if !fits => Err(PlanError(wanted.into())),
+        NetOp::Link | NetOp::Extract(_) => Ok(Kind::Nets),
+        NetOp::Check(_) => Ok(Kind::Pairs),
+        _ => Ok(Kind::Findings),
+    }
 }
 
-pub fn empty_with(_: &NetOp) -> &'static [usize] {
-    &[]
+/// The inputs of which any, if it is empty, makes the result empty.
+pub fn empty_with(op: &NetOp) -> &'static [usize] {
+    match op {
+        NetOp::Check(NetCheck { check, layers, .. }) if layers.len() == 2 && !check.negative => &[1, 2],
+        NetOp::Check(_) | NetOp::EvaluateNets { .. } => &[1],
+        NetOp::Antenna(_)
+        | NetOp::Evaluate { .. }
+        | NetOp::SelectIf { .. }
+        | NetOp::MergeFindings
+        | NetOp::Annotate(_) => &[0],
+        NetOp::Link
+        | NetOp::Extract(_)
+        | NetOp::JoinFindings
+        | NetOp::Density(_)
+        | NetOp::Shorts(_)
+        | NetOp::Opens(_) => &[],
+    }
 }
 
-pub fn apply(_: &NetOp, _: &[Value], _: &Design) -> Value {
-    unreachable!("such steps are refused when they are added")
+pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
+    let dbu = design.layout.dbu_um;
+    let nets: Vec<&Nets> =
+        inputs.iter().filter_map(|input| if let Value::Nets(nets) = input { Some(&**nets) } else { None }).collect();
+    let found = match op {
+        NetOp::Link => return Value::Nets(Arc::new(Nets::link(&inputs.iter().map(shapes).collect::<Vec<_>>()))),
+        NetOp::Extract(extraction) => {
+            return Value::Nets(Arc::new(Nets::glue(extraction, &nets, &design.layout.cells[design.top])));
+        }
+        NetOp::Check(rule) => return check_by_nets(rule, nets[0]),
+        NetOp::Antenna(rule) => antenna::check(rule, &nets, dbu),
+        NetOp::EvaluateNets { primary, secondary, expression } => {
+            let layers: Vec<usize> = [*primary].into_iter().chain(secondary.iter().map(|&(_, layer)| layer)).collect();
+            evaluate::on_nets(nets[0], &layers, &program(expression, Scope::Net(secondary)), dbu)
+        }
+        NetOp::Evaluate { expression, earlier } => {
+            evaluate::on_polygons(&findings(&inputs[0]), &program(expression, Scope::Polygon), *earlier, dbu)
+        }
+        NetOp::SelectIf { expression, keep } => {
+            evaluate::select(&findings(&inputs[0]), &program(expression, Scope::Polygon), *keep, dbu)
+        }
+        NetOp::JoinFindings => Findings::joined(inputs.iter().map(findings)),
+        NetOp::MergeFindings => findings(&inputs[0]).merged(),
+        NetOp::Annotate(texts) => {
+            let annotate = |mut finding: Finding| {
+                finding.notes.extend(texts.iter().map(|text| (Arc::default(), text.clone())));
+                finding
+            };
+            inputs[0].findings().map(annotate).collect()
+        }
+        NetOp::Density(rule) => {
+            density::check(rule, &inputs[0].region(), inputs.get(1).map(Value::region).as_ref(), dbu)
+        }
+        NetOp::Shorts(rules) => labels::short_markers(nets[0], &labels::shorts(nets[0], design, rules, &|_| false)),
+        NetOp::Opens(rules) => labels::open_markers(nets[0], &labels::opens(nets[0], rules, &|_| false), dbu),
+    };
+    Value::Findings(Arc::new(found))
+}
+
+fn check_by_nets(rule: &NetCheck, nets: &Nets) -> Value {
+    let (first, second) = (&nets.layers[rule.layers[0]], rule.layers.get(1).map(|&layer| &nets.layers[layer]));
+    let wanted = |a: usize, b: usize| {
+        (first.net_of[a] == second.unwrap_or(first).net_of[b]) == (rule.between == Between::SameNet)
+    };
+    Value::Pairs(check::regions_where(&first.region, second.map(|layer| &layer.region), &rule.check, wanted))
+}
+
+fn shapes(value: &Value) -> Shapes {
+    match value {
+        Value::Labels(labels) => Shapes::Labels(labels.list().into()),
+        _ => Shapes::Polygons(value.region()),
+    }
+}
+
+fn findings(value: &Value) -> Findings {
+    match value {
+        Value::Findings(findings) => Findings::clone(findings),
+        _ => Findings::from(&value.region()),
+    }
+}
+
+fn program(expression: &Expression, scope: Scope) -> Program {
+    compile(expression, scope).expect("the expression compiled when its step was added")
 }

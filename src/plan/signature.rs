@@ -1,14 +1,15 @@
 //! What each operation takes and yields, and which empty inputs leave it nothing to do.
 
 use super::{Kind, Op, PlanError, Total, net_steps};
+use crate::layout::Design;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Keep, Relation, Selection};
 
 impl Op {
     /// The kind of the result, if the operation can take such inputs.
-    pub(super) fn kind(&self, inputs: &[Kind]) -> Result<Kind, PlanError> {
+    pub(super) fn kind(&self, inputs: &[Kind], design: &Design) -> Result<Kind, PlanError> {
         use Kind::{Edges, Findings, Labels, Number, Pairs, Region};
         if let Self::Net(op) = self {
-            return net_steps::kind(op, inputs);
+            return net_steps::kind(op, inputs, design);
         }
         let seen: Vec<Kind> = inputs.iter().map(|&kind| if kind == Findings { Region } else { kind }).collect();
         let is_layer = |kind: &Kind| matches!(kind, Region | Edges | Pairs | Labels);

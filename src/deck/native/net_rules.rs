@@ -145,7 +145,8 @@ fn diode(diode: &Located<Diode>, connectivity: &Connectivity, level: usize) -> R
         (true, ..) => return Err(diode.fault("a `required` diode adds nothing; give the higher limit as `max`")),
     };
     let above = diode.larger_than.map_or(Ok(0.0), Quantity::area)?.into();
-    Ok((op::Diode { layer: place_by(connectivity, &diode.layer, level)?.number, above, effect }, words))
+    let on = if diode.joined == Joined::InTheEnd { op::DiodeNets::Extra } else { op::DiodeNets::Level };
+    Ok((op::Diode { layer: place_by(connectivity, &diode.layer, level)?.number, above, effect, on }, words))
 }
 
 pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {

@@ -113,7 +113,7 @@ fn shift_of((dx, dy): (i64, i64)) -> Point {
 }
 
 /// Equal outlines share one shape, even where the file spells each out.
-fn push_drawing(drawing: &Drawing, out: &mut Polygons) {
+pub fn push_drawing(drawing: &Drawing, out: &mut Polygons) {
     drawing.rects.iter().for_each(|&rect| out.push_rect(rect));
     let mut known: FxHashMap<Vec<Point>, (Point, Range<usize>)> = FxHashMap::default();
     let mut key = Vec::new();

@@ -1,0 +1,131 @@
+//! The survey as JSON, one net to a line.
+
+use std::io::{self, Write};
+
+use rayon::prelude::*;
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::wiring::Wiring;
+use super::{Survey, tidy};
+use crate::grid::Rect;
+use crate::nets::netlist::{Difference, Verdict};
+use crate::nets::{Open, Path, Short};
+
+const VERSION: u32 = 1;
+/// Nets are formatted in parallel, this many to a job, and this many jobs at a time.
+const BATCH: usize = 4096;
+const BATCHES: usize = 16;
+
+#[derive(Serialize)]
+struct Net<'a> {
+    id: usize,
+    labels: &'a [&'a str],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name: Option<&'a str>,
+    bbox: [i32; 4],
+    area_um2: Areas<'a>,
+}
+
+struct Areas<'a>(&'a Survey<'a>, usize);
+
+impl Serialize for Areas<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.areas_of(self.1))
+    }
+}
+
+pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
+    let wiring = survey.wiring;
+    let layout = &wiring.design.layout;
+    let mut head = json!({
+        "version": VERSION,
+        "dbu_um": layout.dbu_um,
+        "top": layout.cells[wiring.design.top].name,
+        "net_count": wiring.nets.count,
+        "shorts": shorts(wiring, &survey.shorts, "labels"),
+        "opens": opens(wiring, &survey.opens, "label"),
+    });
+    if let Some(verdict) = &wiring.verdict {
+        head["netlist"] = netlist(wiring, verdict);
+    }
+    let head = head.to_string();
+    write!(out, "{},\"nets\":[", &head[..head.len() - 1])?;
+    for round in survey.listed.chunks(BATCH * BATCHES) {
+        let texts: Vec<_> = round.par_chunks(BATCH).map(|nets| lines(survey, nets)).collect();
+        texts.into_iter().try_for_each(|text| out.write_all(&text?))?;
+    }
+    writeln!(out, "\n]}}")
+}
+
+fn lines(survey: &Survey, nets: &[usize]) -> io::Result<Vec<u8>> {
+    let mut text = Vec::with_capacity(128 * nets.len());
+    for &net in nets {
+        text.extend_from_slice(if net == survey.listed[0] { b"\n" } else { b",\n" });
+        let (labels, name) = (survey.labels_of(net), survey.wiring.name_of(net));
+        serde_json::to_writer(
+            &mut text,
+            &Net { id: net + 1, labels, name, bbox: bbox(survey.boxes[net]), area_um2: Areas(survey, net) },
+        )?;
+    }
+    Ok(text)
+}
+
+fn netlist(wiring: &Wiring, verdict: &Verdict) -> Value {
+    json!({
+        "matches": verdict.matches(),
+        "shorts": shorts(wiring, &verdict.shorts, "nets"),
+        "opens": opens(wiring, &verdict.opens, "net"),
+        "differences": verdict.differences.iter().map(difference).collect::<Value>(),
+        "instances": verdict.paired,
+        "unchecked_pins": verdict.unchecked_pins,
+    })
+}
+
+fn shorts(wiring: &Wiring, shorts: &[Short], names: &str) -> Value {
+    let steps = |path: &Path| -> Value {
+        let step = |(at, &layer): (usize, &usize)| {
+            let shape = path.shapes.polygons().bbox(at);
+            json!({"layer": wiring.layer_name(layer), "bbox": bbox(shape), "suspect": path.suspects.contains(&at)})
+        };
+        path.layers.iter().enumerate().map(step).collect()
+    };
+    let short = |short: &Short| {
+        let more: Value =
+            short.paths.iter().skip(1).map(|path| json!({names: path.ends, "path": steps(path)})).collect();
+        json!({names: short.names, "path": short.paths.first().map_or(json!([]), steps), "more_paths": more})
+    };
+    shorts.iter().map(short).collect()
+}
+
+fn opens(wiring: &Wiring, opens: &[Open], name: &str) -> Value {
+    let open = |open: &Open| {
+        let gaps = open.gaps.iter().map(|gap| {
+            let (layers, distance) =
+                (gap.layers.map(|layer| wiring.layer_name(layer)), gap.distance * wiring.design.layout.dbu_um);
+            json!({"pieces": gap.pieces, "layers": layers, "bbox": bbox(gap.bbox), "distance_um": tidy(distance)})
+        });
+        json!({name: open.name, "pieces": open.pieces.iter().copied().map(bbox).collect::<Vec<_>>(), "gaps": gaps.collect::<Value>()})
+    };
+    opens.iter().map(open).collect()
+}
+
+fn difference(difference: &Difference) -> Value {
+    match difference {
+        Difference::MissingInstance { instance, cell } => {
+            json!({"kind": "missing_instance", "instance": instance, "cell": cell})
+        }
+        Difference::ExtraInstance { instance, cell, bbox: at } => {
+            json!({"kind": "extra_instance", "instance": instance, "cell": cell, "bbox": bbox(*at)})
+        }
+        Difference::WrongCell { instance, expected, cell, bbox: at } => {
+            json!({"kind": "wrong_cell", "instance": instance, "cell": cell, "expected": expected, "bbox": bbox(*at)})
+        }
+        Difference::MissingPin { cell, pin } => json!({"kind": "missing_pin", "cell": cell, "pin": pin}),
+        Difference::MissingPort { port } => json!({"kind": "missing_port", "port": port}),
+    }
+}
+
+fn bbox(rect: Rect) -> [i32; 4] {
+    [rect.left, rect.bottom, rect.right, rect.top]
+}

@@ -1,0 +1,121 @@
+//! The survey for people: the nets, then the findings, then the verdict, which so stays on the screen.
+
+use std::io::{self, Write};
+
+use anstyle::{AnsiColor, Style};
+
+use super::wiring::Wiring;
+use super::{Survey, tidy};
+use crate::nets::netlist::Difference;
+use crate::nets::{Open, Short};
+use crate::report::{Plain, Scale};
+
+const FAULT: Style = AnsiColor::Red.on_default().bold();
+const GOOD: Style = AnsiColor::Green.on_default().bold();
+/// Of an open's pieces and gaps, and of a short's paths. JSON has them all.
+const MOST_SHOWN: usize = 10;
+
+pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
+    let wiring = survey.wiring;
+    let scale = Scale::new(wiring.design.layout.dbu_um);
+    for &net in &survey.listed {
+        let mut line = format!("#{:<6} ", net + 1);
+        if let Some(name) = names(wiring, net, survey.labels_of(net)) {
+            line += &format!("{}  ", Plain(&name));
+        }
+        let areas: Vec<String> = survey.areas_of(net).map(|(layer, area)| format!("{} {area}", Plain(layer))).collect();
+        writeln!(out, "{line}{}  {} µm²", scale.rect(survey.boxes[net]), areas.join(", "))?;
+    }
+    if !survey.listed.is_empty() {
+        writeln!(out)?;
+    }
+    let verdict = wiring.verdict.as_ref();
+    let shorts: Vec<&Short> = survey.shorts.iter().chain(verdict.iter().flat_map(|verdict| &verdict.shorts)).collect();
+    let opens: Vec<&Open> = survey.opens.iter().chain(verdict.iter().flat_map(|verdict| &verdict.opens)).collect();
+    shorts.iter().try_for_each(|short| write_short(wiring, short, scale, out))?;
+    opens.iter().try_for_each(|open| write_open(wiring, open, scale, out))?;
+    for difference in verdict.iter().flat_map(|verdict| &verdict.differences) {
+        writeln!(out, "{FAULT}differs{FAULT:#}: {}\n", Plain(&describe(difference, scale)))?;
+    }
+
+    let top = Plain(&wiring.design.layout.cells[wiring.design.top].name);
+    let style = if shorts.is_empty() && opens.is_empty() { GOOD } else { FAULT };
+    let (nets, faults) =
+        (counted(wiring.nets.count, "net"), [counted(shorts.len(), "short"), counted(opens.len(), "open")]);
+    writeln!(out, "{top}: {nets}, {} with labels; {style}{}{style:#}", survey.labels.len(), faults.join(", "))?;
+    let Some(verdict) = verdict else {
+        let hint = "Without labels in the top cell or a --verilog netlist, no short or open can be told.";
+        return if survey.labels.is_empty() { writeln!(out, "{hint}") } else { Ok(()) };
+    };
+    let (style, words) = if verdict.matches() { (GOOD, "matches") } else { (FAULT, "does not match") };
+    writeln!(out, "The layout {style}{words}{style:#} the netlist; {} compared.", counted(verdict.paired, "instance"))?;
+    if !verdict.unchecked_pins.is_empty() {
+        let pins = verdict.unchecked_pins.iter().map(String::as_str).collect::<Vec<_>>().join(", ");
+        writeln!(out, "Not checked, since the deck's connections do not reach them: pins {}.", Plain(&pins))?;
+    }
+    Ok(())
+}
+
+/// A net's labels, or else its name in the netlist.
+fn names(wiring: &Wiring, net: usize, labels: &[&str]) -> Option<String> {
+    if labels.is_empty() { wiring.name_of(net).map(str::to_owned) } else { Some(labels.join(", ")) }
+}
+
+fn write_short(wiring: &Wiring, short: &Short, scale: Scale, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{FAULT}short{FAULT:#}: {} are one net", Plain(&short.names.join(", ")))?;
+    for path in short.paths.iter().take(MOST_SHOWN) {
+        writeln!(out, "  from {} to {}:", Plain(&path.ends[0]), Plain(&path.ends[1]))?;
+        for (at, &layer) in path.layers.iter().enumerate() {
+            let narrowed = path.suspects.len() < path.layers.len() && path.suspects.contains(&at);
+            let (layer, shape) = (Plain(wiring.layer_name(layer)), scale.rect(path.shapes.polygons().bbox(at)));
+            writeln!(out, "    {layer:<9} {shape}{}", if narrowed { "  <- suspect" } else { "" })?;
+        }
+    }
+    write_rest(short.paths.len(), "path", out)?;
+    writeln!(out)
+}
+
+fn write_open(wiring: &Wiring, open: &Open, scale: Scale, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{FAULT}open{FAULT:#}: {} is in {} pieces", Plain(&open.name), open.pieces.len())?;
+    for (number, &piece) in (1..).zip(open.pieces.iter().take(MOST_SHOWN)) {
+        writeln!(out, "  piece {number}  {}", scale.rect(piece))?;
+    }
+    write_rest(open.pieces.len(), "piece", out)?;
+    for gap in open.gaps.iter().take(MOST_SHOWN) {
+        let [a, b] =
+            [0, 1].map(|end| format!("{} of piece {}", Plain(wiring.layer_name(gap.layers[end])), gap.pieces[end] + 1));
+        let distance = (tidy(gap.distance * wiring.design.layout.dbu_um) * 1e4).round() / 1e4;
+        let how =
+            if gap.distance == 0.0 { "lie over each other".to_owned() } else { format!("are {distance} µm apart") };
+        writeln!(out, "  {a} and {b} {how} at {}", scale.rect(gap.bbox))?;
+    }
+    writeln!(out)
+}
+
+fn write_rest(count: usize, noun: &str, out: &mut dyn Write) -> io::Result<()> {
+    if count > MOST_SHOWN {
+        writeln!(out, "  and {}; --format json has them all", counted(count - MOST_SHOWN, &format!("more {noun}")))?;
+    }
+    Ok(())
+}
+
+fn describe(difference: &Difference, scale: Scale) -> String {
+    match difference {
+        Difference::MissingInstance { instance, cell } => format!("instance {instance} of {cell} is not in the layout"),
+        Difference::ExtraInstance { instance, cell, bbox } => {
+            let instance = instance.as_ref().map_or("an instance".to_owned(), |name| format!("instance {name}"));
+            format!("{instance} of {cell} at {} is not in the netlist", scale.rect(*bbox))
+        }
+        Difference::WrongCell { instance, expected, cell, bbox } => {
+            format!("instance {instance} at {} is of {cell}, but the netlist has {expected}", scale.rect(*bbox))
+        }
+        Difference::MissingPin { cell, pin } => {
+            format!("cell {cell} has no label for its pin {pin} on the deck's label layers")
+        }
+        Difference::MissingPort { port } => format!("port {port} has no label on a shape of the top cell"),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,115 @@
+//! Compares a layout with the gate-level netlist that it was built from, and locates what differs.
+
+mod compare;
+mod intent;
+mod matching;
+mod placed;
+mod stalemate;
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::gap::{self, Piece};
+use super::labels::may_share;
+use super::op::LabelRules;
+use super::trace::{self, Clash};
+use super::verilog::{Drawn, Netlist, VerilogError};
+use super::{Nets, Open, Short, Spot};
+use crate::grid::Rect;
+use crate::layout::Design;
+use placed::{Master, Placed, Terminal};
+
+pub struct Verdict {
+    pub shorts: Vec<Short>,
+    pub opens: Vec<Open>,
+    pub differences: Vec<Difference>,
+    /// Pins that the connected layers do not reach, such as those of wells.
+    pub unchecked_pins: BTreeSet<String>,
+    /// How many of the netlist's instances have a partner in the layout.
+    pub paired: usize,
+    /// The netlist's name for each net of the layout that has one.
+    pub names: FxHashMap<usize, String>,
+    /// The labels of the top cell that the netlist has judged.
+    pub labels: BTreeSet<String>,
+}
+
+/// A difference that is neither a short nor an open.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Difference {
+    MissingInstance {
+        instance: String,
+        cell: String,
+    },
+    ExtraInstance {
+        instance: Option<String>,
+        cell: String,
+        bbox: Rect,
+    },
+    WrongCell {
+        instance: String,
+        expected: String,
+        cell: String,
+        bbox: Rect,
+    },
+    /// The netlist connects a pin that has no label in its cell.
+    MissingPin {
+        cell: String,
+        pin: String,
+    },
+    /// A port has no label in the top cell.
+    MissingPort {
+        port: String,
+    },
+}
+
+impl Verdict {
+    pub fn matches(&self) -> bool {
+        self.shorts.is_empty() && self.opens.is_empty() && self.differences.is_empty()
+    }
+}
+
+/// Reads the netlist of a design's top cell. A module that the layout has as a library cell is not expanded.
+pub fn read(source: &str, design: &Design) -> Result<Netlist, VerilogError> {
+    let cells = design.bottom_up.iter().map(|&cell| &design.layout.cells[cell]);
+    let drawn: FxHashMap<&str, Drawn> =
+        cells.map(|cell| (&*cell.name, if cell.placements.is_empty() { Drawn::Leaf } else { Drawn::Block })).collect();
+    Netlist::read(source, &design.layout.cells[design.top].name, &|name| {
+        drawn.get(name).copied().unwrap_or(Drawn::Nothing)
+    })
+}
+
+pub fn judge(netlist: &Netlist, design: &Design, nets: &Nets, rules: &LabelRules) -> Verdict {
+    let placed = Placed::find(netlist, design, nets, rules);
+    let comparison = compare::compare(netlist, &placed);
+    let spots =
+        |terminals: &[Terminal]| -> Vec<Spot> { terminals.iter().flat_map(|&one| placed.spots(one, nets)).collect() };
+    let clash = |names: &Vec<(String, Vec<Terminal>)>| -> Clash {
+        names.iter().map(|(name, all)| (name.clone(), spots(all))).collect()
+    };
+    let mut clashes: Vec<Clash> = comparison.shorts.iter().map(clash).collect();
+    clashes.retain(|clash| !may_share(rules, &clash.iter().map(|(name, _)| &**name).collect::<Vec<_>>()));
+    let piece = |terminals: &Vec<Terminal>| Piece {
+        nets: spots(terminals).iter().map(|spot| spot.net).collect::<BTreeSet<_>>().into_iter().collect(),
+        bbox: Rect::around(terminals.iter().map(|&terminal| placed.place(terminal, nets))),
+    };
+    let opens =
+        comparison.opens.iter().map(|(name, pieces)| (name.clone(), pieces.iter().map(piece).collect())).collect();
+    let labelled = comparison.labels.iter().map(|&label| nets.labels[label].1.to_string());
+    Verdict {
+        shorts: trace::locate(nets, design, &clashes),
+        opens: gap::locate(nets, opens),
+        differences: comparison.differences,
+        unchecked_pins: comparison.unchecked_pins,
+        paired: comparison.paired,
+        names: (0..nets.count)
+            .filter_map(|net| Some((net, comparison.names.get(&placed.joined[net])?.clone())))
+            .collect(),
+        labels: labelled.collect(),
+    }
+}
+
+/// A name as both sides can spell it: without escapes, and with a bus index in square brackets.
+fn plain_name(name: &str) -> String {
+    name.trim().replace('\\', "").replace('<', "[").replace('>', "]")
+}
