@@ -7,7 +7,7 @@ use griddrc::scanline::{
     meeting_pairs_by_table, meeting_pairs_by_tree,
 };
 
-use crate::input::{Input, disjoint, halves};
+use crate::input::{Input, corners, disjoint, halves};
 use crate::race::{Case, Pairs, Timed, Times, against, pairs, race};
 use crate::rtree;
 
@@ -107,9 +107,10 @@ fn overlay(input: &Input) -> Times {
     against(ours, between_by_rtree(input, &a, &b))
 }
 
-/// On edges that do not meet, so that neither method can stop early.
+/// On those of the rectangles' diagonals that meet no earlier one, so that neither method can stop early.
 fn any_pair(input: &Input) -> Times {
-    let edges = disjoint(&input.edges, |edges, found| meeting_pairs(edges, found));
+    let diagonals = Vec::from_iter(input.rects.iter().map(|&rect| corners(rect)).map(|[a, _, c, _]| Edge::new(a, c)));
+    let edges = disjoint(&diagonals, |edges, found| meeting_pairs(edges, found));
     race(|| any_meeting_pair(&edges).is_some(), || pairs!(rtree::meeting_pairs, &edges).count() > 0)
 }
 

@@ -11,7 +11,8 @@
 //! of its rectangles that the scanline still cuts to the highest top of all that it has had.
 //! Cost: O(n log log u).
 //! Source: Karlsson and Overmars, theorem 3.4. Their definition asks only that two points be connected somehow, but
-//! their algorithm, like this one, closes those that a falling staircase connects.
+//! their algorithm, like this one, closes those that a falling staircase connects. The full closure is the same by
+//! either reading.
 
 use std::iter::empty;
 
@@ -137,10 +138,15 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::grid::samples::{Sampler, pairs_within};
+    use crate::grid::samples::{Sampler, pairs_between, pairs_within};
+    use crate::scanline::components;
 
     /// Even coordinates are the ranked grid lines, and odd ones the open gaps between them.
     type Pixels = BTreeSet<(i32, i32)>;
+
+    fn lines(rects: &[Rect]) -> Vec<i32> {
+        Vec::from_iter(BTreeSet::from_iter(rects.iter().flat_map(|r| [r.left, r.bottom, r.right, r.top])))
+    }
 
     fn pixels(rects: &[Rect], lines: &[i32]) -> Pixels {
         let at = |c: i32| 2 * lines.binary_search(&c).expect("a closure has no new coordinates") as i32;
@@ -171,8 +177,7 @@ mod tests {
     fn all_three_agree_with_filling_corners() {
         for seed in 0..300 {
             let rects = Sampler::new(seed).rects(12);
-            let lines =
-                Vec::from_iter(BTreeSet::from_iter(rects.iter().flat_map(|r| [r.left, r.bottom, r.right, r.top])));
+            let lines = lines(&rects);
             for (mut found, directions) in [
                 (north_east_closure(&rects), &[1][..]),
                 (south_west_closure(&rects), &[-1]),
@@ -181,6 +186,19 @@ mod tests {
                 assert!(pixels(&found, &lines) == by_filling(pixels(&rects, &lines), directions), "seed {seed}");
                 found.retain(|rect| rect.has_area());
                 assert_eq!(pairs_within(&found, Rect::overlaps), [], "seed {seed}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_full_closure_holds_both_conjugates_of_any_two_connected_points() {
+        for seed in 0..300 {
+            let closed = closure(&Sampler::new(seed).rects(10));
+            let (pieces, lines) = (components(&closed), lines(&closed));
+            let all = pixels(&closed, &lines);
+            for (i, j) in pairs_between(&pieces, &pieces, |a, b| a == b) {
+                let spanned = Rect::new(closed[i].left, closed[j].bottom, closed[j].right, closed[i].top);
+                assert!(!spanned.has_area() || pixels(&[spanned], &lines).is_subset(&all), "seed {seed}");
             }
         }
     }

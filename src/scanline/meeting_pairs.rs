@@ -9,8 +9,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{bags_by_table, to_the_end, touching_pairs};
-use crate::grid::Edge;
+use super::{bags_by_table, meeting_pairs_by_table, touching_pairs};
+use crate::grid::{Edge, index};
 
 /// The sweep takes about as long for an edge, or for a pair, as this many tests of two edges.
 const SWEEP_COST: usize = 16;
@@ -27,13 +27,13 @@ const SWEEP_COST: usize = 16;
 /// griddrc::scanline::meeting_pairs(&edges, |i, j| pairs.push((i, j)));
 /// assert_eq!(pairs, [(0, 2)]);
 /// ```
-pub fn meeting_pairs(edges: &[Edge], mut found: impl FnMut(usize, usize)) {
+pub fn meeting_pairs(edges: &[Edge], found: impl FnMut(usize, usize)) {
     let mut attempt = Attempt::new(SWEEP_COST * edges.len());
     match touching_pairs::within(edges, Edge::bbox, &mut |i, j| {
         attempt.note(meet(edges[i], edges[j]).then_some((i, j)))
     }) {
         ControlFlow::Continue(()) => attempt.report(found),
-        ControlFlow::Break(()) => _ = bags_by_table::within(edges, &mut to_the_end(&mut found)),
+        ControlFlow::Break(()) => meeting_pairs_by_table(edges, found),
     }
 }
 
@@ -90,7 +90,7 @@ impl Attempt {
     fn note(&mut self, candidate: Option<(usize, usize)>) -> ControlFlow<()> {
         match candidate {
             Some((i, j)) => {
-                self.pairs.push((crate::grid::index(i), crate::grid::index(j)));
+                self.pairs.push((index(i), index(j)));
                 self.patience = self.patience.saturating_add(SWEEP_COST / 4);
             }
             None if self.patience == 0 => return ControlFlow::Break(()),

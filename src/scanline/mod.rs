@@ -2,7 +2,7 @@
 //!
 //! All shapes are closed, so touching counts as meeting, and they may be degenerate. Every answer is exact for all
 //! `i32` coordinates, and every order of reporting depends on the input alone. Searches name shapes by their indices,
-//! and take up to a billion of them. In the costs, n is the number of shapes and u the size of the grid, which ranking
+//! and take up to 100 million of them. In the costs, n is the number of shapes and u the size of the grid, which ranking
 //! the coordinates brings down to 2n at most.
 //!
 //! The sources:

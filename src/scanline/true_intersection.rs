@@ -13,7 +13,7 @@ use super::events::{Event, events};
 use super::to_the_end;
 use crate::grid::{RankTable, Rect};
 
-/// [`touching_pairs`](super::touching_pairs) by the interval trie alone, which is slower on layouts.
+/// [`touching_pairs`](super::touching_pairs()) by the interval trie alone, which is slower on layouts.
 ///
 /// ```
 /// use griddrc::grid::Rect;
