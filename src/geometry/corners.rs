@@ -86,8 +86,9 @@ impl Grid {
 
     /// The numbers of the stored polygons that have a vertex off the grid.
     pub(super) fn misfits(self, region: &Region) -> Vec<usize> {
-        // If a polygon's vertices are whole steps apart, the corner of its box decides for all of them.
-        let regular = region.measure(|polygon| polygon.edges().all(|edge| self.spans(edge.vector())));
+        // If a polygon's vertices are whole steps from the corner of its box, that corner decides for all of them.
+        let regular =
+            region.measure(|polygon| polygon.edges().all(|edge| self.spans(polygon.bbox().lower_left().to(edge.from))));
         let fits = |number: usize| *regular.of(number) && self.holds(region.polygons().bbox(number).lower_left());
         (0..region.len()).filter(|&number| !fits(number)).collect()
     }

@@ -46,3 +46,10 @@ pub use region::{Adopted, Polygons, Region, State};
 pub use self_crossing::winds_unevenly;
 use shape::Form;
 pub use transform::{Mirror, Transform, round};
+pub use {
+    index::{Fit, Index, Item},
+    lazy::Lazy,
+    polygon::sides,
+    shape::ring,
+    vector::Vector,
+};

@@ -10,6 +10,7 @@ pub struct Point {
 }
 
 impl Point {
+    #[inline]
     pub const fn new(x: i32, y: i32) -> Self {
         Self { x, y }
     }
@@ -46,6 +47,7 @@ impl Rect {
     pub(crate) const EMPTY: Self = Self::new(i32::MAX, i32::MAX, i32::MIN, i32::MIN);
 
     /// Expects `left <= right` and `bottom <= top`.
+    #[inline]
     pub const fn new(left: i32, bottom: i32, right: i32, top: i32) -> Self {
         Self { left, bottom, right, top }
     }
@@ -175,6 +177,7 @@ pub struct Edge {
 }
 
 impl Edge {
+    #[inline]
     pub const fn new(from: Point, to: Point) -> Self {
         Self { from, to }
     }
@@ -202,6 +205,7 @@ impl Edge {
     }
 
     /// Whether the edges share a point.
+    #[inline]
     pub fn touches(self, other: Self) -> bool {
         let straddles = |a: Self, b: Self| (a.side_of(b.from) as i8) * (a.side_of(b.to) as i8) <= 0;
         self.bbox().touches(other.bbox()) && straddles(self, other) && straddles(other, self)

@@ -3,6 +3,7 @@
 //! Only edges are compared; containment is never tested. `gauge` is the one definition of a violation; the other
 //! files find the few pairs of edges that it has to see.
 
+mod by_polygon;
 mod gauge;
 mod polygons;
 mod refine;
@@ -12,11 +13,11 @@ mod zone;
 
 use super::contact::Objects;
 use super::options::{Check, Relation};
-use super::{EdgePair, Edges, Pairs, Polygon, Region, batches};
+use super::{EdgePair, Edges, Pairs, Region};
 use crate::grid::Edge;
 use gauge::Gauge;
 use polygons::{Found, among_polygons, between_regions, unshielded, within_polygons};
-use suspects::{Suspects, Violation, measure};
+use suspects::{Violation, measure};
 
 impl Relation {
     pub fn takes_two_layers(self) -> bool {
@@ -38,7 +39,7 @@ pub fn regions_where(
 ) -> Pairs {
     let (first, second, gauge) = (first.merged(), second.map(Region::merged), Gauge::new(check));
     if check.negative && matches!(check.relation, Relation::Width | Relation::Notch) {
-        return negative_within(first, &gauge);
+        return by_polygon::negative_within(first, &gauge);
     }
     let mut found = match (check.relation, second) {
         (Relation::Width | Relation::Notch, _) => within_polygons(first, &gauge),
@@ -47,87 +48,18 @@ pub fn regions_where(
         (_, Some(second)) => between_regions(first, second, &gauge),
     };
     found.retain(|found| wanted(found.owners.0 as usize, found.owners.1 as usize));
+    let before_shielding = if check.negative { found.clone() } else { Vec::new() };
     if check.shielded && !matches!(check.relation, Relation::Width | Relation::Notch) && !found.is_empty() {
         found = unshielded(found, second.map(|_| first), second.unwrap_or(first));
     }
-    if check.negative || check.opposite.is_some() || !check.excused_sides.is_empty() {
-        return refined(first, second, found, &gauge);
+    if check.negative {
+        return by_polygon::negative(first, second, before_shielding, found, &gauge);
+    }
+    if check.opposite.is_some() || !check.excused_sides.is_empty() {
+        return by_polygon::filtered(first, found, check);
     }
     let pair = if check.relation.takes_two_layers() { EdgePair::new } else { EdgePair::unordered };
     Pairs::new(found.iter().map(|found| pair(found.violation.parts.0, found.violation.parts.1)).collect())
-}
-
-fn alone(edge: Edge) -> EdgePair {
-    EdgePair::new(edge, edge.reversed())
-}
-
-fn negative_within(region: &Region, gauge: &Gauge) -> Pairs {
-    let of_polygon = |polygon: Polygon, out: &mut Vec<Edge>| {
-        let edges: Vec<Edge> = polygon.edges().collect();
-        let (mut marked, mut connectors) = (Vec::new(), Vec::new());
-        Suspects::default().within(gauge, &edges, |violation| {
-            let own = [violation.whole.0, violation.whole.1];
-            if !gauge.check.shielded || !shielding::Gap::of(&violation).is_shielded_by(polygon, &own) {
-                marked.extend([violation.parts.0, violation.parts.1]);
-            }
-            connectors.extend(refine::connectors(&Found { violation, owners: (0, 0) }, gauge));
-        });
-        refine::legal_parts(polygon, &marked, &connectors, gauge, out);
-    };
-    let mut pairs = Vec::new();
-    region.derive(of_polygon, |_, edge, shift| pairs.push(alone(edge.shifted(shift))));
-    Pairs::new(pairs)
-}
-
-/// Applies the filters, or gives the negative, for each polygon of the first layer.
-fn refined(first: &Region, second: Option<&Region>, mut found: Vec<Found>, gauge: &Gauge) -> Pairs {
-    let check = gauge.check;
-    if !check.relation.takes_two_layers() {
-        let swapped = |&Found { violation: Violation { whole, parts }, owners }: &Found| Found {
-            violation: Violation { whole: (whole.1, whole.0), parts: (parts.1, parts.0) },
-            owners: (owners.1, owners.0),
-        };
-        found.extend(found.iter().map(swapped).collect::<Vec<_>>());
-    }
-    found.sort_by_key(|found| found.owners.0);
-    let mut subjects: Vec<u32> = match second {
-        // KLayout's quirk: a polygon with nothing of the second layer near it has no negative output.
-        Some(second) if check.negative => near(first, second, check.distance),
-        None if check.negative => (0..first.len() as u32).collect(),
-        _ => found.iter().map(|found| found.owners.0).collect(),
-    };
-    subjects.dedup();
-    Pairs::new(batches::flat_map(&subjects, |&subject, out| {
-        let start = found.partition_point(|found| found.owners.0 < subject);
-        let own = &found[start..found.partition_point(|found| found.owners.0 <= subject)];
-        let polygon = first.polygon(subject as usize);
-        if check.negative {
-            let marked: Vec<Edge> = own.iter().map(|found| found.violation.parts.0).collect();
-            let connectors: Vec<Edge> = own.iter().flat_map(|found| refine::connectors(found, gauge)).collect();
-            let mut legal = Vec::new();
-            refine::legal_parts(polygon, &marked, &connectors, gauge, &mut legal);
-            return out.extend(legal.into_iter().map(alone));
-        }
-        let pairs = own.iter().map(|found| EdgePair::new(found.violation.parts.0, found.violation.parts.1)).collect();
-        let mut pairs = refine::filtered(polygon, pairs, check);
-        if !check.relation.takes_two_layers() {
-            pairs.iter_mut().for_each(|pair| *pair = alone(pair.first));
-            pairs.sort_unstable();
-            pairs.dedup();
-        }
-        out.append(&mut pairs);
-    }))
-}
-
-/// The polygons of `first` whose boxes come within `distance` of one of `second`, in order.
-fn near(first: &Region, second: &Region, distance: i32) -> Vec<u32> {
-    let boxes = |region: &Region| Region::from_rects(region.polygons().iter().map(|polygon| polygon.bbox()));
-    let (first, second) = (boxes(first), boxes(second));
-    let found =
-        first.index().join(second.index(), distance - 1, |out: &mut Vec<u32>, item, _| out.push(item.object() as u32));
-    let mut numbers = found.concat();
-    numbers.sort_unstable();
-    numbers
 }
 
 /// Checks an edge layer, or two. There is no shielding, and pairs are ordered.

@@ -2,7 +2,6 @@
 //! excuse patterns of sides on rectangles, or give the edges that do not violate.
 
 use super::gauge::Gauge;
-use super::polygons::Found;
 use super::shielding::Gap;
 use super::suspects::{Violation, measure};
 use crate::geometry::edges::subtract;
@@ -62,15 +61,25 @@ fn by_opposite(polygon: Polygon, pairs: &[EdgePair], wanted: Opposite) -> Vec<Ed
     kept
 }
 
-/// Adds the parts of a polygon's edges that have no violation. `marked` has the violating parts.
+/// Adds the parts of a polygon's edges that have no violation.
 ///
-/// The connectors of the markers count as edges too, and cancel what they coincide with or violate against.
-pub fn legal_parts(polygon: Polygon, marked: &[Edge], connectors: &[Edge], gauge: &Gauge, out: &mut Vec<Edge>) {
+/// `all` has the polygon's violations before shielding, and `standing` those after it. The connectors of all count
+/// as edges too: they shield, and they cancel what they coincide with or violate against. That is KLayout's way.
+pub fn legal_parts(polygon: Polygon, all: &[Violation], standing: &[Violation], gauge: &Gauge, out: &mut Vec<Edge>) {
+    let connectors: Vec<Edge> = all.iter().flat_map(|violation| connectors(violation, gauge)).collect();
+    let stands = |violation: &&Violation| {
+        let (gap, (a, b)) = (Gap::of(violation), violation.whole);
+        !gauge.check.shielded || !connectors.iter().any(|&edge| edge != a && edge != b && gap.is_spanned_by(edge))
+    };
+    let standing: Vec<&Violation> = standing.iter().filter(stands).collect();
     let mut taken = Vec::new();
     for edge in polygon.edges().filter(|edge| !connectors.contains(edge)) {
         taken.clear();
-        taken.extend(marked.iter().filter(|part| part.bbox().touches(edge.bbox())));
-        for &connector in connectors {
+        for Violation { whole, parts } in &standing {
+            taken.extend((whole.0 == edge).then_some(parts.0));
+            taken.extend((whole.1 == edge && !gauge.check.relation.takes_two_layers()).then_some(parts.1));
+        }
+        for &connector in &connectors {
             measure(gauge, edge, connector, &mut |found: Violation| taken.push(found.parts.0));
         }
         subtract(edge, &taken, out);
@@ -78,8 +87,8 @@ pub fn legal_parts(polygon: Polygon, marked: &[Edge], connectors: &[Edge], gauge
 }
 
 /// The two other sides of a violation's quadrilateral.
-pub fn connectors(found: &Found, gauge: &Gauge) -> [Edge; 2] {
-    let (a, b) = found.violation.parts;
+fn connectors(violation: &Violation, gauge: &Gauge) -> [Edge; 2] {
+    let (a, b) = violation.parts;
     let b = if matches!(gauge.check.relation, Relation::Enclosing | Relation::Enclosed) { b.reversed() } else { b };
     [Edge::new(a.from, b.to), Edge::new(b.from, a.to)]
 }

@@ -1,0 +1,104 @@
+//! Groups a check's violations by the polygon of the first layer, and refines each group.
+
+use super::gauge::Gauge;
+use super::polygons::Found;
+use super::refine;
+use super::shielding::Gap;
+use super::suspects::{Suspects, Violation};
+use crate::geometry::options::Check;
+use crate::geometry::{EdgePair, Pairs, Polygon, Region, batches};
+use crate::grid::Edge;
+
+fn alone(edge: Edge) -> EdgePair {
+    EdgePair::new(edge, edge.reversed())
+}
+
+/// Violations in the order of their first polygon. One between two edges of one layer is listed for each.
+struct Grouped(Vec<Found>);
+
+impl Grouped {
+    fn new(mut found: Vec<Found>, check: &Check) -> Self {
+        let swapped = |&Found { violation: Violation { whole, parts }, owners }: &Found| Found {
+            violation: Violation { whole: (whole.1, whole.0), parts: (parts.1, parts.0) },
+            owners: (owners.1, owners.0),
+        };
+        if !check.relation.takes_two_layers() {
+            found.extend(found.iter().map(swapped).collect::<Vec<_>>());
+        }
+        found.sort_by_key(|found| found.owners.0);
+        Self(found)
+    }
+
+    fn of(&self, polygon: u32) -> Vec<Violation> {
+        let rest = &self.0[self.0.partition_point(|found| found.owners.0 < polygon)..];
+        rest.iter().take_while(|found| found.owners.0 == polygon).map(|found| found.violation).collect()
+    }
+}
+
+/// Applies the opposite and the rectangle filter. In a one-layer check, each edge that remains stands alone.
+pub fn filtered(first: &Region, found: Vec<Found>, check: &Check) -> Pairs {
+    let grouped = Grouped::new(found, check);
+    let mut subjects: Vec<u32> = grouped.0.iter().map(|found| found.owners.0).collect();
+    subjects.dedup();
+    Pairs::new(batches::flat_map(&subjects, |&subject, out| {
+        let pairs = grouped.of(subject).iter().map(|found| EdgePair::new(found.parts.0, found.parts.1)).collect();
+        let mut pairs = refine::filtered(first.polygon(subject as usize), pairs, check);
+        if !check.relation.takes_two_layers() {
+            pairs.iter_mut().for_each(|pair| *pair = alone(pair.first));
+            pairs.sort_unstable();
+            pairs.dedup();
+        }
+        out.append(&mut pairs);
+    }))
+}
+
+/// The edges of the first layer that do not violate a check between polygons.
+pub fn negative(
+    first: &Region,
+    second: Option<&Region>,
+    all: Vec<Found>,
+    standing: Vec<Found>,
+    gauge: &Gauge,
+) -> Pairs {
+    let (all, standing) = (Grouped::new(all, gauge.check), Grouped::new(standing, gauge.check));
+    // KLayout's quirk: a polygon with nothing of the second layer near it has no negative output.
+    let subjects =
+        second.map_or_else(|| (0..first.len() as u32).collect(), |second| near(first, second, gauge.check.distance));
+    Pairs::new(batches::flat_map(&subjects, |&subject, out| {
+        let mut legal = Vec::new();
+        refine::legal_parts(
+            first.polygon(subject as usize),
+            &all.of(subject),
+            &standing.of(subject),
+            gauge,
+            &mut legal,
+        );
+        out.extend(legal.into_iter().map(alone));
+    }))
+}
+
+/// The edges that do not violate a width or notch check.
+pub fn negative_within(region: &Region, gauge: &Gauge) -> Pairs {
+    let of_polygon = |polygon: Polygon, out: &mut Vec<Edge>| {
+        let mut all = Vec::new();
+        Suspects::default().within(gauge, &polygon.edges().collect::<Vec<_>>(), |violation| all.push(violation));
+        let stands = |found: &Violation| {
+            !gauge.check.shielded || !Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1])
+        };
+        refine::legal_parts(polygon, &all, &all.iter().copied().filter(stands).collect::<Vec<_>>(), gauge, out);
+    };
+    let mut pairs = Vec::new();
+    region.derive(of_polygon, |_, edge, shift| pairs.push(alone(edge.shifted(shift))));
+    Pairs::new(pairs)
+}
+
+/// The polygons of `first` whose boxes come within `distance` of one of `second`, in order.
+fn near(first: &Region, second: &Region, distance: i32) -> Vec<u32> {
+    let boxes = |region: &Region| Region::from_rects(region.polygons().iter().map(|polygon| polygon.bbox()));
+    let (first, second) = (boxes(first), boxes(second));
+    let found =
+        first.index().join(second.index(), distance - 1, |out: &mut Vec<u32>, item, _| out.push(item.object() as u32));
+    let mut numbers = found.concat();
+    numbers.sort_unstable();
+    numbers
+}
