@@ -44,7 +44,7 @@ struct Arguments {
     #[arg(long, default_value_t = 4.0)]
     patience: f64,
     /// Write the ratios into this Markdown file's table, in place of the last two cells of each row.
-    #[arg(long)]
+    #[arg(long, requires = "layout")]
     update: Option<PathBuf>,
     /// Passed by `cargo bench`.
     #[arg(long, hide = true)]
