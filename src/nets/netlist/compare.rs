@@ -9,8 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::intent::Intent;
-use super::matching::{Circuit, Instance, Matching};
-use super::{Difference, Placed, Terminal, plain_name};
+use super::matching::{Circuit, Instance, Pair};
+use super::{Difference, Placed, Terminal, pairing, plain_name};
 use crate::nets::verilog::Netlist;
 
 #[derive(Debug, Default)]
@@ -120,19 +120,13 @@ fn pair(netlist: &Netlist, layout: &Placed, intent: &Intent) -> Vec<Option<usize
     };
     let found = Circuit { instances: cells.iter().map(instance).collect(), nets: layout.nets };
 
-    let mut matching = Matching::new([&wanted, &found]);
-    for (text, on) in &layout.labels {
-        intent.net_named(text).into_iter().for_each(|net| matching.pair_nets([net, *on]));
-    }
-    for (position, &cell) in cells.iter().enumerate() {
-        if let Some(Ok(gate)) = gate_of[cell].map(|gate| gates.binary_search_by_key(&gate, |&(gate, _)| gate)) {
-            matching.pair_instances([gate, position]);
-        }
-    }
-    let [_, partners] = matching.complete();
-    let named: BTreeSet<usize> = gate_of.iter().flatten().copied().collect();
-    for (cell, partner) in cells.into_iter().zip(partners) {
-        gate_of[cell] = gate_of[cell].or(partner.map(|partner| gates[partner].0).filter(|gate| !named.contains(gate)));
+    let ports: Vec<Pair> = layout.labels.iter().filter_map(|(text, on)| Some([intent.net_named(text)?, *on])).collect();
+    let position_of = |cell: usize| gates.binary_search_by_key(&gate_of[cell]?, |&(gate, _)| gate).ok();
+    let named: Vec<Pair> = cells.iter().enumerate().filter_map(|(at, &cell)| Some([position_of(cell)?, at])).collect();
+    let taken: BTreeSet<usize> = gate_of.iter().flatten().copied().collect();
+    for [gate, cell] in pairing::pair([&wanted, &found], &ports, &named) {
+        let (gate, cell) = (gates[gate].0, cells[cell]);
+        gate_of[cell] = gate_of[cell].or((!taken.contains(&gate)).then_some(gate));
     }
     gate_of
 }

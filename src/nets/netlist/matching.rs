@@ -16,6 +16,9 @@ use super::stalemate;
 /// The netlist and the layout, as indices.
 pub const SIDES: [usize; 2] = [0, 1];
 
+/// Two instances, or two nets: the netlist's and the layout's.
+pub type Pair = [usize; 2];
+
 /// Instances of one kind have the same pins in the same order.
 #[derive(Clone, Debug)]
 pub struct Instance {
@@ -29,6 +32,17 @@ pub struct Circuit {
     pub nets: usize,
 }
 
+impl Circuit {
+    /// The instances on each net, once for each pin.
+    pub fn users(&self) -> Vec<Vec<usize>> {
+        let mut users = vec![Vec::new(); self.nets];
+        for (number, instance) in self.instances.iter().enumerate() {
+            instance.nets.iter().for_each(|&net| users[net].push(number));
+        }
+        users
+    }
+}
+
 /// The unpaired instances of one signature: how many each side has, and their numbers, xor-ed.
 #[derive(Clone, Copy, Default)]
 struct Bucket {
@@ -39,12 +53,12 @@ struct Bucket {
 pub struct Matching<'a> {
     pub(super) circuits: [&'a Circuit; 2],
     /// The instances on each net.
-    pub(super) users: [Vec<Vec<usize>>; 2],
+    users: &'a [Vec<Vec<usize>>; 2],
     /// Zero where a net has none.
     pub(super) colours: [Vec<usize>; 2],
     pub(super) signatures: [Vec<u64>; 2],
     pub(super) partners: [Vec<Option<usize>>; 2],
-    /// How many pins of paired instances lie on nets of different colours.
+    /// How often two nets were paired although one had another partner.
     pub(super) conflicts: usize,
     last_colour: usize,
     buckets: FxHashMap<u64, Bucket>,
@@ -52,14 +66,7 @@ pub struct Matching<'a> {
 }
 
 impl<'a> Matching<'a> {
-    pub fn new(circuits: [&'a Circuit; 2]) -> Self {
-        let users = circuits.map(|circuit| {
-            let mut users = vec![Vec::new(); circuit.nets];
-            for (number, instance) in circuit.instances.iter().enumerate() {
-                instance.nets.iter().for_each(|&net| users[net].push(number));
-            }
-            users
-        });
+    pub fn new(circuits: [&'a Circuit; 2], users: &'a [Vec<Vec<usize>>; 2]) -> Self {
         let mut matching = Self {
             circuits,
             users,
@@ -82,13 +89,16 @@ impl<'a> Matching<'a> {
     }
 
     /// These two nets correspond.
-    pub fn pair_nets(&mut self, nets: [usize; 2]) {
+    pub fn pair_nets(&mut self, nets: Pair) {
         let colour = match SIDES.map(|side| self.colours[side][nets[side]]) {
             [0, 0] => {
                 self.last_colour += 1;
                 self.last_colour
             }
-            [colour, 0] | [0, colour] => colour,
+            [colour, 0] | [0, colour] => {
+                self.conflicts += 1;
+                colour
+            }
             [a, b] => return self.conflicts += usize::from(a != b),
         };
         for side in SIDES {
@@ -99,7 +109,7 @@ impl<'a> Matching<'a> {
     }
 
     /// These two instances correspond, unless one has its partner already.
-    pub fn pair_instances(&mut self, pair: [usize; 2]) {
+    pub fn pair_instances(&mut self, pair: Pair) {
         if SIDES.iter().any(|&side| self.partners[side][pair[side]].is_some()) {
             return;
         }
@@ -113,8 +123,8 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// Pairs all that can be paired, and gives each side's partners.
-    pub fn complete(mut self) -> [Vec<Option<usize>>; 2] {
+    /// Pairs all that can be paired. With `dice`, the first stalemates are settled by chance.
+    pub fn complete(mut self, mut dice: impl Iterator<Item = u64>) -> Vec<Pair> {
         let mut unpaired = self.circuits.map(|circuit| (0..circuit.instances.len()).collect::<Vec<_>>());
         loop {
             while let Some(signature) = self.changed.pop_front() {
@@ -123,9 +133,9 @@ impl<'a> Matching<'a> {
                 }
             }
             SIDES.iter().for_each(|&side| unpaired[side].retain(|&number| self.partners[side][number].is_none()));
-            let pairs = stalemate::resolve(&self, &unpaired);
+            let pairs = stalemate::resolve(&self, &unpaired, dice.next());
             if pairs.is_empty() {
-                return self.partners;
+                return self.partners[0].iter().enumerate().filter_map(|(a, &b)| Some([a, b?])).collect();
             }
             pairs.into_iter().for_each(|pair| self.pair_instances(pair));
         }
@@ -170,92 +180,4 @@ fn pin_signature(pin: usize, colour: usize) -> u64 {
 /// A hash that is fit to be summed with others.
 pub(super) fn scramble(value: impl std::hash::Hash) -> u64 {
     xxhash_rust::xxh3::xxh3_64(&FxBuildHasher.hash_one(value).to_le_bytes())
-}
-
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeSet;
-
-    use super::*;
-
-    const PORTS: usize = 3;
-
-    /// Gates of few kinds, each driving a net of its own from nearby nets, so that look-alikes are common.
-    fn random_circuit(random: &mut fastrand::Rng) -> Circuit {
-        let gate = |number: usize| {
-            let (kind, output) = (random.usize(0..3), PORTS + number);
-            let inputs = (0..=kind).map(|_| random.usize(output.saturating_sub(8)..output));
-            Instance { kind, nets: inputs.chain([output]).collect() }
-        };
-        Circuit { instances: (0..150).map(gate).collect(), nets: PORTS + 150 }
-    }
-
-    /// Shorts and opens, as the pins of paired instances show them.
-    fn faults(netlist: &Circuit, layout: &Circuit, ports: [usize; PORTS]) -> usize {
-        let mut matching = Matching::new([netlist, layout]);
-        let mut seen: BTreeSet<[usize; 2]> = ports.into_iter().enumerate().map(<[usize; 2]>::from).collect();
-        seen.iter().for_each(|&nets| matching.pair_nets(nets));
-        for (instance, partner) in netlist.instances.iter().zip(&matching.complete()[0]) {
-            let partner = &layout.instances[partner.expect("every instance has a partner")];
-            assert_eq!(instance.kind, partner.kind);
-            seen.extend(instance.nets.iter().zip(&partner.nets).map(|(&a, &b)| [a, b]));
-        }
-        SIDES.iter().map(|&side| seen.len() - seen.iter().map(|nets| nets[side]).collect::<BTreeSet<_>>().len()).sum()
-    }
-
-    fn shuffled(circuit: &Circuit, random: &mut fastrand::Rng) -> Circuit {
-        let mut copy = circuit.clone();
-        random.shuffle(&mut copy.instances);
-        copy
-    }
-
-    #[test]
-    fn a_shuffled_circuit_matches() {
-        for seed in 0..100 {
-            let random = &mut fastrand::Rng::with_seed(seed);
-            let circuit = random_circuit(random);
-            assert_eq!(faults(&circuit, &shuffled(&circuit, random), [0, 1, 2]), 0, "seed {seed}");
-        }
-    }
-
-    #[test]
-    fn one_short_is_one_fault() {
-        for seed in 0..300 {
-            let random = &mut fastrand::Rng::with_seed(seed);
-            let circuit = random_circuit(random);
-            let mut layout = shuffled(&circuit, random);
-            let (kept, lost) = (random.usize(PORTS..70), random.usize(70..circuit.nets));
-            layout
-                .instances
-                .iter_mut()
-                .flat_map(|one| &mut one.nets)
-                .filter(|net| **net == lost)
-                .for_each(|net| *net = kept);
-            assert_eq!(faults(&circuit, &layout, [0, 1, 2]), 1, "seed {seed}");
-        }
-    }
-
-    #[test]
-    fn one_open_is_one_fault() {
-        for seed in 0..300 {
-            let random = &mut fastrand::Rng::with_seed(seed);
-            let circuit = random_circuit(random);
-            let mut layout = shuffled(&circuit, random);
-            let (cut, piece) = (layout.instances[0].nets[0], layout.nets);
-            layout.nets += 1;
-            for (number, instance) in layout.instances.iter_mut().enumerate() {
-                if instance.nets[0] == cut && (number == 0 || random.bool()) {
-                    instance.nets[0] = piece;
-                }
-            }
-            assert_eq!(faults(&circuit, &layout, [0, 1, 2]), 1, "seed {seed}");
-        }
-    }
-
-    #[test]
-    fn identical_branches_are_paired_consistently() {
-        let buffer = |from: usize, to: usize| Instance { kind: 0, nets: vec![from, to] };
-        let tree = Circuit { instances: (3..500).map(|net| buffer((net - 3) / 3, net)).collect(), nets: 500 };
-        assert_eq!(faults(&tree, &shuffled(&tree, &mut fastrand::Rng::with_seed(1)), [0, 1, 2]), 0);
-    }
 }

@@ -3,6 +3,7 @@
 mod compare;
 mod intent;
 mod matching;
+mod pairing;
 mod placed;
 mod stalemate;
 

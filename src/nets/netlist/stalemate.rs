@@ -7,49 +7,69 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::matching::{Matching, SIDES, scramble};
+use super::matching::{Matching, Pair, SIDES, scramble};
 use crate::grid::DisjointSets;
 
-/// Beyond this the circuits are unrelated, and refinement would take long to no purpose.
-const MAX_CONFLICTS: usize = 500;
-/// Pairs to a round are compared; a fault's neighbourhood is far smaller than this.
+/// With more conflicts than these two allow, the circuits are unrelated, and care would take long to no purpose.
+const FREE_CONFLICTS: usize = 20;
+const PAIRS_TO_A_CONFLICT: usize = 8;
+/// A fault can give a stranger an instance's look, but hardly for this many rounds.
+const CONFIRMATIONS: usize = 4;
+/// Of the instances on one net, so many are tried as partners.
 const MAX_CANDIDATES: usize = 64;
 
-type Pair = [usize; 2];
 /// For each side, the instances of one look, by their positions among the unpaired.
 type Class = [Vec<usize>; 2];
 
-/// No pair at all means that the rest have no partners.
-pub fn resolve(matching: &Matching, unpaired: &[Vec<usize>; 2]) -> Vec<Pair> {
+/// No pair at all means that the rest have no partners. A `throw` picks one of the plausible pairs by chance.
+pub fn resolve(matching: &Matching, unpaired: &[Vec<usize>; 2], throw: Option<u64>) -> Vec<Pair> {
+    let placed = |pair: Pair| SIDES.map(|side| unpaired[side][pair[side]]);
+    let paired = matching.circuits[0].instances.len() - unpaired[0].len();
+    let unrelated = matching.conflicts > FREE_CONFLICTS + paired / PAIRS_TO_A_CONFLICT;
     if unpaired.iter().any(Vec::is_empty) {
         return Vec::new();
+    } else if throw.is_none() && !unrelated {
+        let alike = look_alikes(matching, unpaired);
+        if !alike.is_empty() {
+            return alike.into_iter().map(placed).collect();
+        }
     }
-    let alike = if matching.conflicts > MAX_CONFLICTS { Vec::new() } else { look_alikes(matching, unpaired) };
-    if alike.is_empty() {
-        return closest(matching, unpaired);
+    let agreeing = agreeing(matching, unpaired);
+    match (agreeing.first().filter(|_| !unrelated), throw) {
+        (Some(_), Some(throw)) => vec![agreeing[throw as usize % agreeing.len()].1],
+        (Some(best), None) => agreeing.iter().take_while(|one| one.0 == best.0).map(|&(_, pair)| pair).collect(),
+        (None, _) => {
+            let kind = |side: usize, number: usize| matching.circuits[side].instances[number].kind as u64;
+            let kinds = classes(&SIDES.map(|side| unpaired[side].iter().map(|&number| kind(side, number)).collect()));
+            let of_a_kind = kinds.iter().flat_map(|[a, b]| a.iter().zip(b)).map(|(&a, &b)| placed([a, b]));
+            agreeing.into_iter().map(|(_, pair)| pair).chain(of_a_kind).collect()
+        }
     }
-    alike.into_iter().map(|pair| SIDES.map(|side| unpaired[side][pair[side]])).collect()
 }
 
+/// Pairs by their positions among the unpaired.
 fn look_alikes(matching: &Matching, unpaired: &[Vec<usize>; 2]) -> Vec<Pair> {
     let graphs = SIDES.map(|side| Graph::new(matching, side, &unpaired[side]));
     let mut looks = SIDES.map(|side| unpaired[side].iter().map(|&one| matching.signatures[side][one]).collect());
     let (mut deepest, mut known) = (Vec::new(), 0);
-    loop {
+    let (mut unique, mut confirmations) = (Vec::new(), 0);
+    while confirmations < CONFIRMATIONS {
         let mut classes = classes(&looks);
-        let stable = classes.len() <= known;
-        known = classes.len();
+        let stable = classes.len() <= std::mem::replace(&mut known, classes.len());
         classes.retain(|class| class.iter().all(|members| !members.is_empty()));
-        let unique = classes.iter().filter(|class| class.iter().all(|members| members.len() == 1));
-        let pairs: Vec<Pair> = unique.map(|class| [class[0][0], class[1][0]]).collect();
-        if !pairs.is_empty() {
-            return pairs;
-        } else if classes.is_empty() || stable {
-            return one_for_each_island(&graphs, if classes.is_empty() { &deepest } else { &classes });
+        if classes.is_empty() {
+            break;
         }
+        let single = classes.iter().filter(|class| class.iter().all(|members| members.len() == 1));
+        unique = single.map(|class| [class[0][0], class[1][0]]).collect();
+        confirmations += usize::from(!unique.is_empty());
         deepest = classes;
+        if stable {
+            break;
+        }
         looks = SIDES.map(|side| graphs[side].refine(&looks[side]));
     }
+    if unique.is_empty() { one_for_each_island(&graphs, &deepest) } else { unique }
 }
 
 fn classes(looks: &[Vec<u64>; 2]) -> Vec<Class> {
@@ -120,9 +140,8 @@ impl Graph {
     }
 }
 
-/// Pairs of one kind that agree on the most pins; at last, pairs that agree on nothing but their kind.
-fn closest(matching: &Matching, unpaired: &[Vec<usize>; 2]) -> Vec<Pair> {
-    // An instance is found under its kind alone, and under each of its coloured pins.
+/// The pairs of one kind that have a colour in common, with the number of pins on which they agree, most first.
+fn agreeing(matching: &Matching, unpaired: &[Vec<usize>; 2]) -> Vec<(usize, Pair)> {
     let keys = |side: usize, number: usize| {
         let instance = &matching.circuits[side].instances[number];
         let colours = instance.nets.iter().map(move |&net| matching.colours[side][net]);
@@ -135,16 +154,11 @@ fn closest(matching: &Matching, unpaired: &[Vec<usize>; 2]) -> Vec<Pair> {
     let mut scored = Vec::new();
     for &number in &unpaired[0] {
         let mut votes = FxHashMap::<usize, usize>::default();
-        let candidates =
-            keys(0, number).filter_map(|key| index.get(&key)).flat_map(|all| all.iter().take(MAX_CANDIDATES));
-        candidates.for_each(|&other| *votes.entry(other).or_default() += 1);
-        scored.extend(votes.into_iter().map(|(other, votes)| (std::cmp::Reverse(votes), [number, other])));
+        for candidates in keys(0, number).filter_map(|key| index.get(&key)) {
+            candidates.iter().take(MAX_CANDIDATES).for_each(|&other| *votes.entry(other).or_default() += 1);
+        }
+        scored.extend(votes.into_iter().map(|(other, votes)| (votes, [number, other])));
     }
-    scored.sort_unstable();
-    if let Some(&(most, _)) = scored.first() {
-        return scored.into_iter().take_while(|&(votes, _)| votes == most).map(|(_, pair)| pair).collect();
-    }
-    let kinds = SIDES
-        .map(|side| unpaired[side].iter().map(|&one| matching.circuits[side].instances[one].kind as u64).collect());
-    classes(&kinds).iter().flat_map(|[a, b]| a.iter().zip(b)).map(|(&a, &b)| [unpaired[0][a], unpaired[1][b]]).collect()
+    scored.sort_unstable_by(|a, b| b.cmp(a));
+    scored
 }
