@@ -14,7 +14,7 @@ pub struct LayoutArguments {
     #[arg(long, value_name = "CELL")]
     pub top: Option<String>,
 
-    /// Change a limit on the layout's size [defaults: shapes=1G, depth=200, unpacked=4G, memory=2G]
+    /// Change a limit on the layout's size [defaults: shapes=1G, depth=200, unpacked=200M, memory=2G]
     #[arg(long = "limit", value_name = "KEY=N")]
     limits: Vec<Limit>,
 }

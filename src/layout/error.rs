@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::Origin;
+use super::{Limits, Origin};
 
 /// A layout that cannot be read, or cannot be checked as it is.
 #[derive(Debug, thiserror::Error)]
@@ -88,7 +88,7 @@ pub(super) enum Problem {
     Corrupt(String),
     #[error("a second library follows the first; merge the two in a layout editor, not with `cat`")]
     SecondLibrary,
-    #[error("the database unit is {0:e} um, which no chip has; export the layout with a unit such as 0.001 um")]
+    #[error("the database unit is {0:?} µm, which no chip has; export the layout with a unit such as 0.001 µm")]
     BadUnit(f64),
     #[error("a placement is magnified by {0} and turned by {1} degrees; give it a positive magnification")]
     BadTransform(f64, f64),
@@ -115,7 +115,11 @@ pub(super) enum Problem {
     TooMany { what: &'static str, limit: u64 },
     #[error("cells nest {depth} deep, more than {limit}; flatten some, or raise the limit with --limit depth=N")]
     TooDeep { depth: u64, limit: u64 },
-    #[error("the file unpacks to more than {0} bytes; if that is meant, raise the limit with --limit unpacked=N")]
+    #[error(
+        "the file unpacks to more than {ratio} times its size plus {0} bytes; \
+         if that is meant, raise the limit with --limit unpacked=N",
+        ratio = Limits::FREE_RATIO
+    )]
     UnpacksTooFar(u64),
     #[error("the layout needs more than {0} bytes of memory; if that is meant, raise the limit with --limit memory=N")]
     TooMuchMemory(u64),

@@ -11,7 +11,7 @@ pub struct Limits {
     pub shapes: u64,
     /// Levels of placements under the top cell. At most [`Self::DEEPEST`].
     pub depth: u64,
-    /// Bytes that gzip and compressed blocks unpack to.
+    /// Bytes that gzip and compressed blocks unpack to, beyond [`Self::FREE_RATIO`] times the size of the file.
     pub unpacked: u64,
     /// Bytes that the cells take in memory, before flattening.
     pub memory: u64,
@@ -19,13 +19,15 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { shapes: 1_000_000_000, depth: 200, unpacked: 4_000_000_000, memory: 2_000_000_000 }
+        Self { shapes: 1_000_000_000, depth: 200, unpacked: 200_000_000, memory: 2_000_000_000 }
     }
 }
 
 impl Limits {
     /// Walks of the hierarchy recurse. This many levels leave each 2 kB of a thread's 2 MB stack.
     pub const DEEPEST: u64 = 1000;
+    /// Real layouts pack five to thirty times; only endless repeats do much better.
+    pub const FREE_RATIO: u64 = 100;
 
     pub fn with(self, limit: Limit) -> Self {
         match limit {
@@ -71,17 +73,25 @@ impl FromStr for Limit {
 /// What one reading has used of the limits on bytes. All its threads share it.
 pub(super) struct Budget {
     limits: Limits,
+    packed: AtomicU64,
     unpacked: AtomicU64,
     memory: AtomicU64,
 }
 
 impl Budget {
     pub fn new(limits: &Limits) -> Self {
-        Self { limits: *limits, unpacked: AtomicU64::new(0), memory: AtomicU64::new(0) }
+        Self { limits: *limits, packed: 0.into(), unpacked: 0.into(), memory: 0.into() }
+    }
+
+    /// Counts bytes of the file as it is stored.
+    pub fn note_packed(&self, bytes: u64) {
+        self.packed.fetch_add(bytes, Ordering::Relaxed);
     }
 
     pub fn unpack(&self, bytes: u64) -> Result<(), Problem> {
-        spend(&self.unpacked, bytes, self.limits.unpacked).ok_or(Problem::UnpacksTooFar(self.limits.unpacked))
+        let free = self.packed.load(Ordering::Relaxed).saturating_mul(Limits::FREE_RATIO);
+        let limit = self.limits.unpacked;
+        spend(&self.unpacked, bytes, limit.saturating_add(free)).ok_or(Problem::UnpacksTooFar(limit))
     }
 
     pub fn hold(&self, bytes: u64) -> Result<(), Problem> {

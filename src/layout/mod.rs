@@ -1,5 +1,6 @@
 //! GDSII and OASIS in; cells, placements and flattening.
 
+mod copies;
 mod design;
 mod draft;
 mod error;

@@ -1,8 +1,15 @@
-//! Finds the placement that a place in the top cell belongs to.
+//! Finds the placements that a place in the top cell belongs to.
+//!
+//! A query walks down from the top cell through the placements whose boxes touch the place and that hold one of its
+//! layers. Cost: a search of an index for each cell on the way. Labels are not shapes here.
 
-use super::{CellId, Design, LayerId};
-use crate::geometry::Transform;
-use crate::grid::{Point, Rect};
+use std::collections::BTreeMap;
+
+use super::copies::CopyIndex;
+use super::extent::Extent;
+use super::{CellId, Design, Drawing, Figure, LayerId, Placement, Repetition};
+use crate::geometry::{Lazy, Transform, ring, sides};
+use crate::grid::{Edge, Point, Rect};
 
 /// One copy of a cell in the flat layout.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,28 +33,195 @@ pub struct Step {
 
 impl Step {
     /// The instance's name, or else its cell's; in an array, followed by `[column,row]` or `[copy]`.
-    pub fn name(&self, _design: &Design) -> String {
-        todo!()
+    pub fn name(&self, design: &Design) -> String {
+        let placement = self.placement(design);
+        let name = placement.name.as_deref().unwrap_or(&design.layout.cells[placement.cell].name);
+        match placement.repetition.as_deref() {
+            None => name.to_owned(),
+            Some(Repetition::Lattice { columns, .. }) => {
+                format!("{name}[{},{}]", self.copy % columns, self.copy / columns)
+            }
+            Some(Repetition::Listed(_)) => format!("{name}[{}]", self.copy),
+        }
+    }
+
+    fn placement<'a>(&self, design: &'a Design) -> &'a Placement {
+        &design.layout.cells[self.parent].placements[self.placement]
+    }
+
+    /// From the placed cell's coordinates to its parent's.
+    fn transform(&self, design: &Design) -> Transform {
+        let Placement { transform, repetition, .. } = self.placement(design);
+        transform.shifted(repetition.as_ref().map_or((0, 0), |repetition| repetition.shift(self.copy)))
     }
 }
 
 /// Indexes are built when a query first needs them. Threads may share it.
 pub struct Owners<'a> {
     design: &'a Design,
+    cells: Vec<Lazy<Box<CellIndex<'a>>>>,
+    /// For each layer and cell, whether the cell has the layer in it or under it.
+    holders: BTreeMap<LayerId, Lazy<Vec<bool>>>,
+}
+
+struct CellIndex<'a> {
+    placements: CopyIndex<'a>,
+    shapes: BTreeMap<LayerId, Lazy<CopyIndex<'a>>>,
 }
 
 impl<'a> Owners<'a> {
     pub fn new(design: &'a Design) -> Self {
-        Self { design }
+        let cells = design.layout.cells.iter().map(|_| Lazy::default()).collect();
+        Self { design, cells, holders: design.layers.keys().map(|&layer| (layer, Lazy::default())).collect() }
     }
 
     /// The deepest instance that holds all the shapes of these layers that touch the box; else the top cell.
-    pub fn owner(&self, _marker: Rect, _layers: &[LayerId]) -> Instance {
-        Instance { cell: self.design.top, path: Vec::new(), transform: Transform::IDENTITY }
+    pub fn owner(&self, marker: Rect, layers: &[LayerId]) -> Instance {
+        let mut common: Option<Vec<Step>> = None;
+        self.walk(marker, layers, |here| {
+            // Nothing under the owner found so far can change it.
+            let common = match &mut common {
+                Some(common) if here.path.starts_with(common) => return Descent::BackTo(common.len()),
+                _ if !layers.iter().any(|&layer| self.draws(here, layer, marker)) => return Descent::Into,
+                common => common.get_or_insert_with(|| here.path.clone()),
+            };
+            common.truncate(common.iter().zip(&here.path).take_while(|(a, b)| a == b).count());
+            Descent::BackTo(common.len())
+        });
+        let path = common.unwrap_or_default();
+        let cell = path.last().map_or(self.design.top, |step| step.placement(self.design).cell);
+        let transform = path.iter().fold(Transform::IDENTITY, |outer, step| outer.after(&step.transform(self.design)));
+        Instance { cell, path, transform }
     }
 
-    /// Each instance that itself draws one of these layers at the point, with that layer.
-    pub fn drawn_at(&self, _point: Point, _layers: &[LayerId]) -> Vec<(Instance, LayerId)> {
-        todo!()
+    /// Each instance that itself draws one of these layers at the point, with that layer; by layer, then by path.
+    pub fn drawn_at(&self, point: Point, layers: &[LayerId]) -> Vec<(Instance, LayerId)> {
+        let (place, mut found) = (Rect::spanning(point, point), Vec::new());
+        self.walk(place, layers, |here| {
+            let drawn = layers.iter().filter(|&&layer| self.draws(here, layer, place));
+            found.extend(drawn.map(|&layer| (here.clone(), layer)));
+            Descent::Into
+        });
+        found.sort_by(|a, b| (a.1, &a.0.path).cmp(&(b.1, &b.0.path)));
+        found
     }
+
+    /// Visits the instances near the place that hold one of the layers, each before those under it.
+    fn walk(&self, place: Rect, layers: &[LayerId], mut visit: impl FnMut(&Instance) -> Descent) {
+        let holders: Vec<&[bool]> = layers.iter().filter_map(|&layer| self.holders(layer)).collect();
+        let mut here = Instance { cell: self.design.top, path: Vec::new(), transform: Transform::IDENTITY };
+        // One entry for each instance on the way down, with its children that are still to be visited.
+        let mut open = Vec::new();
+        loop {
+            match visit(&here) {
+                Descent::BackTo(depth) => open.truncate(depth),
+                Descent::Into => {
+                    let children = self.index(here.cell).placements.touching(window(place, &here.transform));
+                    open.push((here.cell, here.transform, children));
+                }
+            }
+            loop {
+                let Some((parent, outer, children)) = open.last_mut() else { return };
+                let mut steps = children.map(|(placement, copy)| Step { parent: *parent, placement, copy });
+                let holds = |step: &Step| holders.iter().any(|holders| holders[step.placement(self.design).cell]);
+                if let Some(step) = steps.find(holds) {
+                    here.cell = step.placement(self.design).cell;
+                    here.transform = outer.after(&step.transform(self.design));
+                    here.path.truncate(open.len() - 1);
+                    here.path.push(step);
+                    break;
+                }
+                open.pop();
+            }
+        }
+    }
+
+    /// Whether one of the cell's own shapes touches the place.
+    fn draws(&self, here: &Instance, layer: LayerId, place: Rect) -> bool {
+        let Some(drawing) = self.design.layout.cells[here.cell].layers.get(&layer) else { return false };
+        let index = self.index(here.cell).shapes[&layer].get(|| shape_index(drawing));
+        let (rects, polygons) = (drawing.rects.len(), drawing.polygons.len());
+        index.touching(window(place, &here.transform)).any(|(member, copy)| {
+            let touches = |outline: &[Point], shift: (i64, i64)| {
+                let by = Point::new(shift.0 as i32, shift.1 as i32);
+                let placed: Vec<Point> =
+                    outline.iter().map(|corner| here.transform.apply(corner.shifted(by))).collect();
+                outline_touches(&placed, place)
+            };
+            if member < rects {
+                return touches(&drawing.rects[member].corners(), (0, 0));
+            } else if member < rects + polygons {
+                return touches(&drawing.polygons[member - rects], (0, 0));
+            }
+            match &drawing.repeated[member - rects - polygons] {
+                (Figure::Rect(rect), repetition) => touches(&rect.corners(), repetition.shift(copy)),
+                (Figure::Polygon(outline), repetition) => touches(outline, repetition.shift(copy)),
+                (Figure::Label(_), _) => false,
+            }
+        })
+    }
+
+    fn index(&self, cell: CellId) -> &CellIndex<'a> {
+        self.cells[cell].get(|| {
+            let (design, cell) = (self.design, &self.design.layout.cells[cell]);
+            // A child's box is rounded, and a magnification would make much of what the rounding took.
+            let placements = cell.placements.iter().map(|placement| {
+                let slack = i32::from(placement.transform.orientation().is_none());
+                let child = design.cell_boxes[placement.cell]?.grown(slack);
+                Some((placement.transform.apply_to_box(child).grown(slack), placement.repetition.as_deref()))
+            });
+            let shapes = cell.layers.keys().map(|&layer| (layer, Lazy::default())).collect();
+            Box::new(CellIndex { placements: CopyIndex::new(placements), shapes })
+        })
+    }
+
+    fn holders(&self, layer: LayerId) -> Option<&[bool]> {
+        let cells = &self.design.layout.cells;
+        Some(self.holders.get(&layer)?.get(|| {
+            let mut holds = vec![false; cells.len()];
+            for &id in &self.design.bottom_up {
+                let cell = &cells[id];
+                holds[id] = cell.layers.contains_key(&layer) || cell.placements.iter().any(|child| holds[child.cell]);
+            }
+            holds
+        }))
+    }
+}
+
+/// Where a walk goes after an instance.
+enum Descent {
+    Into,
+    /// On to the next instance that is at most this many placements deep.
+    BackTo(usize),
+}
+
+/// Members are the rectangles, then the polygons, then the repeated figures.
+fn shape_index(drawing: &Drawing) -> CopyIndex<'_> {
+    let polygons = drawing.polygons.iter().map(|outline| Rect::around(outline.iter().copied()));
+    let single = drawing.rects.iter().copied().chain(polygons).map(|bbox| (bbox, None));
+    let repeated = drawing.repeated.iter().map(|(figure, repetition)| (figure.bbox(), Some(repetition)));
+    CopyIndex::new(single.chain(repeated).map(Some))
+}
+
+/// A box in a cell that holds whatever can touch the place once it is transformed and rounded.
+fn window(place: Rect, transform: &Transform) -> Rect {
+    let slack = i32::from(transform.orientation().is_none());
+    Extent::from(place.grown(slack)).transformed(&transform.inverse()).rounded().grown(slack)
+}
+
+/// The inside is where the outline winds round a point.
+fn outline_touches(outline: &[Point], place: Rect) -> bool {
+    let corner = place.lower_left();
+    let meets = |edge: Edge| {
+        edge.bbox().touches(place)
+            && (!edge.is_slanted()
+                || place.contains_point(edge.from)
+                || sides(place).iter().any(|side| side.touches(edge)))
+    };
+    let turn = |edge: Edge| match (edge.from.y <= corner.y, edge.to.y <= corner.y) {
+        (true, false) => i32::from(edge.side_of(corner).is_gt()),
+        (false, true) => -i32::from(edge.side_of(corner).is_lt()),
+        _ => 0,
+    };
+    ring(outline).any(meets) || ring(outline).map(turn).sum::<i32>() != 0
 }

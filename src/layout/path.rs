@@ -13,10 +13,10 @@
 //! Cost: linear in the points. The outline may cross itself.
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2};
-use std::ops::{Add, Mul, Sub};
 
 use super::draft::moved;
 use super::error::Fault;
+use crate::geometry::Vector;
 use crate::grid::{Point, cross, dot};
 
 const EPSILON: f64 = 1e-10;
@@ -61,8 +61,8 @@ impl Tracer {
         let [begin, end] = pen.extensions.map(|extension| extension as f64);
         let mut side = Side { outline: &mut self.outline, half_width: pen.width as f64 * 0.5, ends: pen.ends };
         if let [point] = self.spine[..] {
-            side.lone_point(point, Vector(1.0, 0.0), begin, end)?;
-            side.lone_point(point, Vector(-1.0, 0.0), end, begin)?;
+            side.lone_point(point, Vector::new(1.0, 0.0), begin, end)?;
+            side.lone_point(point, Vector::new(-1.0, 0.0), end, begin)?;
         } else {
             side.walk(&self.spine, begin, end)?;
             self.spine.reverse();
@@ -105,8 +105,8 @@ impl Side<'_> {
             if leg.ahead.cross(next.ahead).abs() > EPSILON {
                 self.bend(pair[0], leg, next)?;
             } else if leg.ahead.dot(next.ahead) < 0.0 {
-                self.add(pair[0], leg.aside + leg.ahead.on_grid(self.half_width))?;
-                self.add(pair[0], next.aside - next.ahead.on_grid(self.half_width))?;
+                self.add(pair[0], leg.aside + on_grid(leg.ahead, self.half_width))?;
+                self.add(pair[0], next.aside - on_grid(next.ahead, self.half_width))?;
             } else {
                 leg = self.leg(from, pair[1]);
                 continue;
@@ -128,7 +128,7 @@ impl Side<'_> {
         let way = Vector::between(from, to);
         let length = way.length();
         let ahead = way * (1.0 / length);
-        Leg { ahead, aside: ahead.left().on_grid(self.half_width), length }
+        Leg { ahead, aside: on_grid(ahead.left(), self.half_width), length }
     }
 
     fn bend(&mut self, at: Point, a: Leg, b: Leg) -> Result<(), Fault> {
@@ -139,7 +139,7 @@ impl Side<'_> {
         let (most_beyond, most_before) = (a.aside.length(), b.aside.length());
         if beyond < -a.length - most_beyond - EPSILON || before < -b.length - most_before - EPSILON {
             // The legs are too short for an inner mitre, so the outline loops through the vertex.
-            [a.aside, Vector(0.0, 0.0), b.aside].into_iter().try_for_each(|offset| self.add(at, offset))
+            [a.aside, Vector::ZERO, b.aside].into_iter().try_for_each(|offset| self.add(at, offset))
         } else if beyond < most_beyond + EPSILON && before < most_before + EPSILON {
             self.add(at, a.aside + a.ahead * beyond)
         } else {
@@ -151,7 +151,7 @@ impl Side<'_> {
     /// One half of an end, which reaches from the point along the leg.
     fn cap(&mut self, at: Point, leg: Leg, reach: f64, sweep: Sweep) -> Result<(), Fault> {
         match self.ends {
-            Ends::Square => self.add(at, leg.ahead.on_grid(reach) + leg.aside),
+            Ends::Square => self.add(at, on_grid(leg.ahead, reach) + leg.aside),
             Ends::Round => {
                 let cos = HALF_STEP.cos();
                 self.arc(at, leg.ahead * (reach / cos), leg.aside * (1.0 / cos), sweep)
@@ -166,17 +166,17 @@ impl Side<'_> {
             Sweep::FromTip => (HALF_STEP, 1.0),
             Sweep::ToTip => (HALF_STEP * (2 * QUARTER_CORNERS - 1) as f64, -1.0),
         };
-        let step = Vector(cos * cos - sin * sin, sense * 2.0 * cos * sin);
-        let mut spoke = Vector(start.cos(), start.sin());
+        let step = Vector::new(cos * cos - sin * sin, sense * 2.0 * cos * sin);
+        let mut spoke = Vector::new(start.cos(), start.sin());
         for _ in 0..QUARTER_CORNERS {
-            self.add(at, along * spoke.0 + across * spoke.1)?;
-            spoke = spoke * step.0 + spoke.left() * step.1;
+            self.add(at, along * spoke.x + across * spoke.y)?;
+            spoke = spoke * step.x + spoke.left() * step.y;
         }
         Ok(())
     }
 
     fn add(&mut self, at: Point, offset: Vector) -> Result<(), Fault> {
-        self.outline.push(moved(at, (nearest(offset.0), nearest(offset.1)))?);
+        self.outline.push(moved(at, (nearest(offset.x), nearest(offset.y)))?);
         Ok(())
     }
 }
@@ -192,61 +192,14 @@ pub(super) fn nearest(value: f64) -> i64 {
     (value + 0.5f64.copysign(value)) as i64
 }
 
-#[derive(Clone, Copy)]
-struct Vector(f64, f64);
-
-impl Vector {
-    fn between(from: Point, to: Point) -> Self {
-        let (dx, dy) = from.to(to);
-        Self(dx as f64, dy as f64)
-    }
-
-    fn left(self) -> Self {
-        Self(-self.1, self.0)
-    }
-
-    fn dot(self, other: Self) -> f64 {
-        self.0 * other.0 + self.1 * other.1
-    }
-
-    fn cross(self, other: Self) -> f64 {
-        self.0 * other.1 - self.1 * other.0
-    }
-
-    fn length(self) -> f64 {
-        self.dot(self).sqrt()
-    }
-
-    /// This unit vector at about the given length. Along an axis or a diagonal it ends on the grid.
-    fn on_grid(self, length: f64) -> Self {
-        let (x, y) = (self.0.abs(), self.1.abs());
-        if x < EPSILON || y < EPSILON {
-            self * nearest(length) as f64
-        } else if (x - y).abs() < EPSILON {
-            self * (SQRT_2 * nearest(length * FRAC_1_SQRT_2) as f64)
-        } else {
-            self * length
-        }
-    }
-}
-
-impl Add for Vector {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self(self.0 + other.0, self.1 + other.1)
-    }
-}
-
-impl Sub for Vector {
-    type Output = Self;
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 - other.0, self.1 - other.1)
-    }
-}
-
-impl Mul<f64> for Vector {
-    type Output = Self;
-    fn mul(self, factor: f64) -> Self {
-        Self(self.0 * factor, self.1 * factor)
+/// A unit vector at about the given length. Along an axis or a diagonal it ends on the grid.
+fn on_grid(unit: Vector, length: f64) -> Vector {
+    let (x, y) = (unit.x.abs(), unit.y.abs());
+    if x < EPSILON || y < EPSILON {
+        unit * nearest(length) as f64
+    } else if (x - y).abs() < EPSILON {
+        unit * (SQRT_2 * nearest(length * FRAC_1_SQRT_2) as f64)
+    } else {
+        unit * length
     }
 }

@@ -23,7 +23,7 @@ impl<'a> Stream<'a> {
         let mut magic = Vec::new();
         input.by_ref().take(2).read_to_end(&mut magic).map_err(Problem::Unreadable)?;
         let gzipped = magic == GZIP_MAGIC;
-        let input = Cursor::new(magic).chain(input);
+        let input = Counted { input: Cursor::new(magic).chain(input), budget };
         let input: Box<dyn Read + Send> = if gzipped {
             Box::new(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 17, input)))))
         } else {
@@ -77,6 +77,17 @@ impl<'a> Stream<'a> {
             ErrorKind::InvalidInput | ErrorKind::InvalidData if self.gzipped => corrupt("its gzip data is damaged"),
             _ => Problem::Unreadable(error).into(),
         }
+    }
+}
+
+struct Counted<'a, R> {
+    input: R,
+    budget: &'a Budget,
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.input.read(buffer).inspect(|&count| self.budget.note_packed(count as u64))
     }
 }
 

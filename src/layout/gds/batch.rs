@@ -2,22 +2,20 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-
-use super::element::Interpreter;
+use super::element::{CellNames, Interpreter};
 use super::frame::Batch;
 use super::mend::Mender;
-use super::record::{self, BGNSTR, BOUNDARY, DATATYPE, ENDEL, ENDLIB, ENDSTR, LAYER, Records, STRNAME, XY};
-use crate::grid::Point;
+use super::plain;
+use super::record::{self, BGNSTR, ENDLIB, ENDSTR, Records, STRNAME};
+use crate::layout::Cell;
 use crate::layout::draft::{Draft, keep, text};
 use crate::layout::error::{Fault, corrupt};
 use crate::layout::limits::Budget;
-use crate::layout::{Cell, LayerId};
 
 pub struct Decoded {
     pub pieces: Vec<Piece<Cell>>,
     /// The placements of the pieces hold positions in this list.
-    pub placed: IndexSet<Arc<str>>,
+    pub placed: CellNames,
 }
 
 /// What one batch holds of one cell.
@@ -30,7 +28,8 @@ pub struct Piece<Content> {
 
 pub fn decode(batch: &Batch, budget: &Budget) -> Result<Decoded, Fault> {
     let mut records = Records { rest: &batch.bytes, offset: batch.offset, is_last: batch.is_last };
-    let mut decoder = Decoder { pieces: Vec::new(), mender: Mender::new(), points: Vec::new(), budget };
+    let mut decoder =
+        Decoder { pieces: Vec::new(), mender: Mender::new(), interpreter: Interpreter::default(), budget };
     if let Some(name) = &batch.open_cell {
         decoder.cell(name.clone(), None, &mut records)?;
     }
@@ -54,7 +53,7 @@ pub fn decode(batch: &Batch, budget: &Budget) -> Result<Decoded, Fault> {
 struct Decoder<'a> {
     pieces: Vec<Piece<Draft<'a>>>,
     mender: Mender,
-    points: Vec<Point>,
+    interpreter: Interpreter,
     budget: &'a Budget,
 }
 
@@ -65,8 +64,8 @@ impl Decoder<'_> {
             let mut draft = Draft::new(self.budget)?;
             let name = keep(&name, &mut draft.tab)?;
             while !records.is_done() {
-                if let Some((layer, length)) = plain_boundary(records.rest, &mut self.points) {
-                    draft.add_outline(layer, &self.points, None)?;
+                if let Some((element, length)) = plain::element(records.rest) {
+                    self.interpreter.add_plain(element, records.offset, &mut draft)?;
                     records.skip(length);
                     continue;
                 }
@@ -85,10 +84,9 @@ impl Decoder<'_> {
     }
 
     fn finish(mut self) -> Result<Decoded, Fault> {
-        let mut interpreter = Interpreter::default();
         for (element, note) in self.mender.decode() {
             let (offset, piece) = (note.offset, &mut self.pieces[note.piece]);
-            interpreter
+            self.interpreter
                 .add(element, note, &mut piece.content)
                 .map_err(|fault| fault.at(offset).in_cell(&piece.name))?;
         }
@@ -96,25 +94,6 @@ impl Decoder<'_> {
             Ok(Piece { content: content.finish().map_err(|fault| fault.in_cell(&name))?, name, defined_at })
         };
         let pieces = self.pieces.into_iter().map(finish).collect::<Result<_, Fault>>()?;
-        Ok(Decoded { pieces, placed: interpreter.placed })
+        Ok(Decoded { pieces, placed: self.interpreter.placed })
     }
-}
-
-/// Reads a boundary that has a layer, a datatype, points and nothing else, and gives its length in bytes.
-///
-/// Nine elements in ten are such, and `gds21` allocates several times for each.
-#[inline]
-fn plain_boundary(bytes: &[u8], points: &mut Vec<Point>) -> Option<(LayerId, usize)> {
-    let (head, rest) = bytes.split_first_chunk::<20>()?;
-    let &[0, 4, BOUNDARY, 0, 0, 6, LAYER, 2, l0, l1, 0, 6, DATATYPE, 2, d0, d1, n0, n1, XY, 3] = head else {
-        return None;
-    };
-    let (xy, rest) = rest.split_at_checked(usize::from(u16::from_be_bytes([n0, n1])).checked_sub(4)?)?;
-    if !rest.starts_with(&[0, 4, ENDEL, 0]) || !xy.len().is_multiple_of(8) {
-        return None;
-    }
-    points.clear();
-    points.extend(record::points(xy));
-    let (layer, datatype) = (u16::from_be_bytes([l0, l1]).into(), u16::from_be_bytes([d0, d1]).into());
-    Some((LayerId { layer, datatype }, head.len() + xy.len() + 4))
 }

@@ -1,28 +1,57 @@
-//! Turns the elements that `gds21` decoded into shapes, labels and placements.
+//! Turns decoded elements into shapes, labels and placements.
 
 use std::sync::Arc;
 
-use gds21::{GdsElement, GdsPath, GdsPoint, GdsProperty, GdsStrans};
+use gds21::{GdsElement, GdsPoint, GdsProperty, GdsStrans};
 use indexmap::IndexSet;
 
 use super::array::Axis;
 use super::mend::Note;
+use super::plain::Plain;
+use super::record::points;
 use crate::geometry::{Label, Mirror};
 use crate::grid::{Point, Rect};
-use crate::layout::draft::{Draft, Strings, keep, transform};
+use crate::layout::draft::{Draft, Strings, keep, text, transform};
 use crate::layout::error::Fault;
 use crate::layout::path::{Ends, Pen, Tracer};
 use crate::layout::{LayerId, Placement};
 
+pub type CellNames = IndexSet<Arc<str>, rustc_hash::FxBuildHasher>;
+
 #[derive(Default)]
 pub struct Interpreter {
     /// The names of the cells placed so far.
-    pub placed: IndexSet<Arc<str>>,
+    pub placed: CellNames,
     labels: Strings,
     tracer: Tracer,
+    outline: Vec<Point>,
 }
 
 impl Interpreter {
+    #[inline]
+    pub fn add_plain(&mut self, element: Plain, offset: u64, draft: &mut Draft) -> Result<(), Fault> {
+        match element {
+            Plain::Boundary { layer, xy } => {
+                self.outline.clear();
+                self.outline.extend(points(xy));
+                draft.add_outline(layer, &self.outline, None)
+            }
+            Plain::Path { layer, pen, xy } => draft.add_outline(layer, self.tracer.outline(points(xy), pen)?, None),
+            Plain::Placement { cell, mirror, degrees, at } => {
+                let transform = transform(mirror, degrees, 1.0, (at.x.into(), at.y.into()))?;
+                let cell = self.cell(&text(cell), draft)?;
+                draft.add_placement(Placement { cell, transform, repetition: None, name: None, offset })
+            }
+        }
+    }
+
+    fn cell(&mut self, name: &str, draft: &mut Draft) -> Result<usize, Fault> {
+        match self.placed.get_index_of(name) {
+            Some(known) => Ok(known),
+            None => Ok(self.placed.insert_full(keep(name, &mut draft.tab)?).0),
+        }
+    }
+
     pub fn add(&mut self, element: GdsElement, note: Note, draft: &mut Draft) -> Result<(), Fault> {
         match element {
             GdsElement::GdsBoundary(boundary) => {
@@ -30,7 +59,8 @@ impl Interpreter {
                 draft.add_outline(layer(boundary.layer, boundary.datatype), &outline, None)
             }
             GdsElement::GdsPath(path) => {
-                let outline = self.tracer.outline(path.xy.iter().map(point).chain(note.more_points), pen(&path))?;
+                let pen = pen(path.path_type, path.width, [path.begin_extn, path.end_extn]);
+                let outline = self.tracer.outline(path.xy.iter().map(point).chain(note.more_points), pen)?;
                 draft.add_outline(layer(path.layer, path.datatype), outline, None)
             }
             GdsElement::GdsBox(shape) => {
@@ -68,10 +98,7 @@ impl Interpreter {
         let GdsStrans { reflected, mag, angle, .. } = strans.unwrap_or_default();
         let mirror = if reflected { Mirror::Yes } else { Mirror::No };
         let transform = transform(mirror, angle.unwrap_or(0.0), mag.unwrap_or(1.0), (at.x.into(), at.y.into()))?;
-        let cell = match self.placed.get_index_of(unpadded(cell)) {
-            Some(known) => known,
-            None => self.placed.insert_full(keep(unpadded(cell), &mut draft.tab)?).0,
-        };
+        let cell = self.cell(unpadded(cell), draft)?;
         let name = properties.first().map(|property| unpadded(&property.value)).filter(|name| !name.is_empty());
         let name = name.map(|name| keep(name, &mut draft.tab)).transpose()?;
         Ok(Placement { cell, transform, repetition: None, name, offset: note.offset })
@@ -79,18 +106,18 @@ impl Interpreter {
 }
 
 /// Stated extensions hold for every type. The default one keeps the sign of a negative width, as in KLayout.
-fn pen(path: &GdsPath) -> Pen {
-    let width = path.width.unwrap_or(0);
-    let (ends, extension) = match path.path_type {
+pub fn pen(path_type: Option<i16>, width: Option<i32>, extensions: [Option<i32>; 2]) -> Pen {
+    let width = width.unwrap_or(0);
+    let (ends, extension) = match path_type {
         Some(1) if width != 0 => (Ends::Round, width / 2),
         Some(2) => (Ends::Square, width / 2),
         _ => (Ends::Square, 0),
     };
-    let extensions = [path.begin_extn, path.end_extn].map(|stated| stated.unwrap_or(extension).into());
+    let extensions = extensions.map(|stated| stated.unwrap_or(extension).into());
     Pen { width: width.unsigned_abs().into(), extensions, ends }
 }
 
-fn layer(layer: i16, datatype: i16) -> LayerId {
+pub fn layer(layer: i16, datatype: i16) -> LayerId {
     LayerId { layer: layer.cast_unsigned().into(), datatype: datatype.cast_unsigned().into() }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! stream ─▶ frame: batches of whole elements ─▶ batch, on all cores ─▶ link
-//!                                                 ├─ plain boundaries, directly
+//!                                                 ├─ plain elements, directly
 //!                                                 └─ mend ─▶ gds21 ─▶ element
 //! ```
 //!
@@ -13,6 +13,7 @@ mod batch;
 mod element;
 mod frame;
 mod mend;
+mod plain;
 mod record;
 
 use super::Layout;
@@ -30,13 +31,15 @@ pub(super) fn read(start: Vec<u8>, stream: &mut Stream, budget: &Budget) -> Resu
 
     let mut linker = Linker::default();
     for batch in batches {
+        let mut cells = vec![None; batch.placed.len()];
         for mut piece in batch.pieces.into_iter().filter(|piece| &*piece.name != CONTEXT_CELL) {
             let cell = match piece.defined_at {
                 Some(offset) => linker.define(&piece.name, offset)?,
                 None => linker.cell(&piece.name),
             };
             for placement in &mut piece.content.placements {
-                placement.cell = linker.cell(&batch.placed[placement.cell]);
+                let name = &batch.placed[placement.cell];
+                placement.cell = *cells[placement.cell].get_or_insert_with(|| linker.cell(name));
             }
             linker.extend(cell, piece.content);
         }

@@ -86,7 +86,7 @@ fn boxes_straight_paths_and_four_cornered_boundaries_are_rectangles_and_nodes_ar
     ];
     let layout = read(&top(&elements));
     let drawing = &layout.cells[0].layers[&DRAWN];
-    assert_eq!(drawing.rects, [Rect::new(0, 0, 4, 2), Rect::new(5, 6, 9, 9), Rect::new(-2, 0, 2, 9)]);
+    assert_eq!(drawing.rects, [Rect::new(0, 0, 4, 2), Rect::new(-2, 0, 2, 9), Rect::new(5, 6, 9, 9)]);
     assert_eq!(drawing.polygons, []);
 }
 

@@ -1,4 +1,4 @@
-//! Random GDSII reads back as it was drawn, whether a boundary is read directly or through `gds21`.
+//! Random GDSII reads back as it was drawn, whether an element is read directly or through `gds21`.
 
 use fastrand::Rng;
 use gds21::GdsRecordType as Kind;
@@ -8,7 +8,7 @@ use super::{Thing, Things, layer, open, read, things};
 use crate::geometry::{Mirror, Transform};
 use crate::layout::Limits;
 
-/// Adds `extra` to each boundary. Any record but its three makes it go through `gds21`.
+/// Adds `extra` to each element. A record of flags makes it go through `gds21`.
 fn random_file(seed: u64, extra: &[u8]) -> (Vec<u8>, Things) {
     let mut rng = Rng::with_seed(seed);
     let (mut cells, mut expected) = (Vec::new(), Things::new());
@@ -17,7 +17,7 @@ fn random_file(seed: u64, extra: &[u8]) -> (Vec<u8>, Things) {
         for _ in 0..rng.usize(0..30) {
             elements.push(if number > 0 && rng.u8(..3) == 0 {
                 let child = format!("c{}", rng.usize(..number));
-                random_placement(&mut rng, &child, &mut drawn)
+                random_placement(&mut rng, &child, extra, &mut drawn)
             } else {
                 random_shape(&mut rng, extra, &mut drawn)
             });
@@ -52,7 +52,7 @@ fn random_shape(rng: &mut Rng, extra: &[u8], drawn: &mut Vec<Thing>) -> Vec<u8> 
     element(Kind::Boundary, &[extra.to_vec(), on_layer(number, Kind::DataType, datatype), xy(corners.as_flattened())])
 }
 
-fn random_placement(rng: &mut Rng, child: &str, drawn: &mut Vec<Thing>) -> Vec<u8> {
+fn random_placement(rng: &mut Rng, child: &str, extra: &[u8], drawn: &mut Vec<Thing>) -> Vec<u8> {
     let (mirror, flags) = rng.choice([(Mirror::No, 0), (Mirror::Yes, 0x8000)]).unwrap();
     let (degrees, magnification) = (f64::from(rng.i32(-8..8)) * 45.0, rng.choice([1.0, 1.0, 0.5, 3.0]).unwrap());
     let (columns, rows) = if rng.bool() { (1, 1) } else { (rng.i32(1..4), rng.i32(1..4)) };
@@ -62,9 +62,16 @@ fn random_placement(rng: &mut Rng, child: &str, drawn: &mut Vec<Thing>) -> Vec<u
         let at = (f64::from(x + column * ax + row * bx), f64::from(y + column * ay + row * by));
         drawn.push(Thing::placement(child, name.as_deref(), Transform::new(mirror, degrees, magnification, at)));
     }
-    let turn = [bits(Kind::Strans, flags), reals(Kind::Mag, &[magnification]), reals(Kind::Angle, &[degrees])];
-    let head = [string(Kind::StructRefName, child), turn.concat()].concat();
-    let properties = [property(7, "other"), name.map(|name| property(61, &name)).unwrap_or_default()].concat();
+    let stated = |is_stated: bool, record| if is_stated { record } else { Vec::new() };
+    let head = [
+        extra.to_vec(),
+        string(Kind::StructRefName, child),
+        stated(flags != 0, bits(Kind::Strans, flags)),
+        stated(magnification != 1.0, reals(Kind::Mag, &[magnification])),
+        stated(degrees != 0.0, reals(Kind::Angle, &[degrees])),
+    ]
+    .concat();
+    let properties = name.map(|name| [property(7, "other"), property(61, &name)].concat()).unwrap_or_default();
     if columns * rows == 1 {
         return element(Kind::StructRef, &[head, xy(&[x, y]), properties]);
     }

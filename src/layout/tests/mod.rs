@@ -6,6 +6,7 @@ mod gds_round_trip;
 mod oasis;
 mod oasis_bytes;
 mod oasis_round_trip;
+mod owners;
 mod paths;
 mod refusals;
 
@@ -104,7 +105,7 @@ fn top_things(bytes: &[u8]) -> Vec<Thing> {
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(bytes).expect("memory takes any bytes");
     encoder.finish().expect("memory takes any bytes")
 }

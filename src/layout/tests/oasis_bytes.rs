@@ -53,7 +53,7 @@ impl Oasis {
 
     /// A CBLOCK of these records.
     pub fn block(&mut self, records: &[u8]) -> &mut Self {
-        let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::fast());
+        let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::default());
         encoder.write_all(records).expect("memory takes any bytes");
         self.unsigned([34, 0, records.len() as u64]).string(encoder.finish().expect("memory takes any bytes"))
     }

@@ -2,7 +2,7 @@
 
 use gds21::GdsRecordType as Kind;
 
-use super::gds_bytes::{element, longs, on_layer, shorts, top, xy};
+use super::gds_bytes::{bits, element, longs, on_layer, shorts, top, xy};
 use super::{Thing, layer, top_things};
 
 fn path(path_type: u16, width: i32, extensions: &[i32], spine: &[i32]) -> Vec<Thing> {
@@ -10,7 +10,10 @@ fn path(path_type: u16, width: i32, extensions: &[i32], spine: &[i32]) -> Vec<Th
     records.push(longs(Kind::Width, &[width]));
     records.extend([Kind::BeginExtn, Kind::EndExtn].into_iter().zip(extensions).map(|(kind, &by)| longs(kind, &[by])));
     records.push(xy(spine));
-    top_things(&top(&[element(Kind::Path, &records)]))
+    let direct = top_things(&top(&[element(Kind::Path, &records)]));
+    records.insert(0, bits(Kind::ElemFlags, 0));
+    assert_eq!(top_things(&top(&[element(Kind::Path, &records)])), direct, "through gds21");
+    direct
 }
 
 fn rect(sides: [i64; 4]) -> [Thing; 1] {

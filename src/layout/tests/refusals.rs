@@ -112,7 +112,10 @@ fn damaged_oasis() {
         ("a damaged block", with(&[34, 0, 9, 2, 0xff, 0xff])),
         ("a block that ends in a record", in_block(&[20, 0b1100_0011, 1])),
         ("a block in a block", in_block(&Oasis::default().block(&[0]).0)),
-        ("a fault in a cell that is named later", Oasis::start().bytes(&[13, 0, 20, 0, 3]).string("TOP").end()),
+        ("a fault in a cell whose name is out of reach", Oasis::start().bytes(&[13, 0, 35, 3]).string("TOP").end()),
+        ("a fault in a cell that is named later", {
+            Oasis::start().bytes(&[13, 0, 20, 0]).bytes(&[0; 70]).cell("B").bytes(&[3]).string("TOP").end()
+        }),
     ];
     insta::assert_snapshot!(messages(&Limits::default(), &cases));
 }
@@ -159,15 +162,15 @@ fn small_files_that_are_vast_when_flat() {
 
 #[test]
 fn small_files_that_are_vast_when_read() {
-    let limits = Limits { unpacked: 1_000_000, memory: 500_000, ..Limits::default() };
+    let limits = Limits { unpacked: 100_000, memory: 500_000, ..Limits::default() };
     let mut polygon = Oasis::start();
     polygon.cell("TOP").bytes(&[21, 0b0010_0011, 1, 0, 3]).unsigned([1000]).bytes(&[8, 9].repeat(500));
     let endless = [on_layer(1, Kind::DataType, 0), xy(&[0; 1000]).repeat(100)];
     let cases = [
-        ("endless padding", gzip(&[top(&[]), vec![0; 2_000_000]].concat())),
+        ("endless padding", gzip(&[top(&[]), vec![0; 400_000]].concat())),
         ("an endless element", top(&[element(Kind::Boundary, &endless)])),
         ("an array that falls apart", top(&[array("A", [200, 200], [300, 0], [0, 300])])),
-        ("a block of padding", Oasis::start().block(&vec![0; 2_000_000]).end()),
+        ("a block of padding", Oasis::start().block(&vec![0; 400_000]).end()),
         ("one polygon again and again", polygon.bytes(&[21, 0].repeat(1000)).end()),
     ];
     insta::assert_snapshot!(messages(&limits, &cases));
@@ -175,8 +178,10 @@ fn small_files_that_are_vast_when_read() {
 
 #[test]
 fn a_layout_at_a_limit_passes_and_one_beyond_it_does_not() {
-    let bytes = gzip(&tower(4, |child| place(child, [0, 0]).repeat(2)));
-    let unpacked = tower(4, |child| place(child, [0, 0]).repeat(2)).len() as u64;
+    let mut plain = tower(4, |child| place(child, [0, 0]).repeat(2));
+    plain.resize(100_000, 0);
+    let bytes = gzip(&plain);
+    let unpacked = plain.len() as u64 - Limits::FREE_RATIO * bytes.len() as u64;
     // The tower has 16 shapes, and 2 + 4 + 8 + 16 placements.
     let limits: [(fn(u64) -> Limit, u64); 3] = [(Limit::Shapes, 30), (Limit::Depth, 4), (Limit::Unpacked, unpacked)];
     for (limit, needed) in limits {
