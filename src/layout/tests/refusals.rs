@@ -183,8 +183,7 @@ fn a_layout_at_a_limit_passes_and_one_beyond_it_does_not() {
     let bytes = gzip(&plain);
     let unpacked = plain.len() as u64 - Limits::FREE_RATIO * bytes.len() as u64;
     // The tower has 16 shapes, and 2 + 4 + 8 + 16 placements.
-    let limits: [(fn(u64) -> Limit, u64); 3] = [(Limit::Shapes, 30), (Limit::Depth, 4), (Limit::Unpacked, unpacked)];
-    for (limit, needed) in limits {
+    for (limit, needed) in [Limit::Shapes, Limit::Depth, Limit::Unpacked].into_iter().zip([30, 4, unpacked]) {
         let design = open(&bytes, None, &Limits::default().with(limit(needed))).unwrap();
         assert_eq!(things(&design.layout).len(), 5);
         assert!(open(&bytes, None, &Limits::default().with(limit(needed - 1))).is_err(), "{:?}", limit(needed));
