@@ -14,14 +14,14 @@ use super::text::DeckText;
 use super::{KLAYOUT_VERSION, ScriptError};
 
 macro_rules! library {
-    ($($name:literal)*) => { [$([concat!("griddrc/", $name, ".rb"), include_str!(concat!("ruby/", $name, ".rb"))]),*] };
+    ($($name:literal)*) => { [$([$name, include_str!(concat!("ruby/", $name, ".rb"))]),*] };
 }
 
-/// The name and the text of each file, in the order of loading.
-const LIBRARY: [[&str; 2]; 24] = library!(
-    "link" "run" "host" "units" "lazy_number" "backlog" "options" "shapes" "collection" "ops" "arguments" "check"
-    "objects" "block_reading" "layer" "layer_combine" "layer_filter" "layer_derive" "netter" "expression"
-    "expression_methods" "source" "report" "engine"
+/// The name and the text of each file. `library.rb` loads the others.
+const LIBRARY: &[[&str; 2]] = &library!(
+    "arguments" "backlog" "block_reading" "check" "collection" "engine" "expression" "expression_methods" "host"
+    "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets" "lazy_number" "library" "link" "netter"
+    "objects" "ops" "options" "report" "run" "shapes" "source" "transformation" "units"
 );
 
 const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \

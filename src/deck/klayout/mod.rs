@@ -1,14 +1,16 @@
 //! Runs KLayout's Ruby decks, unchanged, and records what they ask for in a plan.
 //!
 //! ```text
-//! text      the deck's file, its includes, and the way back from a line to its file
-//! child     the Ruby process and the link to it
-//! protocol  the messages on that link
-//! recorder  turns the messages into steps and rules
-//! objects   hands a layer's objects to the deck's blocks
-//! ruby/     the library that the deck runs against; it holds no geometry
+//! text        the deck's file, its includes, and the way back from a line to its file
+//! child       the Ruby process and the link to it
+//! protocol    the messages on that link
+//! recorder    turns the messages into steps and rules
+//! objects     hands a layer's objects to the deck's blocks
+//! cell_boxes  the boxes of placed cells, for `extent`
+//! ruby/       the library that the deck runs against; it holds no geometry
 //! ```
 
+mod cell_boxes;
 mod child;
 mod objects;
 mod protocol;
@@ -29,8 +31,9 @@ use crate::plan::{Node, Plan, Value};
 /// The release of KLayout whose behaviour is followed.
 pub const KLAYOUT_VERSION: &str = "0.30.0";
 
-/// What the values that only feed log lines may cost in all, beyond what the rules need: a few milliseconds.
-const LOG_VALUE_BUDGET: u64 = 50_000;
+/// What the values that only feed log lines may cost in all, beyond what the rules need, as `Plan::cost` counts:
+/// about as much as flattening 100,000 shapes.
+const LOG_VALUE_BUDGET: u64 = 2_000_000;
 
 /// Why a deck did not run to its end.
 #[derive(Debug, thiserror::Error)]
@@ -169,7 +172,7 @@ impl Script {
     /// As [`Self::record_reports`], with all reports as one.
     pub fn record(self, plan: &mut Plan) -> Result<RuleSet, ScriptError> {
         let Recording { reports, status, measured, mut script, log_values } = self.record_reports(plan)?;
-        let cheap = affordable(plan, &log_values, &[]);
+        let cheap = affordable(plan, &log_values, &[], LOG_VALUE_BUDGET);
         let totals = log_values.iter().map(|node| cheap.contains(node).then(|| plan.value(*node)));
         script.child.finish(&totals.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
 
@@ -202,7 +205,9 @@ impl Recording {
     pub fn compute(mut self, plan: &mut Plan) -> Vec<(DeckReport, Vec<Value>)> {
         let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
         let parts = wanted.len();
-        let cheap = affordable(plan, &self.log_values, &wanted);
+        // For a deck without rules, the log is the result.
+        let has_rules = self.reports.iter().any(|report| !report.rules.rules.is_empty());
+        let cheap = affordable(plan, &self.log_values, &wanted, if has_rules { LOG_VALUE_BUDGET } else { u64::MAX });
         wanted.extend(self.log_values.iter().filter(|node| cheap.contains(node)));
         if self.log_values.is_empty() {
             self.script.child.reply(&[]);
@@ -227,13 +232,12 @@ fn part_nodes(rules: &RuleSet) -> impl Iterator<Item = Node> {
 }
 
 /// The totals over layers that the rules compute anyway, and as many others as the budget allows.
-fn affordable(plan: &Plan, totals: &[Node], rules: &[Node]) -> HashSet<Node> {
+fn affordable(plan: &Plan, totals: &[Node], rules: &[Node], mut budget: u64) -> HashSet<Node> {
     let mut chosen = HashSet::new();
     if totals.is_empty() {
         return chosen;
     }
     let mut paid: HashSet<Node> = plan.needed(rules).into_iter().collect();
-    let mut budget = LOG_VALUE_BUDGET;
     for &total in totals {
         let mut extra = plan.needed(plan.step(total).1);
         extra.retain(|node| !paid.contains(node));

@@ -22,6 +22,8 @@ pub enum Message {
     },
     /// Adds a step.
     Step(Op, Vec<Step>),
+    /// Adds a step: the boxes of the placed cells whose name matches this glob.
+    CellBoxes(String),
     /// Starts a set of connections. Sets are numbered from 0.
     NewStack,
     Stack(usize, StackChange),

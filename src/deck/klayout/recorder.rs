@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 
 use super::protocol::{self, Message, Reply, StackChange, Step};
-use super::{DeckReport, objects};
+use super::{DeckReport, cell_boxes, objects};
 use crate::deck::{Limit, Part, Rule, RuleSet};
 use crate::geometry::options::{Keep, Measure};
 use crate::layout::LayerId;
@@ -55,6 +55,7 @@ impl<'a> Recorder<'a> {
                     None => self.steps.push(node),
                 }
             }
+            Message::CellBoxes(glob) => self.add(cell_boxes::list(self.plan.design(), &glob), &[])?,
             Message::NewStack => self.stacks.push(Stack::default()),
             Message::Stack(number, change) => self.change_stack(number, change)?,
             Message::Extract(number) => {

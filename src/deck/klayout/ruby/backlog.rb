@@ -23,12 +23,9 @@ module Griddrc
     @held = {}.compare_by_identity
 
     class << self
-      def deck_line(number)
-        (@lines ||= Run.text.scrub.lines)[number - 1] || ''
-      end
-
       def token(number)
         IO.prepend(Stream) if @numbers.empty?
+        Run.backlog = self
         @numbers << number
         "\x01#{@numbers.size - 1}\x02"
       end

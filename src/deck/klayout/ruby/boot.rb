@@ -10,8 +10,22 @@ module Griddrc
     sizes = SOCKET.gets("\n") or exit!(1)
     sizes.split.map { |size| SOCKET.read(size.to_i).force_encoding(Encoding::UTF_8) }
   end
+
+  @files = receive.each_slice(2).to_h
+
+  # Loads a file of the library. Gives false if that has been done before.
+  def self.load(name)
+    text = @files.delete(name) or return false
+    TOPLEVEL_BINDING.eval(text, "griddrc/#{name}.rb", 1)
+    true
+  end
+end
+
+if RUBY_VERSION.to_i < 3
+  Griddrc::SOCKET.puts(%(0 {"refused":"KLayout decks need Ruby 3.0 or later, and `ruby` is #{RUBY_VERSION}"}))
+  Griddrc.receive until Griddrc::SOCKET.eof?
+  exit(1)
 end
 
 $stdin.reopen(File::NULL)
-Griddrc.receive.each_slice(2) { |name, text| TOPLEVEL_BINDING.eval(text, name, 1) }
-Griddrc::Run.start
+Griddrc.load('library')

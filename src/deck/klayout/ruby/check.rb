@@ -38,7 +38,7 @@ module Griddrc
       Ops.expect(other, data.class) if other
       check = { relation: @relation, distance: distance, **@options, **overrides }
       layers = very_same?(data, other) ? [data] : [data, *other]
-      return Netter.check(check, @between, layers) if @between
+      return Griddrc::Netter.check(check, @between, layers) if @between
 
       data.step ? Ops.derive(RBA::EdgePairs, Link.json(check: check), *layers) : RBA::EdgePairs.of(nil)
     end

@@ -68,7 +68,7 @@ module Griddrc
       when Collection then assign(Ops.join(self, object))
       else
         @facts = NOTHING_KNOWN
-        (@inserted ||= []).concat(Shapes.for_layer(self.class, object))
+        (@inserted ||= []).concat(Griddrc::Shapes.for_layer(self.class, object))
       end
       self
     end
@@ -89,7 +89,7 @@ module Griddrc
     def is_merged? = !step || @facts.merged || false
     def is_deep? = false
     def bbox = RBA::Box.new(*(step ? Link.ask(%({"box":#{step}})).map(&:to_i) : []))
-    def each(&block) = block ? Objects.each(self.class, stored, :grid, &block) : enum_for(:each)
+    def each(&block) = block ? Griddrc::Objects.each(self.class, stored, :grid, &block) : enum_for(:each)
     def each_merged(&block) = (@raw ? self : merged).each(&block)
     def merged = Ops.merge(self, 1)
     def &(other) = Ops.boolean(:and, self, other)
@@ -117,7 +117,7 @@ module Griddrc
 
     def total(what, input, &convert)
       sum = Link.step(%({"step":[{"total":"#{what}"},[#{input}]]}))
-      LazyNumber.new([sum]) { convert.call(Totals[sum]) }
+      Griddrc::LazyNumber.new([sum]) { convert.call(Griddrc::Totals[sum]) }
     end
   end
 end

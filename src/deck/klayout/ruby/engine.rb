@@ -26,7 +26,11 @@ module DRC
     def cheat(*) = yield
     alias tiles= tiles
 
-    %i[tile_borders tile_borders= no_borders profile force_gc].each { |hint| define_method(hint) { |*| nil } }
+    %i[tile_borders tile_borders= no_borders profile force_gc output_cell top_level ignore_extraction_errors
+       device_scaling].each { |hint| define_method(hint) { |*| nil } }
+
+    # These say how an expression behaves in a turned or scaled cell; on a flat layout there is none.
+    %i[aniso scales aniso_and_scales].each { |hint| define_method(hint) { |expression| expression } }
 
     %i[threads max_vertex_count max_area_ratio sparse_array_limit deep_reject_odd_polygons].each do |name|
       define_method(name) do |value = nil|
@@ -41,16 +45,15 @@ module DRC
     def verbose? = Griddrc::SETTINGS.verbose
     alias verbose= verbose
 
-    def log_file(path) = (Griddrc::SETTINGS.log_file = File.open(path, 'w'))
+    def log_file(path) = (Griddrc::SETTINGS.log_file = File.open(path, 'w').tap { |file| file.sync = true })
     def log(message, indent = 0) = (Griddrc::SETTINGS.log_file || $stdout).puts("#{'    ' * indent}#{message}")
     def info(message, indent = 0) = (log(message, indent) if verbose?)
     def warn(message) = Griddrc::SETTINGS.log_file ? log("WARNING: #{message}") : RBA::Logger.warn(message)
     def error(message) = Griddrc::SETTINGS.log_file ? log("ERROR: #{message}") : RBA::Logger.error(message)
 
     def dbu(wanted = nil)
-      unit = Griddrc::Layout.dbu
-      Griddrc.lacks("a database unit other than the layout's, #{unit}") if wanted && (wanted - unit).abs > unit * 1e-9
-      unit
+      Griddrc::Layout.expect_dbu(wanted) if wanted
+      wanted || Griddrc::Layout.dbu
     end
     alias dbu= dbu
 

@@ -147,3 +147,5 @@ module Griddrc
     end
   end
 end
+
+Griddrc.load('expression_methods')

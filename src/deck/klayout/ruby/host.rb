@@ -36,18 +36,11 @@ module Griddrc
       command == OWN_MEMORY ? format(" total %16dK\n", Memory.bytes / 1024) : super
     end
   end
-
-  # Loads what KLayout has loaded before a deck starts, when the deck first names it.
-  module Preloaded
-    LIBRARIES = { Pathname: 'pathname', Gem: 'rubygems' }.freeze
-
-    def const_missing(name)
-      LIBRARIES.key?(name) && require(LIBRARIES[name]) ? Object.const_get(name) : super
-    end
-
-    Object.extend(self)
-  end
 end
+
+# KLayout has loaded these before a deck starts.
+autoload :Pathname, 'pathname'
+autoload :Gem, 'rubygems'
 
 module RBA
   # Of KLayout's timer, decks use the memory figure.

@@ -5,8 +5,9 @@ module DRC
   class DRCLayer
     { and: :&, not: :-, or: :|, xor: :^ }.each do |name, sign|
       operation(name) do |data, arguments|
-        others, = Option.split(arguments, [])
-        Ops.boolean(name, data, Arguments.data(*others))
+        others, options = Option.split(arguments, %i[and not].include?(name) ? %i[props_copy] : [])
+        result = Ops.boolean(name, data, Arguments.data(*others))
+        options.empty? ? result : Ops.on_nets_of(data, result)
       end
       alias_method sign, name
     end

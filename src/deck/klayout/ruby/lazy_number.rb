@@ -53,8 +53,8 @@ module Griddrc
 
     def to_s(*base)
       frame = caller_locations(1, 1).first
-      for_log = base.empty? && !known? && frame.path == Link.deck && Backlog.deck_line(frame.lineno).match?(LOG_LINE)
-      for_log ? Backlog.token(self) : value.to_s(*base)
+      waits = base.empty? && !known? && frame.path == Link.deck
+      waits && Run.line(frame.lineno).match?(LOG_LINE) ? Griddrc::Backlog.token(self) : value.to_s(*base)
     end
 
     ARITHMETIC = %i[+ - * / round].freeze

@@ -1,5 +1,7 @@
 # frozen_string_literal: true
 
+Griddrc.load('block_reading')
+
 module Griddrc
   # Brings a layer's objects into Ruby, for blocks that look at them one by one.
   module Objects

@@ -128,14 +128,15 @@ module Griddrc
 
       def transform(data, transformation) = derive(data.class, Link.json(transform: transformation.fields), data)
 
+      # Lets a part of a layer remember that layer's nets.
+      def on_nets_of(data, part)
+        nets = data.facts.nets
+        nets ? part.point_at(part.step, Collection::Facts.new(nets: nets.part)) : part
+      end
+
       private
 
-      # Whole objects of a layer stay on their nets.
-      def subset(data, operation, *others)
-        result = derive(data.class, operation, data, *others)
-        nets = data.facts.nets
-        nets ? result.point_at(result.step, Collection::Facts.new(nets: nets.part)) : result
-      end
+      def subset(data, operation, *others) = on_nets_of(data, derive(data.class, operation, data, *others))
     end
   end
 end

@@ -21,6 +21,9 @@ module Griddrc
       # The deck with its includes, and the version of KLayout whose behaviour griddrc follows.
       attr_reader :text, :version
 
+      # Set once log text waits for a value.
+      attr_writer :backlog
+
       def start
         Link.deck, @text, @version, mode, layout, *variables = Griddrc.receive
         @mode = mode.to_sym
@@ -34,8 +37,10 @@ module Griddrc
       # Whether the command line, and not the deck, names the layout and the reports.
       def check? = @mode == :check
 
+      def line(number) = (@lines ||= @text.lines)[number - 1] || ''
+
       def fail(how, message, line)
-        Backlog.release
+        @backlog&.release
         [$stdout, $stderr].each { |stream| stream.flush unless stream.closed? }
         Link.tell(%({"#{how}":#{Link.quote(message)}}), line)
         Link.flush
@@ -66,7 +71,7 @@ module Griddrc
         e.status
       rescue Exception => e # rubocop:disable Lint/RescueException -- whatever ends the deck has to be reported
         place = e.message.match(/\A#{Regexp.escape(Link.deck)}:(\d+): (.*)/) if e.is_a?(SyntaxError)
-        self.fail('raised', place[2], place[1]) if place
+        self.fail('raised', [place[2], *e.message[/\^~* (.+)/, 1]].join(': '), place[1]) if place
         self.fail('raised', "#{e.message} (#{e.class})", Link.line(e.backtrace_locations))
       end
 
@@ -104,9 +109,10 @@ module Griddrc
       def finish(status)
         Layout.open if DRC::DRCSource.current? || DRC::OutputChannel.any?
         DRC::OutputChannel.send_all
-        wanted = Backlog.wanted_steps
-        Totals.learn(wanted, Link.ask(%({"end":{"status":#{status},"wanted":#{wanted}}})))
-        Backlog.release
+        wanted = @backlog&.wanted_steps || []
+        totals = Link.ask(%({"end":{"status":#{status},"wanted":#{wanted}}}))
+        Griddrc::Totals.learn(wanted, totals) if wanted.any?
+        @backlog&.release
         exit(status)
       end
     end

@@ -179,35 +179,12 @@ module Griddrc
   end
 end
 
-# KLayout's classes of shapes and transformations.
+# KLayout's classes of shapes.
 module RBA
   { Point: :Point, Vector: :Point, Box: :Box, Edge: :Edge, EdgePair: :EdgePair, Polygon: :Polygon,
     SimplePolygon: :Polygon, Text: :Text }.each do |name, kind|
     on_grid, in_micrometres = [name, :"D#{name}"].map { const_set(_1, Class.new(Griddrc::Shapes.const_get(kind))) }
     on_grid.twin = in_micrometres
     in_micrometres.twin = on_grid
-  end
-
-  # Mirrors at the x axis if asked, rotates, magnifies, and shifts by database units.
-  class ICplxTrans
-    # The shift is a vector, or two numbers.
-    def initialize(magnification = 1.0, degrees = 0.0, mirror = nil, *shift)
-      @shift = shift.size == 1 ? shift[0].to_a : shift
-      @fields = { magnification: Griddrc::Units.number(magnification), degrees: Griddrc::Units.number(degrees),
-                  mirror: mirror ? true : false }
-    end
-
-    def fields = @fields.merge(dx: units(@shift[0] || 0), dy: units(@shift[1] || 0))
-
-    private
-
-    def units(length) = length
-  end
-
-  # The same with a shift in micrometres.
-  class DCplxTrans < ICplxTrans
-    private
-
-    def units(length) = length / Griddrc::Layout.dbu
   end
 end

@@ -11,19 +11,30 @@ module Griddrc
       # For each `[layer, datatype]`, its flat numbers of shapes and of labels.
       def layers = open && @layers
 
-      def open
+      def open(source = nil)
         return self if @dbu
 
-        source = DRC::DRCSource.current
+        source ||= DRC::DRCSource.current
         @path = source.path
         dbu, @top, counts = Link.ask(Link.json(open: { path: @path, top: source.cell }), source.line)
         @layers = counts.unpack('Q<*').each_slice(4).to_h { |row| [row.first(2), row.last(2)] }
         @dbu = dbu.to_f
+        expect_dbu(@wanted_dbu) if @wanted_dbu
         self
       end
 
-      def expect(path, cell)
-        open
+      # A deck may state its unit before it names the layout.
+      def expect_dbu(wanted)
+        @wanted_dbu = wanted
+        return if !@dbu || (wanted - @dbu).abs <= @dbu * 1e-9
+
+        Griddrc.lacks("a database unit other than the layout's, #{@dbu}")
+      end
+
+      def expect(source)
+        open(source)
+        path = source.path
+        cell = source.cell
         Griddrc.lacks("a second layout, `#{path}`") unless path == @path || File.identical?(path, @path)
         return if cell.nil? || cell == @top
 
@@ -139,20 +150,21 @@ module DRC
     def layout = RBA::Layout.allocate
     def layers = layout.layer_infos
 
-    def polygons(*names) = layer(read(:shapes, Griddrc::LayerNames.resolve(names)))
-    def labels(*names) = layer(read(:labels, Griddrc::LayerNames.resolve(names)))
-    def edges(*names) = layer(Ops.edges(read(:shapes, Griddrc::LayerNames.resolve(names)).as_raw))
+    def polygons(*names) = layer(read(:shapes, names))
+    def labels(*names) = layer(read(:labels, names))
+    def edges(*names) = layer(Ops.edges(read(:shapes, names).as_raw))
     def make_layer = layer(RBA::Region.new)
 
     def input(*names)
-      layer(read(:shapes, Griddrc::LayerNames.resolve(names)).tap { |data| data.facts.with_texts = true })
+      layer(read(:shapes, names).tap { |data| data.facts.with_texts = true })
     end
 
     def extent(cells = nil)
-      Griddrc::Layout.expect(@path, @cell)
+      Griddrc::Layout.expect(self)
       return layer(placed(Ops.record(RBA::Region, '"extent"', []))) unless cells
 
-      Griddrc.lacks('`extent` with a cell filter')
+      Griddrc.lacks('`extent` with a cell name after `select`') if @globs.any?
+      layer(placed(RBA::Region.of(Griddrc::Link.step(Griddrc::Link.json(cell_boxes: String(cells))))))
     end
 
     private
@@ -160,15 +172,16 @@ module DRC
     def changed(name, value) = dup.tap { |copy| copy.instance_variable_set(name, value) }
     def layer(data) = DRCLayer.new(DRCEngine.instance, data)
 
-    def read(operation, numbers)
-      Griddrc::Layout.expect(@path, @cell)
+    def read(operation, names)
+      Griddrc::Layout.expect(self)
+      numbers = Griddrc::LayerNames.resolve(names)
       kind, column = operation == :labels ? [RBA::Texts, 1] : [RBA::Region, 0]
       layers = numbers.map { |layer, datatype| %({"layer":#{layer},"datatype":#{datatype}}) }.join(',')
       step = Griddrc::Link.step(%({"step":[{"#{operation}":{"layers":[#{layers}],"cells":#{cell_globs}}},[]]}))
       count = numbers.sum { |key| Griddrc::Layout.layers[key]&.at(column) || 0 }
       data = placed(kind.of(count.zero? ? nil : step))
       whole = operation != :self_crossing && @globs.empty? && !@window
-      facts = Griddrc::Collection::Facts.new(stored_count: (count if whole), drawn: ->(other) { read(other, numbers) })
+      facts = Griddrc::Collection::Facts.new(stored_count: (count if whole), drawn: ->(other) { read(other, names) })
       data.point_at(data.step, facts)
     end
 

@@ -21,7 +21,7 @@ module Griddrc
       def number(value)
         case value
         when Float, Integer then value
-        when LazyNumber then value.value
+        when Griddrc::LazyNumber then value.value
         else Griddrc.refuse("a number is expected here, not #{value.inspect}")
         end
       end
