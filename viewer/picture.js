@@ -19,7 +19,7 @@ const MOST_NEIGHBOURS = 2000;
  * @param {number} layer
  */
 function colourOf(layer) {
-  return `hsl(${35 + ((layer * 107 + 170) % 280)} 80% 64%)`;
+  return `hsl(${35 + ((layer * 89 + 170) % 233)} 80% 64%)`;
 }
 
 /**
@@ -198,9 +198,11 @@ export class Picture {
     if (Array.isArray(embedded)) pen.clip(this.#drawFrame(pen, embedded, "#9aa4b5"));
     for (const [layer, path] of layers.filter(([layer]) => !this.#hiddenLayers.has(layer))) {
       pen.fillStyle = pen.strokeStyle = colourOf(layer);
-      pen.globalAlpha = involved(layer) ? 0.38 : 0.045;
-      pen.fill(path);
-      pen.globalAlpha = involved(layer) ? 1 : 0.3;
+      pen.globalAlpha = involved(layer) ? 0.35 : 0.2;
+      if (involved(layer)) {
+        pen.fill(path);
+        pen.globalAlpha = 1;
+      }
       pen.stroke(path);
     }
     pen.restore();

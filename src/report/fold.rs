@@ -50,11 +50,6 @@ impl Faults {
     }
 }
 
-/// The number of violations that these faults stand for.
-pub fn violations_in(faults: &[Fault]) -> usize {
-    faults.iter().map(|fault| fault.times).sum()
-}
-
 /// Numbers the faults of one rule from 0, in the order in which they first appear.
 #[derive(Default)]
 pub struct FaultNumbers {

@@ -1,8 +1,8 @@
 //! The sentences that all formats share. They hold users' text as it is: each format escapes them in its own way.
 
-use super::Scale;
 use super::fold::Fault;
 use super::model::{RuleCount, Summary, Violation, WaiverCount};
+use super::{Report, Scale};
 
 /// The note that holds a short's chain of shapes. It is drawn, not read out.
 pub const PATH_NOTE: &str = "path";
@@ -34,7 +34,7 @@ pub fn measure(violation: &Violation) -> String {
 }
 
 /// As in `in inv at (0, 0)-(1, 1), placed as core/u1`; empty in the top cell.
-pub fn owner(violation: &Violation, scale: Scale) -> String {
+fn owner(violation: &Violation, scale: Scale) -> String {
     let place = || format!("in {} at {}", violation.cell, scale.rect(violation.local_bbox.rect()));
     match violation.path.as_slice() {
         [] => String::new(),
@@ -49,8 +49,15 @@ pub fn details(violation: &Violation, scale: Scale) -> String {
     joined([measure(violation), owner(violation, scale), known.into()])
 }
 
+/// A line for each of a rule's first faults, and one for the violations that are left.
+pub fn faults(report: &Report, rule: usize, most: usize) -> Vec<String> {
+    let faults = report.faults(rule).first(most);
+    let left = report.summary.rules[rule].count - faults.iter().map(|fault| fault.times).sum::<usize>();
+    faults.iter().map(|first| fault(first, report.scale())).chain((left > 0).then(|| unlisted(left))).collect()
+}
+
 /// A fault on one line: its first place, its details, and how often it is repeated.
-pub fn fault(fault: &Fault, scale: Scale) -> String {
+fn fault(fault: &Fault, scale: Scale) -> String {
     let times = if fault.times > 1 { format!("{} times", fault.times) } else { String::new() };
     let rest = joined([details(&fault.first, scale), times]);
     let place = scale.rect(fault.first.bbox.rect());
@@ -84,7 +91,7 @@ pub fn verdict(summary: &Summary) -> String {
     let rules = counted(summary.rules.len(), "rule");
     let mut text = match summary.count() {
         0 => format!("No violations of {rules}"),
-        count => format!("{} of {} of {rules}", counted(count, "violation"), summary.violated().count()),
+        count => format!("{} in {} of {rules}", counted(count, "violation"), summary.violated().count()),
     };
     if summary.baseline.is_some() {
         let (new, fixed) = (summary.failing(), summary.fixed.len());
@@ -146,6 +153,6 @@ pub fn fixed(summary: &Summary, most: usize) -> Vec<String> {
 }
 
 /// Ends a list that was cut short.
-pub fn unlisted(count: usize) -> String {
+fn unlisted(count: usize) -> String {
     format!("and {count} more, not listed here")
 }

@@ -58,7 +58,7 @@ fn reports_are_the_same_at_any_thread_count() {
     }
     let sandbox = sandbox_with(&Layout::new().cell(faulty_cell()).cell(top));
     let printed = [1, 2, 5].map(|n| check(&sandbox, &format!("--threads {n} {}", all_reports(&n.to_string()))).stdout);
-    assert!(printed[0].contains("violations of 3 of 5 rules") && printed.iter().all(|text| *text == printed[0]));
+    assert!(printed[0].contains("violations in 3 of 5 rules") && printed.iter().all(|text| *text == printed[0]));
     for extension in EXTENSIONS {
         let [one, two, five] = [1, 2, 5].map(|threads| sandbox.read(&format!("{threads}.{extension}")));
         assert!(one == two && one == five, ".{extension} differs");

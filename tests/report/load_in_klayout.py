@@ -26,7 +26,7 @@ rule = [
     {{ id = "m1.1", width = {{ of = "met1", min = 0.14 }} }},
     {{ id = "3a", space = {{ of = "met1", min = 0.14 }} }},
     {{ id = "nothing", forbid = "empty" }},
-    {{ id = "metal", density = {{ of = "met1", min = 90 }} }},
+    {{ id = "metal", density = {{ of = "met1", min = "90%" }} }},
     {{ id = {json.dumps(AWKWARD)}, text = {json.dumps(AWKWARD)}, forbid = "via - met1" }},
 ]
 """

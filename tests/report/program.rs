@@ -37,7 +37,7 @@ fn the_action_writes_its_summary_and_keeps_the_status() {
         script.envs([("GITHUB_STEP_SUMMARY", "summary"), ("GITHUB_OUTPUT", "output")]).output().unwrap().status.code()
     };
     assert_eq!(action("chip.gds"), Some(1));
-    assert!(sandbox.read("summary").starts_with("## DRC: 4 violations of 1 of 2 rules"));
+    assert!(sandbox.read("summary").starts_with("## DRC: 4 violations in 1 of 2 rules"));
     assert_eq!(action("absent.gds"), Some(2));
     assert_eq!(sandbox.read("output"), "status=1\nstatus=2\n");
     assert!(!sandbox.path("out/drc.json").exists());

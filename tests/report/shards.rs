@@ -6,7 +6,8 @@ use super::*;
 
 #[test]
 fn merged_shards_are_exactly_the_unsharded_report() {
-    let sandbox = sandbox_with(&Layout::new().cell(faulty_cell().rects(VIA, &[[900, 0, 1000, 100]])));
+    let sandbox =
+        sandbox_with(&Layout::new().cell(faulty_cell().rects(VIA, &[[900, 0, 1000, 200], [1900, 0, 2100, 200]])));
     check(&sandbox, "--report old.json");
     sandbox.write("chip.gds", chip().bytes());
     sandbox.write("w.toml", "[[waiver]]\nbox = [2, 0, 4, 9]\nreason = 'a'\n[[waiver]]\ncell = 'none'\nreason = 'b'");

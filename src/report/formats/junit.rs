@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 
 use super::xml;
-use crate::report::fold::violations_in;
 use crate::report::{Report, wording};
 
 const FAULTS_SHOWN: usize = 100;
@@ -27,12 +26,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
             writeln!(out, "/>")?;
             continue;
         }
-        let faults = report.faults(position).first(FAULTS_SHOWN);
         let mut lines = vec![format!("{}. {}", wording::tally(rule, summary), rule.text)];
-        lines.extend(faults.iter().map(|fault| wording::fault(fault, report.scale())));
-        if rule.count > violations_in(faults) {
-            lines.push(wording::unlisted(rule.count - violations_in(faults)));
-        }
+        lines.extend(wording::faults(report, position, FAULTS_SHOWN));
         if rule.failing() > 0 {
             let (message, text) = (xml(&lines[0]), paragraph(&lines[1..]));
             writeln!(out, ">\n   <failure type=\"violation\" message=\"{message}\">{text}</failure>")?;

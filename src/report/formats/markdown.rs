@@ -2,8 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::fair_share;
-use crate::report::fold::violations_in;
+use super::faults_of_each_rule;
 use crate::report::{Plain, Report, wording};
 
 /// With these, a report of a few hundred rules fits in a comment on a pull request.
@@ -22,15 +21,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let new = summary.baseline.as_ref().map(|_| format!(" ({} new)", rule.failing())).unwrap_or_default();
         writeln!(out, "| {} | {}{new} | {} | {} |", escaped(&rule.id), rule.count, rule.waived, escaped(&rule.text))?;
     }
-    let lengths = summary.violated().map(|(position, _)| report.faults(position).first(MOST_FAULTS_OF_A_RULE).len());
-    let share = fair_share(lengths, MOST_FAULTS).clamp(1, MOST_FAULTS_OF_A_RULE);
+    let share = faults_of_each_rule(report, MOST_FAULTS).min(MOST_FAULTS_OF_A_RULE);
     for (position, rule) in summary.violated() {
-        let faults = report.faults(position).first(share);
-        let mut lines: Vec<_> = faults.iter().map(|fault| wording::fault(fault, report.scale())).collect();
-        if rule.count > violations_in(faults) {
-            lines.push(wording::unlisted(rule.count - violations_in(faults)));
-        }
-        section(out, &rule.id, &lines)?;
+        section(out, &rule.id, &wording::faults(report, position, share))?;
     }
     section(out, "Waivers", &wording::waivers(summary).map(|(_, line)| line).collect::<Vec<_>>())?;
     section(out, "Fixed since the baseline", &wording::fixed(summary, FIXED_SHOWN))?;

@@ -81,6 +81,11 @@ fn fair_share(lengths: impl Iterator<Item = usize>, mut room: usize) -> usize {
     usize::MAX
 }
 
+/// How many faults each rule may show, for about `room` in all. None shows fewer than two.
+fn faults_of_each_rule(report: &Report, room: usize) -> usize {
+    fair_share(report.summary.violated().map(|(rule, _)| report.faults(rule).first(room).len()), room).max(2)
+}
+
 /// At most `most` of a rule's open violations, the new ones first, each with its position in the list.
 fn new_first<'a>(report: &'a Report, rule: usize, most: usize) -> impl Iterator<Item = (usize, super::Violation)> + 'a {
     let counts = &report.summary.rules[rule];

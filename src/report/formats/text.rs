@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use crate::report::fold::violations_in;
+use super::faults_of_each_rule;
 use crate::report::{Plain, Report, wording};
 
-const FAULTS_SHOWN: usize = 5;
+const MOST_FAULTS: usize = 100;
+const MOST_FAULTS_OF_A_RULE: usize = 5;
 const FIXED_SHOWN: usize = 10;
 
 const BOLD: Style = Style::new().bold();
@@ -18,17 +19,14 @@ const GREEN: Style = AnsiColor::Green.on_default().bold();
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
     writeln!(out, "{}\n", Plain(&wording::subject(summary)))?;
+    let share = faults_of_each_rule(report, MOST_FAULTS).min(MOST_FAULTS_OF_A_RULE);
     for (position, rule) in summary.violated() {
         let style = if rule.failing() > 0 { RED } else { YELLOW };
         let (id, tally) = (Plain(&rule.id), wording::tally(rule, summary));
         let text = if rule.text.is_empty() { String::new() } else { format!(". {}", Plain(&rule.text)) };
         writeln!(out, "{style}{id}{style:#}: {BOLD}{tally}{BOLD:#}{text}")?;
-        let faults = report.faults(position).first(FAULTS_SHOWN);
-        for fault in faults {
-            writeln!(out, "  {}", Plain(&wording::fault(fault, report.scale())))?;
-        }
-        if rule.count > violations_in(faults) {
-            writeln!(out, "  {}", wording::unlisted(rule.count - violations_in(faults)))?;
+        for line in wording::faults(report, position, share) {
+            writeln!(out, "  {}", Plain(&line))?;
         }
         writeln!(out)?;
     }
