@@ -25,7 +25,8 @@ fn every_format_has_a_snapshot() {
     insta::assert_snapshot!("text", run.stdout);
     for extension in EXTENSIONS {
         let text = timeless(&sandbox.read(&format!("r.{extension}")));
-        insta::assert_snapshot!(extension, if extension == "html" { markup(&text) } else { text });
+        let report = if extension == "html" { markup(&text) } else { text };
+        insta::assert_snapshot!(extension, report);
     }
 }
 

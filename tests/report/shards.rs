@@ -14,6 +14,7 @@ fn merged_shards_are_exactly_the_unsharded_report() {
     let common = "--waivers w.toml --baseline old.json --skip m1.2";
     let whole = check(&sandbox, &format!("{common} {}", all_reports("whole")));
     assert!(whole.stdout.ends_with("3 new, 1 in the baseline, 3 fixed; 2 waived.\n"), "{}", whole.stdout);
+    assert_eq!(whole.stderr, "warning: the baseline is a report on cell `bit`, not on `TOP`\n");
     for shards in [1, 2, 3, 6] {
         let mut names = String::new();
         for shard in (1..=shards).rev() {
@@ -22,7 +23,7 @@ fn merged_shards_are_exactly_the_unsharded_report() {
             names += &format!("{shard}.json ");
         }
         let merged = run(&sandbox, &format!("merge {names} {}", all_reports("merged")));
-        assert_eq!((merged.status, &merged.stdout, &merged.stderr), (whole.status, &whole.stdout, &whole.stderr));
+        assert_eq!((merged.status, &merged.stdout, merged.stderr.as_str()), (whole.status, &whole.stdout, ""));
         for extension in EXTENSIONS {
             let [merged, whole] = ["merged", "whole"].map(|stem| sandbox.read(&format!("{stem}.{extension}")));
             assert!(merged == whole, ".{extension} differs with {shards} shards");
