@@ -81,7 +81,8 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
         )));
     }
     let point = Point::new(x as i32, y as i32);
-    let nets = if loaded.deck.has_connectivity() { nets_at(&loaded.extract_from(design.clone())?, point) } else { Vec::new() };
+    let nets =
+        if loaded.deck.has_connectivity() { nets_at(&loaded.extract_from(design.clone())?, point) } else { Vec::new() };
     let probe = Probe { dbu_um, point: [point.x, point.y], layers: drawn_at(&design, &loaded.deck, point), nets };
     match arguments.format {
         Format::Text => terminal::print(|out| write_text(&probe, &design, out))?,

@@ -30,11 +30,11 @@ pub fn corners(region: &Region, test: impl Fn(f64) -> bool + Sync) -> Pairs {
             out.extend(turns(&contour).filter(|&(a, b)| test(turn(a, b))).map(|(a, b)| EdgePair::new(a, b)));
         }
     };
-    let (region, mut pairs) = (region.merged(), Vec::new());
-    if right_angles_pass || region.polygons().has_slanted() {
-        region.derive(of_polygon, |_, pair, shift| pairs.push(pair.shifted(shift)));
+    let region = region.merged();
+    if !right_angles_pass && !region.polygons().has_slanted() {
+        return Pairs::default();
     }
-    Pairs::new(pairs)
+    Pairs::new(region.derive(of_polygon, |_, pair, shift| pair.shifted(shift)))
 }
 
 /// The corners whose interior angle, from 0 to 360 degrees, is within bounds or not.
@@ -60,9 +60,7 @@ pub fn edges_by_ends(region: &Region, ends: EdgeEnds, keep: Keep) -> Edges {
             }
         }
     };
-    let mut edges = Vec::new();
-    region.merged().derive(of_polygon, |_, edge, shift| edges.push(edge.shifted(shift)));
-    Edges::new(edges, State::Unmerged)
+    Edges::new(region.merged().derive(of_polygon, |_, edge, shift| edge.shifted(shift)), State::Unmerged)
 }
 
 /// A grid of 0 holds every coordinate.

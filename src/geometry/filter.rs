@@ -11,7 +11,12 @@ pub fn polygons(region: &Region, filter: Filter) -> Region {
 }
 
 pub fn edges(edges: &Edges, filter: Filter) -> Edges {
-    edges.merged().filtered(|edge| passes(filter, of_edge(edge, filter.measure)))
+    let test = |edge: Edge| passes(filter, of_edge(edge, filter.measure));
+    if filter.measure == Measure::Length {
+        edges.merged().filtered(test)
+    } else {
+        edges.merged().filtered_by_angle(&test)
+    }
 }
 
 pub fn pairs(pairs: &Pairs, filter: Filter) -> Pairs {

@@ -6,14 +6,14 @@
 
 use rayon::prelude::*;
 
-use super::contact::{self, Figure};
+use super::clusters::{Clusters, Hidden, Member, Role};
 use super::index::{Fit, Index, Item};
 use super::options::Kissing;
 use super::overlay::{Fill, Operand, Overlay};
 use super::region::{State, cover};
 use super::shape::Cover;
 use super::{Form, Polygons, Region};
-use crate::grid::{DisjointSets, Rect, radix_sort_by_key};
+use crate::grid::Rect;
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
@@ -26,7 +26,7 @@ pub fn unite(mut polygons: Polygons) -> Region {
         index = Index::new(&cover(&polygons));
         run *= 16;
     }
-    let clusters = Clusters::new(&polygons, &index);
+    let clusters = Clusters::new(&polygons, &index, Hidden::Drop);
     let batches = clusters.resolve(|members, overlay, out| unite_cluster(&polygons, members, overlay, out));
     let one_each = batches.iter().all(|batch| batch.one_each);
     let united = Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect());
@@ -34,7 +34,7 @@ pub fn unite(mut polygons: Polygons) -> Region {
         return renumbered(&polygons, index, &clusters, &united);
     }
     let mut all = united;
-    all.copy_some(&polygons, |number| clusters.of(number).is_none());
+    all.copy_some(&polygons, |number| clusters.role(number) == Role::Alone);
     Region::new(all, State::Merged)
 }
 
@@ -54,7 +54,7 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
         });
         return Region::new(split, state);
     }
-    let batches = Clusters::new(region.polygons(), region.index()).resolve(|members, overlay, out| {
+    let batches = Clusters::new(region.polygons(), region.index(), Hidden::Count).resolve(|members, overlay, out| {
         members.iter().for_each(|member| overlay.add_polygon(Operand::A, region.polygon(member.polygon as usize)));
         overlay.polygons(fill, kissing, out);
     });
@@ -109,18 +109,19 @@ fn unite_cluster(polygons: &Polygons, members: &[Member], overlay: &mut Overlay,
 
 /// Numbers the polygons of the result in the index's order, and gives its items those numbers.
 fn renumbered(polygons: &Polygons, index: Index, clusters: &Clusters, united: &Polygons) -> Region {
-    let mut all = Polygons::with_capacity(polygons.len() - clusters.members.len() + united.len());
+    let mut all = Polygons::with_capacity(clusters.alone + united.len());
     let (old, new) = (all.adopt(polygons), all.adopt(united));
-    let mut numbers = vec![0u32; polygons.len()];
+    let mut numbers = vec![0u32; if polygons.shape_count() == 0 { 0 } else { polygons.len() }];
     let mut cluster_numbers = vec![0u32; united.len()];
     let index = index.rewritten(|item| {
-        let (source, adopted, at, known) = match clusters.of(item.object()) {
-            None if item.is_whole() => {
+        let (source, adopted, at, known) = match clusters.role(item.object()) {
+            Role::Hidden => return None,
+            Role::Alone if item.is_whole() => {
                 all.push_rect(item.rect);
                 return Some(Item::new(item.rect, all.len() - 1, Fit::Whole));
             }
-            None => (polygons, old, item.object(), &mut numbers[item.object()]),
-            Some(cluster) => (united, new, cluster, &mut cluster_numbers[cluster]),
+            Role::Alone => (polygons, old, item.object(), &mut numbers[item.object()]),
+            Role::In(cluster) => (united, new, cluster, &mut cluster_numbers[cluster]),
         };
         let is_first = *known == 0;
         if is_first {
@@ -135,86 +136,4 @@ fn renumbered(polygons: &Polygons, index: Index, clusters: &Clusters, united: &P
         }
     });
     Region::indexed(all, index)
-}
-
-#[derive(Clone, Copy)]
-struct Member {
-    cluster: u32,
-    polygon: u32,
-}
-
-/// The groups of two or more polygons that touch.
-struct Clusters {
-    /// For each polygon, one more than its cluster's number, or 0; empty if there is no cluster.
-    numbers: Vec<u32>,
-    /// By cluster.
-    members: Vec<Member>,
-}
-
-struct Batch {
-    polygons: Polygons,
-    /// Each cluster gave exactly one polygon.
-    one_each: bool,
-}
-
-impl Clusters {
-    fn new(polygons: &Polygons, index: &Index) -> Self {
-        let links: Vec<Vec<(u32, u32)>> = index.self_join(0, |links: &mut Vec<_>, item, others| {
-            for other in others.iter().filter(|other| other.object() != item.object()) {
-                let link = (item.object() as u32, other.object() as u32);
-                let figure = |item: Item| Figure::Polygon(polygons.get(item.object()));
-                let exact = !item.is_rough() && !other.is_rough();
-                if links.last() != Some(&link)
-                    && (exact || contact::almost_touch(figure(item), figure(*other), item.rect.clipped(other.rect)))
-                {
-                    links.push(link);
-                }
-            }
-        });
-        if links.iter().all(Vec::is_empty) {
-            return Self { numbers: Vec::new(), members: Vec::new() };
-        }
-        let mut sets = DisjointSets::new(polygons.len());
-        let mut numbers = vec![0; polygons.len()];
-        for &(a, b) in links.iter().flatten() {
-            sets.union(a as usize, b as usize);
-            (numbers[a as usize], numbers[b as usize]) = (1, 1);
-        }
-        let (mut members, mut count) = (Vec::new(), 0);
-        for polygon in 0..polygons.len() {
-            if numbers[polygon] != 0 {
-                let root = sets.find(polygon);
-                count += u32::from(root == polygon);
-                numbers[polygon] = if root == polygon { count } else { numbers[root] };
-                members.push(Member { cluster: numbers[polygon] - 1, polygon: polygon as u32 });
-            }
-        }
-        radix_sort_by_key(&mut members, |member| member.cluster.into());
-        Self { numbers, members }
-    }
-
-    #[inline]
-    fn of(&self, polygon: usize) -> Option<usize> {
-        (*self.numbers.get(polygon)? as usize).checked_sub(1)
-    }
-
-    /// Turns each cluster into polygons, in parallel.
-    fn resolve(&self, resolve: impl Fn(&[Member], &mut Overlay, &mut Polygons) + Sync) -> Vec<Batch> {
-        let batch = |members: &[Member]| {
-            let mut batch = Batch { polygons: Polygons::default(), one_each: true };
-            Overlay::with(|overlay| {
-                for cluster in members.chunk_by(|a, b| a.cluster == b.cluster) {
-                    let before = batch.polygons.len();
-                    resolve(cluster, overlay, &mut batch.polygons);
-                    batch.one_each &= batch.polygons.len() == before + 1;
-                }
-            });
-            batch
-        };
-        super::batches::of_groups(&self.members, |member| member.cluster)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(batch)
-            .collect()
-    }
 }

@@ -15,6 +15,7 @@ mod vector;
 pub mod edges;
 mod labels;
 mod marker;
+mod outline;
 mod pairs;
 mod polygon;
 mod region;
@@ -23,6 +24,7 @@ mod shape;
 // The operations.
 pub mod boolean;
 pub mod check;
+mod clusters;
 pub mod contact;
 pub mod corners;
 pub mod filter;

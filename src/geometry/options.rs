@@ -251,6 +251,9 @@ pub struct Check {
     pub excused_sides: Vec<Sides>,
     /// Gives the first layer's edges that do *not* violate, each paired with its reverse.
     pub negative: bool,
+    /// The check may leave out a violation whose second edge touches that of no other. Only the plan sets this.
+    #[serde(skip)]
+    pub corners_only: bool,
 }
 
 impl Default for Check {
@@ -268,6 +271,7 @@ impl Default for Check {
             opposite: None,
             excused_sides: Vec::new(),
             negative: false,
+            corners_only: false,
         }
     }
 }

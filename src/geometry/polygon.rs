@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::index::{Fit, Item};
+use super::outline::Outline;
 use super::shape::{Shape, double_area, ring};
 use super::{Form, Marker, Transform};
 use crate::grid::{Edge, Point, Rect};
@@ -69,13 +70,8 @@ impl<'a> Polygon<'a> {
 
     /// The material is on the right of each.
     #[inline]
-    pub fn edges(self) -> impl Iterator<Item = Edge> {
-        let shift = self.shift();
-        let sides = self.shape.is_none().then(|| sides(self.bbox));
-        sides
-            .into_iter()
-            .flatten()
-            .chain(self.shape.into_iter().flat_map(Shape::edges).map(move |edge| edge.shifted(shift)))
+    pub fn edges(self) -> Outline<'a> {
+        self.shape.map_or_else(|| Outline::of_rect(self.bbox), |shape| Outline::of_shape(shape, self.shift()))
     }
 
     /// Visits the edges whose boxes touch the window.

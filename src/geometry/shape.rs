@@ -5,11 +5,12 @@
 
 use super::index::{Fit, Index, Item};
 use super::lazy::Lazy;
+use super::outline::Outline;
 use super::overlay::{Fill, Operand, Overlay};
 use crate::grid::{Edge, Point, Rect, cross};
 
 /// Up to this many edges are quicker to look through than to look up.
-const FEW_EDGES: usize = 48;
+const FEW_EDGES: usize = 63;
 
 /// A polygon that owns its outline.
 pub enum Form {
@@ -80,8 +81,8 @@ impl Shape {
     }
 
     #[inline]
-    pub(super) fn edges(&self) -> impl Iterator<Item = Edge> {
-        (0..self.contour_count()).flat_map(|number| ring(self.contour(number)))
+    pub(super) fn edges(&self) -> Outline<'_> {
+        Outline::of_shape(self, Point::default())
     }
 
     pub(super) fn cover(&self) -> &Cover {
@@ -103,7 +104,8 @@ impl Shape {
     #[inline]
     pub(super) fn edges_near(&self, window: Rect, mut visit: impl FnMut(Edge)) {
         if self.points.len() <= FEW_EDGES {
-            return self.edges().filter(|edge| edge.bbox().touches(window)).for_each(visit);
+            return (0..self.contour_count())
+                .for_each(|number| few_edges_near(self.contour(number), window, &mut visit));
         }
         // An item's number says at which corner of its box the edge starts. Contours are already in spatial order.
         let index = self.edge_index.get(|| {
@@ -121,6 +123,27 @@ impl Shape {
             let (y1, y2) = if item.object() & 2 == 0 { (bottom, top) } else { (top, bottom) };
             visit(Edge::new(Point::new(x1, y1), Point::new(x2, y2)));
         });
+    }
+}
+
+/// Finds the edges without a branch for each: one misses the window if both of its ends are beyond one side.
+#[inline]
+fn few_edges_near(points: &[Point], window: Rect, visit: &mut impl FnMut(Edge)) {
+    let beyond = |point: &Point| {
+        u32::from(point.x < window.left)
+            | u32::from(point.x > window.right) << 1
+            | u32::from(point.y < window.bottom) << 2
+            | u32::from(point.y > window.top) << 3
+    };
+    let (mut near, mut next) = (0u64, beyond(&points[0]));
+    for point in points.iter().rev() {
+        let own = beyond(point);
+        (near, next) = (near << 1 | u64::from(own & next == 0), own);
+    }
+    while near != 0 {
+        let at = near.trailing_zeros() as usize;
+        visit(Edge::new(points[at], *points.get(at + 1).unwrap_or(&points[0])));
+        near &= near - 1;
     }
 }
 

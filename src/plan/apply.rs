@@ -15,6 +15,11 @@ pub fn apply(op: &Op, inputs: &[Value], design: &Design) -> Value {
     match (op, inputs) {
         (Op::Net(op), _) => net_steps::apply(op, inputs, design),
         (Op::Join, _) => join(inputs),
+        (_, [first, second])
+            if op.passes_first_alone() && second.is_empty() && !matches!(first, Value::Findings(_)) =>
+        {
+            first.clone()
+        }
         (_, []) => read(op, design),
         (_, [input]) => derive(op, input),
         (_, [first, second, ..]) => combine(op, first, second),

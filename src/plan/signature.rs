@@ -1,8 +1,8 @@
 //! What each operation takes and yields, and which empty inputs leave it nothing to do.
 
 use super::{Kind, Op, PlanError, Total, net_steps};
-use crate::layout::Design;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Keep, Relation, Selection};
+use crate::layout::Design;
 
 impl Op {
     /// The kind of the result, if the operation can take such inputs.

@@ -1,7 +1,7 @@
 //! Rewrites a step as it is added, so that it folds away or meets an equal one. No rewrite changes a marker.
 
 use super::{Kind, Node, Op, Plan, Source, Total};
-use crate::geometry::options::{Boolean, Kissing};
+use crate::geometry::options::{Boolean, Check, Kissing, Relation};
 use crate::layout::{Content, Selected};
 
 const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
@@ -38,6 +38,9 @@ impl Plan {
                     _ => {}
                 }
             }
+            (Op::Check(check), &[a]) if check.relation == Relation::Width && check.distance <= 1 => {
+                inputs[0] = self.corners_only(a).unwrap_or(a);
+            }
             (Op::Raw, &[a]) => {
                 if let Op::Shapes(source) = self.step(a).0 {
                     (op, inputs) = (Op::DrawnShapes(source.clone()), Vec::new());
@@ -56,6 +59,20 @@ impl Plan {
 
     pub(super) fn is_void(&self, node: Node) -> bool {
         matches!(self.step(node).0, Op::Empty(_))
+    }
+
+    /// Decks find a cut with too little enclosure on two adjacent sides by a width check of one unit on the inner
+    /// edges of all enclosure markers. That sees only edges which touch, so the other markers need not be made.
+    fn corners_only(&mut self, edges: Node) -> Option<Node> {
+        let (Op::SecondEdges, &[pairs]) = self.step(edges) else { return None };
+        let (Op::Check(check), layers @ &[first, _]) = self.step(pairs) else { return None };
+        let is_plain = !check.negative && check.opposite.is_none() && check.excused_sides.is_empty();
+        if check.relation != Relation::Enclosing || !is_plain || self.kind(first) != Kind::Region {
+            return None;
+        }
+        let (op, layers) = (Op::Check(Check { corners_only: true, ..check.clone() }), layers.to_vec());
+        let pairs = self.intern(op, layers, Kind::Pairs);
+        Some(self.intern(Op::SecondEdges, vec![pairs], Kind::Edges))
     }
 
     /// Flat shapes are merged already.

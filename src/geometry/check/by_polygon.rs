@@ -81,15 +81,13 @@ pub fn negative(
 pub fn negative_within(region: &Region, gauge: &Gauge) -> Pairs {
     let of_polygon = |polygon: Polygon, out: &mut Vec<Edge>| {
         let mut all = Vec::new();
-        Suspects::default().within(gauge, &polygon.edges().collect::<Vec<_>>(), |violation| all.push(violation));
+        Suspects::default().within(gauge, polygon.edges(), |violation| all.push(violation));
         let stands = |found: &Violation| {
             !gauge.check.shielded || !Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1])
         };
         refine::legal_parts(polygon, &all, &all.iter().copied().filter(stands).collect::<Vec<_>>(), gauge, out);
     };
-    let mut pairs = Vec::new();
-    region.derive(of_polygon, |_, edge, shift| pairs.push(alone(edge.shifted(shift))));
-    Pairs::new(pairs)
+    Pairs::new(region.derive(of_polygon, |_, edge, shift| alone(edge.shifted(shift))))
 }
 
 /// The polygons of `first` whose boxes come within `distance` of one of `second`, in order.

@@ -21,6 +21,8 @@ pub struct Gauge<'a> {
     reverse_second: bool,
     /// Among horizontal and vertical edges, only those that face each other can violate.
     pub facing_only: bool,
+    /// Violations that their own polygons shield are dropped as they are found.
+    pub shields: bool,
     least_cosine: f64,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Gauge<'a> {
             reverse_first,
             reverse_second,
             facing_only: limit <= 90.0,
+            shields: check.shielded,
             least_cosine: limit.to_radians().cos() + 1e-10,
         }
     }
@@ -131,6 +134,12 @@ impl<'a> Gauge<'a> {
             min <= projection && max.is_none_or(|max| projection < max)
         };
         (min <= 0 && max.is_none()) || fits(a, b) || fits(b, a)
+    }
+
+    /// A box that every edge which violates has to touch.
+    #[inline]
+    pub fn surroundings(&self, edge: Edge) -> Rect {
+        edge.bbox().grown(self.reach())
     }
 
     /// A box that every edge which faces `edge` and violates has to touch.

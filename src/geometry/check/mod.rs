@@ -41,19 +41,26 @@ pub fn regions_where(
     if check.negative && matches!(check.relation, Relation::Width | Relation::Notch) {
         return by_polygon::negative_within(first, &gauge);
     }
-    let mut found = match (check.relation, second) {
-        (Relation::Width | Relation::Notch, _) => within_polygons(first, &gauge),
-        (Relation::Space, _) => [within_polygons(first, &gauge), among_polygons(first, &gauge)].concat(),
-        (_, None) => among_polygons(first, &gauge),
-        (_, Some(second)) => between_regions(first, second, &gauge),
+    let violations = |gauge: &Gauge| {
+        let mut found = match (check.relation, second) {
+            (Relation::Width | Relation::Notch, _) => within_polygons(first, gauge),
+            (Relation::Space, _) => [within_polygons(first, gauge), among_polygons(first, gauge)].concat(),
+            (_, None) => among_polygons(first, gauge),
+            (_, Some(second)) => between_regions(first, second, gauge),
+        };
+        found.retain(|found| wanted(found.owners.0 as usize, found.owners.1 as usize));
+        if !gauge.shields || matches!(check.relation, Relation::Width | Relation::Notch) || found.is_empty() {
+            return found;
+        }
+        // All of the second layer shields, but of the first only the polygon that owns the edge.
+        let is_owner =
+            |found: &Found, number: u32| number == found.owners.1 || (second.is_none() && number == found.owners.0);
+        unshielded(found, second.unwrap_or(first), is_owner)
     };
-    found.retain(|found| wanted(found.owners.0 as usize, found.owners.1 as usize));
-    let before_shielding = if check.negative { found.clone() } else { Vec::new() };
-    if check.shielded && !matches!(check.relation, Relation::Width | Relation::Notch) && !found.is_empty() {
-        found = unshielded(found, second.map(|_| first), second.unwrap_or(first));
-    }
+    let found = violations(&gauge);
     if check.negative {
-        return by_polygon::negative(first, second, before_shielding, found, &gauge);
+        let all = violations(&Gauge::new(&Check { shielded: false, ..check.clone() }));
+        return by_polygon::negative(first, second, all, found, &gauge);
     }
     if check.opposite.is_some() || !check.excused_sides.is_empty() {
         return by_polygon::filtered(first, found, check);
@@ -68,6 +75,16 @@ pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
     let gauge = Gauge::new(check);
     let first = first.merged();
     let second = second.map(Edges::merged).or(check.relation.takes_two_layers().then_some(first));
+    let joined = |parts: &[Pairs]| Pairs::new(parts.iter().map(Pairs::list).collect::<Vec<_>>().concat());
+    match (first.halves(), second, second.and_then(Edges::halves)) {
+        (Some((a, b)), None, _) => {
+            let across = edges(a, Some(b), check).list().iter().map(|&pair| in_order(pair)).collect();
+            return joined(&[edges(a, None, check), edges(b, None, check), Pairs::new(across)]);
+        }
+        (Some((a, b)), ..) => return joined(&[edges(a, second, check), edges(b, second, check)]),
+        (.., Some((a, b))) => return joined(&[edges(first, Some(a), check), edges(first, Some(b), check)]),
+        _ => {}
+    }
     let pair = |violation: Violation| EdgePair::new(violation.parts.0, violation.parts.1);
     let pairs = |found: Vec<Found>| found.into_iter().map(|found| pair(found.violation)).collect();
     let look = |asking: &Edges, asked: &Edges, order: fn(Edge, Edge) -> (Edge, Edge)| {
@@ -79,13 +96,12 @@ pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
         };
         asking.join(asked, gauge.reach(), visit).concat()
     };
-    let sorted = |pair: EdgePair| EdgePair { symmetric: false, ..EdgePair::unordered(pair.first, pair.second) };
     let Some(second) = second else {
         let found: Vec<EdgePair> = match first.outline_of() {
             Some(region) => pairs([within_polygons(region, &gauge), among_polygons(region, &gauge)].concat()),
             None => among_edges(first, &gauge),
         };
-        return Pairs::new(found.into_iter().map(sorted).collect());
+        return Pairs::new(found.into_iter().map(in_order).collect());
     };
     Pairs::new(match (first.outline_of(), second.outline_of()) {
         (Some(a), Some(b)) => pairs(between_regions(a, b, &gauge)),
@@ -93,6 +109,11 @@ pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
         (Some(_), None) => look(second, first, |b, a| (a, b)),
         _ => look(first, second, |a, b| (a, b)),
     })
+}
+
+/// Which edge of a one-layer pair is found first means nothing.
+fn in_order(pair: EdgePair) -> EdgePair {
+    EdgePair::new(pair.first.min(pair.second), pair.first.max(pair.second))
 }
 
 fn among_edges(edges: &Edges, gauge: &Gauge) -> Vec<EdgePair> {

@@ -3,6 +3,8 @@
 //! Within one polygon they are found once for each variant. Between polygons, a join of the covering boxes names
 //! the few pairs of polygons that can violate, and only their edges near each other are measured.
 
+use std::cell::RefCell;
+
 use rayon::prelude::*;
 
 use super::gauge::Gauge;
@@ -11,8 +13,8 @@ use super::suspects::{Suspects, Violation};
 use crate::geometry::edges::distinct_objects;
 use crate::geometry::index::Item;
 use crate::geometry::options::{Metric, Relation};
-use crate::geometry::{Polygon, Region, batches};
-use crate::grid::Edge;
+use crate::geometry::{Fit, Index, Polygon, Region, State, batches, sides};
+use crate::grid::{Edge, Rect};
 
 /// A violation, with the numbers of the polygons that own its two edges.
 #[derive(Clone, Copy)]
@@ -34,30 +36,20 @@ struct Workspace {
 
 /// The violations between two edges of one polygon, less those that the polygon itself shields.
 pub fn within_polygons(region: &Region, gauge: &Gauge) -> Vec<Found> {
-    thread_local!(static WORKSPACE: std::cell::RefCell<Workspace> = std::cell::RefCell::default());
+    thread_local!(static SUSPECTS: RefCell<Suspects> = RefCell::default());
     let of_polygon = |polygon: Polygon, out: &mut Vec<Violation>| {
-        WORKSPACE.with_borrow_mut(|Workspace { suspects, first: edges, .. }| {
-            edges.clear();
-            polygon.edges().for_each(|edge| edges.push(edge));
-            suspects.within(gauge, edges, |violation| out.push(violation));
-        });
-    };
-    let unshielded = |polygon: Polygon, out: &mut Vec<Violation>| {
-        let mut all = Vec::new();
-        of_polygon(polygon, &mut all);
         let is_shielded = |found: &Violation| Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1]);
-        out.extend(all.into_iter().filter(|found| !gauge.check.shielded || !is_shielded(found)));
+        let add = |found: Violation| out.extend((!gauge.shields || !is_shielded(&found)).then_some(found));
+        SUSPECTS.with_borrow_mut(|suspects| suspects.within(gauge, polygon.edges(), add));
     };
-    let mut found = Vec::new();
-    region.derive(unshielded, |number, Violation { whole, parts }, shift| {
+    region.derive(of_polygon, |number, Violation { whole, parts }, shift| {
         let shifted = |(a, b): (Edge, Edge)| (a.shifted(shift), b.shifted(shift));
         let violation = Violation { whole: shifted(whole), parts: shifted(parts) };
-        found.push(Found { violation, owners: (number as u32, number as u32) });
-    });
-    found
+        Found { violation, owners: (number as u32, number as u32) }
+    })
 }
 
-/// The violations between different polygons of one region, each once.
+/// The violations between different polygons of one region, each once, less those that the two shield.
 pub fn among_polygons(region: &Region, gauge: &Gauge) -> Vec<Found> {
     let ordered = matches!(gauge.check.relation, Relation::Enclosing | Relation::Enclosed);
     let batches = region.index().self_join(gauge.reach(), |work: &mut Workspace, item, hits| {
@@ -70,48 +62,79 @@ pub fn among_polygons(region: &Region, gauge: &Gauge) -> Vec<Found> {
     finish(region, region, gauge, batches)
 }
 
-/// The violations between the polygons of two regions.
+/// The violations between the polygons of two regions, less those that the two shield.
 pub fn between_regions(first: &Region, second: &Region, gauge: &Gauge) -> Vec<Found> {
     let first_asks = match gauge.check.relation {
         _ if first.len() > 16 * second.len() => false,
-        _ if second.len() > 16 * first.len() => true,
         Relation::Enclosing => false,
         Relation::Enclosed => true,
         _ => first.index().len() < second.index().len(),
     };
     let (asking, asked) = if first_asks { (first, second) } else { (second, first) };
+    let corners = (gauge.check.corners_only && !first_asks).then(|| CornersOnly::new(second, gauge)).flatten();
     let batches = asking.index().join(asked.index(), gauge.reach(), |work: &mut Workspace, item, hits| {
-        // A box with the whole reach around it inside the other layer has none of that layer's edges near.
-        let around = item.rect.grown(gauge.reach().saturating_add(1));
-        let is_deep = |hit: &Item| !hit.is_rough() && hit.rect.contains(around);
-        if !hits.iter().any(|&hit| is_near(gauge, item, hit)) || (is_merged(asked) && hits.iter().any(is_deep)) {
+        let at_corners = corners.as_ref().is_some_and(|corners| corners.applies_to(item));
+        // No edge of a merged layer runs through one of its boxes.
+        let is_solid = |window: Rect| {
+            asked.state() == State::Merged && hits.iter().any(|hit| !hit.is_rough() & hit.rect.contains(window))
+        };
+        let Rect { left, bottom, right, top } = item.rect;
+        let around = item.rect.grown(gauge.check.distance);
+        let is_clear = match at_corners && gauge.check.metric == Metric::Projection {
+            true => is_solid(Rect { left, right, ..around }) || is_solid(Rect { bottom, top, ..around }),
+            false => is_solid(around),
+        };
+        if is_clear || !hits.iter().any(|&hit| is_near(gauge, item, hit)) {
             return;
         }
         let mut objects = std::mem::take(&mut work.objects);
         distinct_objects(hits, &mut objects);
-        for &other in &objects {
-            let owners =
-                if first_asks { (item.object() as u32, other as u32) } else { (other as u32, item.object() as u32) };
-            if item.is_whole() { work.compare(first, second, owners, gauge) } else { work.later.push(owners) }
+        let owners = |other: usize| {
+            if first_asks { (item.object() as u32, other as u32) } else { (other as u32, item.object() as u32) }
+        };
+        if !item.is_whole() {
+            work.later.extend(objects.iter().map(|&other| owners(other)));
+        } else if !at_corners || work.may_violate_at_a_corner(item.rect, first, &objects, gauge) {
+            objects.iter().for_each(|&other| work.compare(first, second, owners(other), gauge));
         }
         work.objects = objects;
     });
     finish(first, second, gauge, batches)
 }
 
-fn is_merged(region: &Region) -> bool {
-    region.state() == crate::geometry::State::Merged
+/// The rectangles of the second layer whose violations matter only if two of them meet at a corner.
+struct CornersOnly {
+    /// A rounded marker on a slanted edge can touch these polygons.
+    exempt: Vec<usize>,
 }
 
-/// Whether the boxes leave room for a violation. Parallel slanted edges compare a rounded distance, never a longer one.
+impl CornersOnly {
+    fn new(second: &Region, gauge: &Gauge) -> Option<Self> {
+        let mut exempt = Vec::new();
+        if second.polygons().has_slanted() {
+            for slant in second.index().items().filter(|item| item.is_rough()) {
+                second.index().search(slant.rect.grown(1), |item| exempt.push(item.object()));
+            }
+        }
+        exempt.sort_unstable();
+        (second.state() == State::Merged && gauge.facing_only).then_some(Self { exempt })
+    }
+
+    #[inline]
+    fn applies_to(&self, item: Item) -> bool {
+        item.is_whole() && self.exempt.binary_search(&item.object()).is_err()
+    }
+}
+
+/// Whether the boxes leave room for a violation.
 #[inline]
 fn is_near(gauge: &Gauge, a: Item, b: Item) -> bool {
     let common = a.rect.clipped(b.rect);
     let (dx, dy) = ((-common.width()).max(0), (-common.height()).max(0));
-    gauge.check.metric == Metric::Square
-        || a.is_rough()
-        || b.is_rough()
-        || dx * dx + dy * dy < i64::from(gauge.check.distance).pow(2)
+    (gauge.check.metric == Metric::Square)
+        | a.is_rough()
+        | b.is_rough()
+        | (dx * dx + dy * dy < i64::from(gauge.check.distance).pow(2))
 }
 
 fn finish(first: &Region, second: &Region, gauge: &Gauge, batches: Vec<Workspace>) -> Vec<Found> {
@@ -128,34 +151,60 @@ fn finish(first: &Region, second: &Region, gauge: &Gauge, batches: Vec<Workspace
 impl Workspace {
     fn compare(&mut self, first: &Region, second: &Region, owners: (u32, u32), gauge: &Gauge) {
         let (a, b) = (first.polygon(owners.0 as usize), second.polygon(owners.1 as usize));
-        self.first.clear();
-        self.second.clear();
-        a.edges_near(b.bbox().grown(gauge.reach()), |edge| self.first.push(edge));
-        if self.first.is_empty() {
+        let Self { suspects, first: near_a, second: near_b, found, .. } = self;
+        near_a.clear();
+        near_b.clear();
+        a.edges_near(b.bbox().grown(gauge.check.distance), |edge| near_a.push(edge));
+        if near_a.is_empty() {
             return;
         }
-        b.edges_near(a.bbox().grown(gauge.reach()), |edge| self.second.push(edge));
-        self.suspects
-            .between(gauge, &self.first, &self.second, |violation| self.found.push(Found { violation, owners }));
+        b.edges_near(a.bbox().grown(gauge.check.distance), |edge| near_b.push(edge));
+        suspects.between(gauge, near_a, near_b, |violation| {
+            let is_shielded = || {
+                let (gap, (own_a, own_b)) = (Gap::of(&violation), violation.whole);
+                if gauge.check.whole_edges || near_a.len() + near_b.len() > 64 {
+                    return gap.is_shielded_by(a, &[own_a]) || gap.is_shielded_by(b, &[own_b]);
+                }
+                let shields =
+                    |edges: &[Edge], own: Edge| edges.iter().any(|&edge| gap.is_spanned_by(edge) && edge != own);
+                shields(near_a, own_a) || shields(near_b, own_b)
+            };
+            found.extend((!gauge.shields || !is_shielded()).then_some(Found { violation, owners }));
+        });
+    }
+
+    /// Whether a horizontal and a vertical side of a rectangle of the second layer both violate.
+    fn may_violate_at_a_corner(&mut self, rect: Rect, first: &Region, neighbours: &[usize], gauge: &Gauge) -> bool {
+        self.first.clear();
+        for &number in neighbours {
+            first.polygon(number).edges_near(rect.grown(gauge.reach()), |edge| self.first.push(edge));
+        }
+        let mut violates = [false; 2];
+        self.suspects.between(gauge, &self.first, &sides(rect), |Violation { whole: (_, side), .. }| {
+            violates[usize::from(side.from.x == side.to.x)] = true;
+        });
+        violates == [true; 2]
     }
 }
 
-/// Drops the violations that an edge shields: any of `second`, and of `first` only those of the owner.
-/// Without `first`, both edges belong to `second`.
-pub fn unshielded(found: Vec<Found>, first: Option<&Region>, second: &Region) -> Vec<Found> {
-    let index = second.index();
-    batches::flat_map(&found, |&found, out| {
-        let (gap, (a, b)) = (Gap::of(&found.violation), found.violation.whole);
-        let mut shielded = first.is_some_and(|first| gap.is_shielded_by(first.polygon(found.owners.0 as usize), &[a]));
-        let mut last = None;
-        index.search(gap.bbox, |item| {
-            let number = item.object() as u32;
-            if !shielded && last.replace(number) != Some(number) {
-                let (owns_first, owns_second) = (first.is_none() && number == found.owners.0, number == found.owners.1);
-                let own = &[a, b][usize::from(!owns_first)..1 + usize::from(owns_second)];
-                shielded = gap.is_shielded_by(second.polygon(item.object()), own);
-            }
-        });
-        out.extend((!shielded).then_some(found));
-    })
+/// Drops the violations that a third polygon of the second layer shields.
+pub fn unshielded(mut found: Vec<Found>, second: &Region, is_owner: impl Fn(&Found, u32) -> bool + Sync) -> Vec<Found> {
+    let gap = |(number, found): (usize, &Found)| {
+        Item::new(found.violation.parts.0.bbox().union(found.violation.parts.1.bbox()), number, Fit::Rough)
+    };
+    let gaps = Index::coherent(&found.iter().enumerate().map(gap).collect::<Vec<_>>());
+    let shielded = gaps.join(second.index(), 0, |shielded: &mut Vec<usize>, item, hits| {
+        let own = &found[item.object()];
+        let mut others = hits.iter().filter(|hit| !is_owner(own, hit.object() as u32));
+        if others.any(|hit| Gap::of(&own.violation).is_shielded_by(second.polygon(hit.object()), &[])) {
+            shielded.push(item.object());
+        }
+    });
+    if shielded.iter().any(|numbers| !numbers.is_empty()) {
+        let mut stands = vec![true; found.len()];
+        shielded.iter().flatten().for_each(|&number| stands[number] = false);
+        let mut stands = stands.into_iter();
+        found.retain(|_| stands.next() == Some(true));
+    }
+    found
 }

@@ -30,7 +30,7 @@ impl Gap {
     #[inline]
     pub fn is_spanned_by(&self, edge: Edge) -> bool {
         let [a, b] = self.connectors;
-        if !(edge.bbox().touches(a.bbox()) && edge.bbox().touches(b.bbox()) && edge.touches(a) && edge.touches(b)) {
+        if !((edge.bbox().touches(a.bbox()) & edge.bbox().touches(b.bbox())) && edge.touches(a) && edge.touches(b)) {
             return false;
         }
         meeting(a, edge) != meeting(b, edge) || (a.side_of(edge.from).is_ne() && b.side_of(edge.to).is_ne())

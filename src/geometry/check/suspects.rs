@@ -7,10 +7,12 @@ use super::gauge::{Gauge, Heading};
 use crate::grid::{Edge, Rect};
 use crate::scanline::touching_pairs_between;
 
-/// Up to this many pairs are quicker to measure than to sort by heading.
-const FEW_PAIRS: usize = 24;
+/// Up to this many pairs are quicker to try than to sort by heading.
+const FEW_PAIRS: usize = 128;
 /// Up to this many partners for each edge are quicker to try than to sweep.
 const FEW_PARTNERS: usize = 192;
+/// The list of the edges that have no heading.
+const OTHERS: usize = 4;
 
 /// Two edges that violate: whole, and their violating parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,32 +21,21 @@ pub struct Violation {
     pub parts: (Edge, Edge),
 }
 
-/// Edges by heading; the fifth list has those with none.
+/// Edges by heading, as the width check sees them.
 #[derive(Default)]
-struct Sorted {
-    edges: [Vec<Edge>; 5],
-    boxes: [Vec<Rect>; 5],
-}
-
-const OTHERS: usize = 4;
+struct Sorted([Vec<Edge>; 5]);
 
 impl Sorted {
-    fn fill(
-        &mut self,
-        gauge: &Gauge,
-        edges: &[Edge],
-        turned: impl Fn(Edge) -> Edge,
-        area: impl Fn(Edge, Option<Heading>) -> Rect,
-    ) {
-        self.edges.iter_mut().for_each(Vec::clear);
-        self.boxes.iter_mut().for_each(Vec::clear);
-        for &edge in edges {
-            let heading = Heading::of(turned(edge)).filter(|_| gauge.facing_only);
-            let list = heading.map_or(OTHERS, |heading| heading as usize);
-            self.edges[list].push(edge);
-            self.boxes[list].push(area(edge, heading));
-        }
+    #[inline]
+    fn fill(&mut self, gauge: &Gauge, edges: impl Iterator<Item = Edge>) {
+        self.0.iter_mut().for_each(Vec::clear);
+        edges.for_each(|edge| self.0[list_of(gauge, edge)].push(edge));
     }
+}
+
+#[inline]
+fn list_of(gauge: &Gauge, edge: Edge) -> usize {
+    Heading::of(edge).filter(|_| gauge.facing_only).map_or(OTHERS, |heading| heading as usize)
 }
 
 /// Keeps its buffers between uses.
@@ -52,67 +43,98 @@ impl Sorted {
 pub struct Suspects {
     first: Sorted,
     second: Sorted,
+    columns: Columns,
 }
 
 impl Suspects {
     /// Each violation of an edge of `first` with one of `second`.
     #[inline]
     pub fn between(&mut self, gauge: &Gauge, first: &[Edge], second: &[Edge], mut found: impl FnMut(Violation)) {
-        if first.len() * second.len() <= FEW_PAIRS {
-            return first.iter().for_each(|&a| second.iter().for_each(|&b| measure(gauge, a, b, &mut found)));
+        if first.len() * second.len() <= FEW_PAIRS && second.len() <= 32 {
+            let mut lists = [0u32; 5];
+            second.iter().enumerate().for_each(|(at, &edge)| lists[list_of(gauge, gauge.second(edge))] |= 1 << at);
+            for &edge in first {
+                let list = list_of(gauge, gauge.first(edge));
+                let mut partners = if list == OTHERS { lists.iter().sum() } else { lists[list ^ 1] | lists[OTHERS] };
+                while partners != 0 {
+                    measure(gauge, edge, second[partners.trailing_zeros() as usize], &mut found);
+                    partners &= partners - 1;
+                }
+            }
+            return;
         }
-        self.sort(gauge, first, second);
-        for heading in Heading::ALL {
-            self.meet(heading as usize, heading.opposite() as usize, |a, b| measure(gauge, a, b, &mut found));
+        self.first.fill(gauge, first.iter().map(|&edge| gauge.first(edge)));
+        self.second.fill(gauge, second.iter().map(|&edge| gauge.second(edge)));
+        let mut visit = |a: Edge, b: Edge| measure(gauge, gauge.first(a), gauge.second(b), &mut found);
+        let (first, second) = (&self.first.0, &self.second.0);
+        for list in 0..OTHERS {
+            self.columns.meet(&first[list], |edge| gauge.zone(edge, Heading::ALL[list]), &second[list ^ 1], &mut visit);
+            self.columns.meet(&first[list], |edge| gauge.surroundings(edge), &second[OTHERS], &mut visit);
         }
-        self.meet_others(gauge, |a, b| measure(gauge, a, b, &mut found));
+        second
+            .iter()
+            .for_each(|list| self.columns.meet(&first[OTHERS], |edge| gauge.surroundings(edge), list, &mut visit));
     }
 
-    /// Each violation among distinct edges, once.
-    pub fn within(&mut self, gauge: &Gauge, edges: &[Edge], mut found: impl FnMut(Violation)) {
-        self.sort(gauge, edges, edges);
+    /// Each violation among distinct edges, once. Both edges of the check must be turned alike.
+    pub fn within(&mut self, gauge: &Gauge, edges: impl Iterator<Item = Edge>, mut found: impl FnMut(Violation)) {
+        self.first.fill(gauge, edges.map(|edge| gauge.first(edge)));
+        let mut visit = |a: Edge, b: Edge| measure(gauge, gauge.first(a), gauge.first(b), &mut found);
+        let lists = &self.first.0;
         for heading in [Heading::East, Heading::North] {
-            self.meet(heading as usize, heading.opposite() as usize, |a, b| measure(gauge, a, b, &mut found));
+            let (own, facing) = (&lists[heading as usize], &lists[heading.opposite() as usize]);
+            self.columns.meet(own, |edge| gauge.zone(edge, heading), facing, &mut visit);
         }
-        self.meet_others(gauge, |a, b| {
+        if lists[OTHERS].is_empty() {
+            return;
+        }
+        for list in &lists[..OTHERS] {
+            self.columns.meet(&lists[OTHERS], |edge| gauge.surroundings(edge), list, &mut visit);
+        }
+        self.columns.meet(&lists[OTHERS], |edge| gauge.surroundings(edge), &lists[OTHERS], &mut |a, b| {
             if a < b {
-                measure(gauge, a, b, &mut found);
+                visit(a, b);
             }
         });
     }
+}
 
-    fn sort(&mut self, gauge: &Gauge, first: &[Edge], second: &[Edge]) {
-        let zone = |edge: Edge, heading: Option<Heading>| {
-            heading.map_or(edge.bbox().grown(gauge.reach()), |heading| gauge.zone(edge, heading))
-        };
-        self.first.fill(gauge, first, |edge| gauge.first(edge), zone);
-        self.second.fill(gauge, second, |edge| gauge.second(edge), |edge, _| edge.bbox());
-    }
+/// Boxes by coordinate, so that a test of them all runs on vectors.
+#[derive(Default)]
+struct Columns(Vec<[[i32; 4]; 4]>);
 
-    /// Visits the pairs in which at least one edge has no heading.
-    fn meet_others(&mut self, gauge: &Gauge, mut visit: impl FnMut(Edge, Edge)) {
-        if self.first.edges[OTHERS].is_empty() && self.second.edges[OTHERS].is_empty() {
+impl Columns {
+    /// Visits each edge of `first` with those of `second` that touch its zone.
+    #[inline]
+    fn meet(
+        &mut self,
+        first: &[Edge],
+        zone: impl Fn(Edge) -> Rect,
+        second: &[Edge],
+        visit: &mut impl FnMut(Edge, Edge),
+    ) {
+        if first.is_empty() || second.is_empty() {
             return;
         }
-        for list in 0..OTHERS {
-            let all_round = self.first.edges[list].iter().map(|edge| edge.bbox().grown(gauge.reach()));
-            self.first.boxes[list] = all_round.collect();
-            self.meet(list, OTHERS, &mut visit);
+        if first.len().min(second.len()) > FEW_PARTNERS {
+            let zones: Vec<Rect> = first.iter().map(|&edge| zone(edge)).collect();
+            let boxes: Vec<Rect> = second.iter().map(|edge| edge.bbox()).collect();
+            return touching_pairs_between(&zones, &boxes, |i, j| visit(first[i], second[j]));
         }
-        (0..=OTHERS).for_each(|list| self.meet(OTHERS, list, &mut visit));
-    }
-
-    #[inline]
-    fn meet(&self, first: usize, second: usize, mut visit: impl FnMut(Edge, Edge)) {
-        let (zones, boxes) = (&self.first.boxes[first], &self.second.boxes[second]);
-        let (first, second) = (&self.first.edges[first], &self.second.edges[second]);
-        if zones.len().min(boxes.len()) > FEW_PARTNERS {
-            return touching_pairs_between(zones, boxes, |i, j| visit(first[i], second[j]));
-        }
-        for (zone, &edge) in zones.iter().zip(first) {
-            // This test has no branch, and so runs on vectors; most zones are empty.
-            if boxes.iter().fold(false, |any, other| any | zone.touches(*other)) {
-                boxes.iter().zip(second).filter(|other| zone.touches(*other.0)).for_each(|other| visit(edge, *other.1));
+        self.0.clear();
+        self.0.extend(second.chunks(4).map(|four| {
+            let boxes: [Rect; 4] = std::array::from_fn(|at| four[at.min(four.len() - 1)].bbox());
+            [boxes.map(|b| b.left), boxes.map(|b| b.bottom), boxes.map(|b| b.right), boxes.map(|b| b.top)]
+        }));
+        for &edge in first {
+            let (zone, mut any) = (zone(edge), [0i32; 4]);
+            for [left, bottom, right, top] in &self.0 {
+                for lane in 0..4 {
+                    any[lane] |= -i32::from(zone.touches(Rect::new(left[lane], bottom[lane], right[lane], top[lane])));
+                }
+            }
+            if any != [0; 4] {
+                second.iter().filter(|other| zone.touches(other.bbox())).for_each(|&other| visit(edge, other));
             }
         }
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Edges;
 use crate::geometry::boolean::outline_in;
-use crate::geometry::contact::Objects;
+use crate::geometry::contact::{Objects, touching};
 use crate::geometry::index::Item;
 use crate::geometry::overlay::{Arrangement, Fill, Operand};
 use crate::geometry::region::State;
@@ -32,6 +32,15 @@ type Part = (usize, Edge, Place);
 
 /// The parts of the stored edges that lie in one of the places.
 pub fn clip(edges: &Edges, region: &Region, wanted: &[Place]) -> Edges {
+    // The outline of a polygon that is nowhere near the region stays an outline, and is never listed.
+    if let Some(own) = edges.outline_of().filter(|own| region.len() < own.len() / 16) {
+        let mut touched = vec![false; own.len()];
+        touching(own, region).iter().for_each(|pair| touched[pair.0 as usize] = true);
+        let near = Edges::new(Edges::outline(&own.subset(|number| touched[number])).list().to_vec(), State::Merged);
+        let far =
+            if wanted.contains(&Place::Outside) { own.subset(|number| !touched[number]) } else { Region::default() };
+        return Edges::both(Edges::outline(&far), clip(&near, region, wanted));
+    }
     let keep = |parts: Vec<Part>| {
         let (mut cut, mut kept) = (Vec::new(), Vec::<Edge>::new());
         for of_edge in parts.chunk_by(|a, b| a.0 == b.0) {

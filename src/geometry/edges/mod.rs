@@ -1,11 +1,10 @@
 //! A layer of directed edges. Cloning is cheap.
-//!
-//! The outline of a merged region is kept as that region, and listed only when an operation needs the list.
 
 mod boolean;
 mod clip;
 mod derive;
 mod merge;
+mod origin;
 
 use std::sync::Arc;
 
@@ -18,12 +17,13 @@ use crate::grid::{Edge, Rect};
 pub use boolean::{boolean, intersections, overlaps, subtract};
 pub use clip::{Place, clip, places};
 pub use derive::{extended, segments};
+use origin::{Origin, outline_edges};
 
 #[derive(Clone)]
 pub struct Edges(Arc<Stored>);
 
 struct Stored {
-    outline_of: Option<Region>,
+    origin: Origin,
     list: Lazy<Vec<Edge>>,
     /// `Merged` means that no two edges on one line overlap, or abut in one direction.
     state: State,
@@ -39,40 +39,28 @@ impl Default for Edges {
 
 impl Edges {
     pub fn new(list: Vec<Edge>, state: State) -> Self {
-        Self::stored(None, Lazy::ready(list), state)
+        Self::stored(Origin::Listed, Lazy::ready(list), state)
     }
 
     /// The edges of the polygons that operations see, with the material on their right.
     pub fn outline(region: &Region) -> Self {
         let region = region.merged();
         match region.state() {
-            State::Merged => Self::stored(Some(region.clone()), Lazy::default(), State::Merged),
+            State::Merged => Self::lazy(Origin::Outline(region.clone())),
             _ => Self::new(outline_edges(region, |_| true), State::Unmerged),
         }
     }
 
-    fn stored(outline_of: Option<Region>, list: Lazy<Vec<Edge>>, state: State) -> Self {
-        Self(Arc::new(Stored { outline_of, list, state, index: Lazy::default(), merged: Lazy::default() }))
+    fn lazy(origin: Origin) -> Self {
+        Self::stored(origin, Lazy::default(), State::Merged)
     }
 
-    /// The merged region whose whole outline this is.
-    pub(super) fn outline_of(&self) -> Option<&Region> {
-        self.0.outline_of.as_ref()
+    fn stored(origin: Origin, list: Lazy<Vec<Edge>>, state: State) -> Self {
+        Self(Arc::new(Stored { origin, list, state, index: Lazy::default(), merged: Lazy::default() }))
     }
 
     pub fn list(&self) -> &[Edge] {
-        self.0.list.get(|| self.outline_of().map_or_else(Vec::new, |region| outline_edges(region, |_| true)))
-    }
-
-    pub fn len(&self) -> usize {
-        match self.outline_of() {
-            Some(region) => region.polygons().iter().map(|polygon| polygon.vertex_count()).sum(),
-            None => self.list().len(),
-        }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.outline_of().map_or_else(|| self.list().is_empty(), Region::is_empty)
+        self.0.list.get(|| self.0.origin.list())
     }
 
     pub fn state(&self) -> State {
@@ -153,18 +141,12 @@ impl Edges {
 #[inline]
 pub(super) fn distinct_objects(items: &[Item], objects: &mut Vec<usize>) {
     objects.clear();
+    if items.iter().all(|item| item.object() == items[0].object()) {
+        return objects.extend(items.first().map(|item| item.object()));
+    }
     objects.extend(items.iter().map(|item| item.object()));
     objects.sort_unstable();
     objects.dedup();
-}
-
-fn outline_edges(region: &Region, keep: impl Fn(Edge) -> bool + Sync) -> Vec<Edge> {
-    let mut list = Vec::new();
-    region.derive(
-        |polygon, out| polygon.edges().filter(|&edge| keep(edge)).for_each(|edge| out.push(edge)),
-        |_, edge, shift| list.push(edge.shifted(shift)),
-    );
-    list
 }
 
 impl Objects for Edges {
@@ -176,7 +158,7 @@ impl Objects for Edges {
         self.0.index.get(|| {
             let fit = |edge: &Edge| if edge.is_slanted() { Fit::Rough } else { Fit::Whole };
             let items = self.list().iter().enumerate().map(|(number, edge)| Item::new(edge.bbox(), number, fit(edge)));
-            Index::new(&items.collect::<Vec<_>>())
+            Index::coherent(&items.collect::<Vec<_>>())
         })
     }
 

@@ -99,3 +99,9 @@ pub fn each(mut mask: u32) -> impl Iterator<Item = usize> {
         })
     })
 }
+
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub fn has_avx2() -> bool {
+    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")
+}

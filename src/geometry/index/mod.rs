@@ -5,6 +5,7 @@
 //! only if one of them touches it: so ten boxes against a million visit ten neighbourhoods.
 //! A layer is joined a dozen times in a deck, which is why it keeps a tree and is not swept each time.
 
+mod gather;
 mod lanes;
 mod order;
 #[cfg(test)]
@@ -14,7 +15,8 @@ mod tree;
 use rayon::prelude::*;
 
 use crate::grid::Rect;
-use lanes::{LANES, Lanes};
+use gather::{Gathered, Queries};
+use lanes::LANES;
 pub use tree::Index;
 
 /// A box that stands for an object, or for a part of one.
@@ -98,12 +100,12 @@ impl Index {
         let batch = (leaves / 32).clamp(if targets.len() < 4096 { 16 } else { 1 }, 512);
         let run = |number: usize| {
             let mut state = S::default();
-            let mut hits: [Vec<Item>; LANES] = Default::default();
+            let mut gathered = Gathered::default();
             for leaf in number * batch..leaves.min((number + 1) * batch) {
-                let first = (among == Among::Later).then_some(leaf);
-                for lane in lanes::each(targets.gather(self.queries(leaf, reach), first, &mut hits)) {
-                    visit(&mut state, self.item(leaf * LANES + lane), &hits[lane]);
-                    hits[lane].clear();
+                let queries = Queries { tree: self, leaf, reach, later_only: among == Among::Later };
+                for lane in lanes::each(targets.gather(&queries, &mut gathered)) {
+                    visit(&mut state, self.item(leaf * LANES + lane), &gathered.hits[lane]);
+                    gathered.hits[lane].clear();
                 }
             }
             state
@@ -121,11 +123,4 @@ impl Index {
         }
         touched / sampled.max(1)
     }
-}
-
-/// A leaf's worth of query boxes.
-struct Queries {
-    boxes: Lanes,
-    /// A bit for each lane in use.
-    live: u32,
 }

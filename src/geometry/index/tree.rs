@@ -4,19 +4,19 @@
 
 use rayon::prelude::*;
 
+use super::Item;
 use super::lanes::{LANES, Lanes, each};
 use super::order::spatial_order;
-use super::{Item, Queries};
 use crate::grid::Rect;
 
-/// The walk's stack: under sixteen waiting nodes on each of eight levels.
-const STACK: usize = 128;
+/// In a tree whose order serves, a search for one of its own items enters at most this many nodes.
+const NODES_ENTERED: usize = 20;
 
 #[derive(Default)]
 pub struct Index {
     /// The leaves first, the root last; at least two levels unless empty.
-    levels: Vec<Vec<Lanes>>,
-    tags: Vec<u32>,
+    pub(super) levels: Vec<Vec<Lanes>>,
+    pub(super) tags: Vec<u32>,
 }
 
 impl Index {
@@ -25,6 +25,28 @@ impl Index {
             Some(order) => Self::packed(items.len(), |position| items[order.get(position)]),
             None => Self::in_order(items),
         }
+    }
+
+    /// For items that probably lie near their neighbours in the list: sorts them only if a sample says otherwise.
+    pub fn coherent(items: &[Item]) -> Self {
+        let index = Self::in_order(items);
+        if items.len() <= LANES * LANES {
+            return index;
+        }
+        let (entered, sample) = (std::cell::Cell::new(0), items.iter().step_by((items.len() / 32) | 1));
+        let most = NODES_ENTERED * sample.len();
+        for item in sample.take_while(|_| entered.get() <= most) {
+            let counting = |lanes: &Lanes, rect: Rect| {
+                entered.set(entered.get() + 1);
+                lanes.touching(rect)
+            };
+            index.search_with(Rect::spanning(item.rect.lower_left(), item.rect.lower_left()), &mut |_| {}, counting);
+        }
+        if entered.get() <= most {
+            return index;
+        }
+        drop(index);
+        Self::new(items)
     }
 
     /// For items that already lie near their neighbours in the list.
@@ -95,14 +117,9 @@ impl Index {
 
     /// A bit for each lane of a node that is in use.
     #[inline(always)]
-    fn live(&self, level: usize, node: usize) -> u32 {
+    pub(super) fn live(&self, level: usize, node: usize) -> u32 {
         let below = if level == 0 { self.len() } else { self.levels[level - 1].len() };
         (1 << (below - node * LANES).min(LANES)) - 1
-    }
-
-    #[inline(always)]
-    pub(super) fn queries(&self, leaf: usize, reach: i32) -> Queries {
-        Queries { boxes: self.levels[0][leaf].grown(reach.max(0)), live: self.live(0, leaf) }
     }
 
     /// Visits the items that touch the window.
@@ -112,16 +129,16 @@ impl Index {
             return;
         }
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
+        if super::lanes::has_avx2() {
             #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
-            // SAFETY: the processor has AVX2, which is all that the function requires.
+            // SAFETY: the processor has the features that the function enables, which is all that it requires.
             return unsafe { self.search_avx2(window, &mut visit) };
         }
         self.search_with(window, &mut visit, Lanes::touching);
     }
 
     #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
+    #[target_feature(enable = "avx2,bmi1,popcnt")]
     fn search_avx2(&self, window: Rect, visit: &mut impl FnMut(Item)) {
         self.search_with(window, visit, |lanes, rect| lanes.touching_avx2(rect));
     }
@@ -151,64 +168,5 @@ impl Index {
                 waiting[level] = found;
             }
         }
-    }
-
-    /// Adds to each query's list the items that it touches, and gives a bit for each query that has any.
-    /// With `own_leaf`, the queries are that leaf of this tree and meet only the items after themselves.
-    #[inline]
-    pub(super) fn gather(&self, queries: Queries, own_leaf: Option<usize>, hits: &mut [Vec<Item>; LANES]) -> u32 {
-        #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
-            #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
-            // SAFETY: the processor has AVX2, which is all that the function requires.
-            return unsafe { self.gather_avx2(&queries, own_leaf, hits) };
-        }
-        self.gather_with(&queries, own_leaf, hits, Lanes::touching)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn gather_avx2(&self, queries: &Queries, own_leaf: Option<usize>, hits: &mut [Vec<Item>; LANES]) -> u32 {
-        self.gather_with(queries, own_leaf, hits, |lanes, rect| lanes.touching_avx2(rect))
-    }
-
-    #[inline(always)]
-    pub(super) fn gather_with(
-        &self,
-        queries: &Queries,
-        own_leaf: Option<usize>,
-        hits: &mut [Vec<Item>; LANES],
-        touching: impl Fn(&Lanes, Rect) -> u32,
-    ) -> u32 {
-        let window = queries.boxes.bbox();
-        let first_leaf = own_leaf.unwrap_or(0);
-        let mut stack = [(0u8, 0u32); STACK];
-        stack[0] = (self.levels.len() as u8 - 1, 0);
-        let (mut depth, mut any) = (1, 0);
-        while depth > 0 {
-            depth -= 1;
-            let (level, node) = (usize::from(stack[depth].0), stack[depth].1 as usize);
-            let lanes = &self.levels[level][node];
-            let earlier = (first_leaf >> (4 * (level - 1))).saturating_sub(node * LANES).min(LANES);
-            for lane in each(touching(lanes, window) & self.live(level, node) & u32::MAX << earlier) {
-                let active = touching(&queries.boxes, lanes.get(lane)) & queries.live;
-                let child = node * LANES + lane;
-                if level > 1 {
-                    stack[depth] = (level as u8 - 1, child as u32);
-                    depth += usize::from(active != 0);
-                    continue;
-                }
-                let (leaf, live) = (&self.levels[0][child], self.live(0, child));
-                for query in each(active) {
-                    let wanted = if own_leaf == Some(child) { live & u32::MAX << 1 << query } else { live };
-                    let found = touching(leaf, queries.boxes.get(query)) & wanted;
-                    any |= u32::from(found != 0) << query;
-                    for lane in each(found) {
-                        hits[query].push(Item { rect: leaf.get(lane), tag: self.tags[child * LANES + lane] });
-                    }
-                }
-            }
-        }
-        any
     }
 }

@@ -157,6 +157,10 @@ impl Polygons {
         turned
     }
 
+    pub(in crate::geometry) fn shape_count(&self) -> usize {
+        self.shapes.len()
+    }
+
     pub fn has_slanted(&self) -> bool {
         self.shapes.iter().any(|shape| shape.slanted)
     }

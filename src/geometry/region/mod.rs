@@ -87,6 +87,12 @@ impl Region {
         self.len() == 0
     }
 
+    pub fn vertex_count(&self) -> usize {
+        let shapes: Vec<usize> =
+            [4].into_iter().chain(self.polygons().shapes.iter().map(|shape| shape.vertex_count())).collect();
+        self.polygons().kinds.iter().map(|&kind| shapes[kind as usize]).sum()
+    }
+
     pub fn state(&self) -> State {
         self.0.state
     }
@@ -112,7 +118,7 @@ impl Region {
 
     /// Boxes that cover the stored polygons.
     pub fn index(&self) -> &Index {
-        self.0.index.get(|| Index::new(&cover(&self.0.polygons)))
+        self.0.index.get(|| Index::coherent(&cover(&self.0.polygons)))
     }
 
     /// The stored polygons that `keep` accepts, in their order.

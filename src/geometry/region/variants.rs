@@ -129,16 +129,20 @@ impl Region {
         }
     }
 
-    /// Derives objects from each stored polygon, and visits each with its polygon's number and the shift to apply.
-    pub(in crate::geometry) fn derive<T: Copy + Send>(
+    /// Derives objects from each stored polygon. `place` gets each with its polygon's number and the shift to apply.
+    pub(in crate::geometry) fn derive<T: Copy + Send, U>(
         &self,
         derive: impl Fn(Polygon, &mut Vec<T>) + Sync,
-        mut place: impl FnMut(usize, T, Point),
-    ) {
+        place: impl Fn(usize, T, Point) -> U,
+    ) -> Vec<U> {
         let (batches, ends) = self.derive_samples(derive, Vec::len);
+        let mut count = 0;
+        self.place_derived(&ends, |_, _, range, _| count += range.len());
+        let mut out = Vec::with_capacity(count);
         self.place_derived(&ends, |number, batch, range, shift| {
-            batches[batch][range].iter().for_each(|&object| place(number, object, shift));
+            out.extend(batches[batch][range].iter().map(|&object| place(number, object, shift)));
         });
+        out
     }
 
     /// Derives polygons from each stored polygon.

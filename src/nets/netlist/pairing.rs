@@ -31,7 +31,8 @@ pub fn pair(circuits: [&Circuit; 2], ports: &[Pair], named: &[Pair]) -> Vec<Pair
         if !(2..MOST_ATTEMPTS).contains(&faults.count) {
             break;
         }
-        let chosen = faults.nets.iter().copied().filter(|&net| number % 2 == 1 || scramble((number, net)).is_multiple_of(2));
+        let chosen =
+            faults.nets.iter().copied().filter(|&net| number % 2 == 1 || scramble((number, net)).is_multiple_of(2));
         let undone = around(circuits[0], &users[0], chosen.collect(), RADII[number % RADII.len()]);
         let again = attempt(pairs.iter().copied().filter(|pair| !undone[pair[0]]).collect(), number);
         if again.0.count <= faults.count && again.1.len() >= pairs.len() {
@@ -57,7 +58,10 @@ impl Faults {
         let mut degrees = circuits.map(|circuit| vec![0usize; circuit.nets]);
         links.iter().for_each(|link| SIDES.iter().for_each(|&side| degrees[side][link[side]] += 1));
         let faulty = links.iter().filter(|link| SIDES.iter().any(|&side| degrees[side][link[side]] > 1));
-        Self { count: degrees.iter().flatten().map(|degree| degree.saturating_sub(1)).sum(), nets: faulty.map(|link| link[0]).collect() }
+        Self {
+            count: degrees.iter().flatten().map(|degree| degree.saturating_sub(1)).sum(),
+            nets: faulty.map(|link| link[0]).collect(),
+        }
     }
 }
 
