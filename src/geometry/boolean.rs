@@ -7,6 +7,7 @@
 use rayon::prelude::*;
 
 use super::index::Item;
+use super::memo::{Memo, Memos};
 use super::options::{Boolean, Kissing};
 use super::overlay::{Fill, Operand, Overlay};
 use super::region::State;
@@ -52,16 +53,16 @@ struct Overlap {
     rect: Rect,
     /// It holds the whole of the polygon's box.
     holds: bool,
-    rough: bool,
+    other_is_rough: bool,
 }
 
 #[derive(Default)]
 struct Batch {
     fates: Vec<(u32, Fate)>,
     polygons: Polygons,
-    /// For polygons that take more than one box, or a slanted edge, to decide.
+    /// For the polygons that one box does not decide.
     overlaps: Vec<Overlap>,
-    /// A polygon and a neighbour, where one of the neighbours or the polygon has a slanted edge.
+    /// A polygon and a neighbour, where one of the neighbours has a slanted edge near it.
     slanted: Vec<(u32, u32)>,
 }
 
@@ -69,11 +70,14 @@ fn cut(subjects: &Region, other: &Region, fill: Fill) -> Region {
     let mut done = subjects.index().join(other.index(), 0, |batch, item, hits| visit(batch, item, hits, fill));
     let mut overlaps: Vec<Overlap> = done.iter_mut().flat_map(|batch| std::mem::take(&mut batch.overlaps)).collect();
     radix_sort_by_key(&mut overlaps, |overlap| overlap.subject.into());
+    let memos = Memos::default();
     let resolve = |overlaps: &[Overlap]| {
         let mut batch = Batch::default();
-        for group in overlaps.chunk_by(|a, b| a.subject == b.subject) {
-            cut_polygon(&mut batch, subjects.polygon(group[0].subject as usize), group, fill);
-        }
+        memos.with(|memo| {
+            for group in overlaps.chunk_by(|a, b| a.subject == b.subject) {
+                cut_polygon(&mut batch, memo, subjects.polygon(group[0].subject as usize), group, fill);
+            }
+        });
         batch
     };
     done.par_extend(
@@ -104,7 +108,7 @@ fn visit(batch: &mut Batch, item: Item, hits: &[Item], fill: Fill) {
         other: hit.object() as u32,
         rect: hit.rect.clipped(item.rect),
         holds,
-        rough: !holds && (hit.is_rough() || item.is_rough()),
+        other_is_rough: hit.is_rough(),
     };
     if let Some(holder) = hits.iter().find(|hit| !hit.is_rough() && hit.rect.contains(item.rect)) {
         return if item.is_whole() {
@@ -113,42 +117,43 @@ fn visit(batch: &mut Batch, item: Item, hits: &[Item], fill: Fill) {
             batch.overlaps.push(overlap(holder, true));
         };
     }
-    let overlapping = hits.iter().filter(|hit| hit.rect.overlaps(item.rect));
-    if !item.is_whole() || overlapping.clone().any(|hit| hit.is_rough()) {
-        return batch.overlaps.extend(overlapping.map(|hit| overlap(hit, false)));
-    }
-    let mut clips = overlapping.map(|hit| hit.rect.clipped(item.rect));
-    let Some(first) = clips.next() else { return };
-    if fill == Fill::And && clips.clone().all(|clip| first.contains(clip)) {
+    let before = batch.overlaps.len();
+    batch.overlaps.extend(hits.iter().filter(|hit| hit.rect.overlaps(item.rect)).map(|hit| overlap(hit, false)));
+    if let [only] = batch.overlaps[before..]
+        && fill == Fill::And
+        && item.is_whole()
+        && !only.other_is_rough
+    {
+        batch.overlaps.pop();
         batch.fates.push((subject, Fate::Cut));
-        return batch.polygons.push_rect(first);
+        batch.polygons.push_rect(only.rect);
     }
-    cut_by_boxes(batch, subject, Polygon::new(item.rect, None), std::iter::once(first).chain(clips), fill);
 }
 
-fn cut_polygon(batch: &mut Batch, polygon: Polygon, overlaps: &[Overlap], fill: Fill) {
+fn cut_polygon(batch: &mut Batch, memo: &mut Memo, polygon: Polygon, overlaps: &[Overlap], fill: Fill) {
     let subject = overlaps[0].subject;
     if overlaps.iter().filter(|overlap| overlap.holds).count() == polygon.cover_size() {
-        batch.fates.push((subject, Fate::Covered));
-    } else if polygon.is_slanted() || overlaps.iter().any(|overlap| overlap.rough) {
-        batch.fates.push((subject, Fate::Cut));
-        batch.slanted.extend(overlaps.iter().map(|overlap| (subject, overlap.other)));
-    } else {
-        cut_by_boxes(batch, subject, polygon, overlaps.iter().map(|overlap| overlap.rect), fill);
+        return batch.fates.push((subject, Fate::Covered));
     }
-}
-
-fn cut_by_boxes(batch: &mut Batch, subject: u32, polygon: Polygon, boxes: impl Iterator<Item = Rect>, fill: Fill) {
     batch.fates.push((subject, Fate::Cut));
-    Overlay::with(|overlay| {
-        // The boxes are clipped to a cover, and an exact cover is the polygon.
-        if fill == Fill::And {
-            boxes.for_each(|rect| overlay.add_rect(Operand::A, rect));
-            return overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut batch.polygons);
-        }
-        overlay.add_polygon(Operand::A, polygon);
-        boxes.for_each(|rect| overlay.add_rect(Operand::B, rect));
-        overlay.polygons(fill, Kissing::Joined, &mut batch.polygons);
+    if overlaps.iter().any(|overlap| overlap.other_is_rough) {
+        return batch.slanted.extend(overlaps.iter().map(|overlap| (subject, overlap.other)));
+    }
+    let boxes = overlaps.iter().map(|overlap| Polygon::new(overlap.rect, None));
+    memo.resolve(Some(polygon), boxes.clone(), &mut batch.polygons, |out| {
+        Overlay::with(|overlay| {
+            if polygon.is_slanted() {
+                // The boxes are merged first, since an edge hidden among them would bend the slanted ones.
+                let mut united = Polygons::default();
+                boxes.for_each(|rect| overlay.add_polygon(Operand::A, rect));
+                overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut united);
+                united.iter().for_each(|part| overlay.add_polygon(Operand::B, part));
+            } else {
+                boxes.for_each(|rect| overlay.add_polygon(Operand::B, rect));
+            }
+            overlay.add_polygon(Operand::A, polygon);
+            overlay.polygons(fill, Kissing::Joined, out);
+        });
     });
 }
 

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::contact::{self, Figure};
 use super::index::{Index, Item};
+use super::memo::Memos;
 use super::overlay::Overlay;
 use super::{Polygons, batches};
 use crate::grid::{DisjointSets, radix_sort_by_key};
@@ -127,13 +128,21 @@ impl Clusters {
     }
 
     /// Turns each cluster into polygons, in parallel.
-    pub fn resolve(&self, resolve: impl Fn(&[Member], &mut Overlay, &mut Polygons) + Sync) -> Vec<Batch> {
+    pub fn resolve(
+        &self,
+        polygons: &Polygons,
+        resolve: impl Fn(&[Member], &mut Overlay, &mut Polygons) + Sync,
+    ) -> Vec<Batch> {
+        let memos = Memos::default();
         let batch = |members: &[Member]| {
             let mut batch = Batch { polygons: Polygons::default(), one_each: true };
-            Overlay::with(|overlay| {
+            memos.with(|memo| {
                 for cluster in members.chunk_by(|a, b| a.cluster == b.cluster) {
                     let before = batch.polygons.len();
-                    resolve(cluster, overlay, &mut batch.polygons);
+                    let group = cluster.iter().map(|member| polygons.get(member.polygon as usize));
+                    memo.resolve(None, group, &mut batch.polygons, |out| {
+                        Overlay::with(|overlay| resolve(cluster, overlay, out))
+                    });
                     batch.one_each &= batch.polygons.len() == before + 1;
                 }
             });

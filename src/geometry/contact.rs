@@ -87,7 +87,7 @@ pub(super) fn almost_touch(a: Figure, b: Figure, window: Rect) -> bool {
     meet(a, b, window, |a, b| a.touches(b) || near(a, b) || near(b, a))
 }
 
-/// The pairs of objects for which `test` holds on some two of their boxes, sorted. The smaller layer asks.
+/// The pairs of objects for which `test` holds on some two of their boxes; some come twice. The smaller layer asks.
 fn pairs(a: &Index, b: &Index, test: impl Fn(Item, Item) -> bool + Sync) -> Vec<(u32, u32)> {
     let add = |pairs: &mut Vec<(u32, u32)>, a: Item, b: Item| {
         let pair = (a.object() as u32, b.object() as u32);
@@ -100,35 +100,51 @@ fn pairs(a: &Index, b: &Index, test: impl Fn(Item, Item) -> bool + Sync) -> Vec<
     } else {
         b.join(a, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, hit, item)))
     };
-    batches::distinct(found.concat())
+    found.concat()
 }
 
 /// The numbers of the stored objects that share a point, sorted.
 pub fn touching(a: &dyn Objects, b: &dyn Objects) -> Vec<(u32, u32)> {
-    pairs(a.boxes(), b.boxes(), |x, y| {
-        (!x.is_rough() && !y.is_rough())
-            || meet(a.figure(x.object()), b.figure(y.object()), x.rect.clipped(y.rect), Edge::touches)
-    })
+    batches::distinct(pairs(a.boxes(), b.boxes(), |x, y| touch(a, x, b, y)))
+}
+
+/// For each stored object of `a`, whether it shares a point with `b`.
+pub fn touched(a: &dyn Objects, b: &dyn Objects) -> Vec<bool> {
+    let mut touched = vec![false; a.count()];
+    if a.boxes().len() > 4 * b.boxes().len() {
+        pairs(a.boxes(), b.boxes(), |x, y| touch(a, x, b, y)).iter().for_each(|pair| touched[pair.0 as usize] = true);
+    } else {
+        let found = a.boxes().join(b.boxes(), 0, |found: &mut Vec<u32>, item, hits| {
+            found.extend(hits.iter().any(|&hit| touch(a, item, b, hit)).then_some(item.object() as u32));
+        });
+        found.iter().flatten().for_each(|&number| touched[number as usize] = true);
+    }
+    touched
+}
+
+/// Whether the objects of two boxes that touch do so too.
+#[inline]
+fn touch(a: &dyn Objects, x: Item, b: &dyn Objects, y: Item) -> bool {
+    (!x.is_rough() & !y.is_rough())
+        || meet(a.figure(x.object()), b.figure(y.object()), x.rect.clipped(y.rect), Edge::touches)
 }
 
 /// The numbers of the stored polygons that share area, sorted.
 pub fn overlapping(a: &Region, b: &Region) -> Vec<(u32, u32)> {
-    let sure = pairs(a.index(), b.index(), |x, y| x.rect.overlaps(y.rect) && !x.is_rough() && !y.is_rough());
-    if !has_rough(a) && !has_rough(b) {
+    let sure = batches::distinct(pairs(a.index(), b.index(), |x, y| {
+        x.rect.overlaps(y.rect) && !x.is_rough() && !y.is_rough()
+    }));
+    if !a.index().has_rough() && !b.index().has_rough() {
         return sure;
     }
     let doubtful = pairs(a.index(), b.index(), |x, y| x.rect.overlaps(y.rect) && (x.is_rough() || y.is_rough()));
-    let more = batches::flat_map(&doubtful, |&pair, out| {
+    let more = batches::flat_map(&batches::distinct(doubtful), |&pair, out| {
         let (first, second) = (a.polygon(pair.0 as usize), b.polygon(pair.1 as usize));
         if sure.binary_search(&pair).is_err() && !is_void(first, second, Fill::And) {
             out.push(pair);
         }
     });
     batches::distinct([sure, more].concat())
-}
-
-fn has_rough(region: &Region) -> bool {
-    region.index().items().any(Item::is_rough)
 }
 
 /// Whether `a` and `b`, or `a` less `b`, has no area.

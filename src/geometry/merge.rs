@@ -13,7 +13,6 @@ use super::overlay::{Fill, Operand, Overlay};
 use super::region::{State, cover};
 use super::shape::Cover;
 use super::{Form, Polygons, Region};
-use crate::grid::Rect;
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
@@ -27,7 +26,7 @@ pub fn unite(mut polygons: Polygons) -> Region {
         run *= 16;
     }
     let clusters = Clusters::new(&polygons, &index, Hidden::Drop);
-    let batches = clusters.resolve(|members, overlay, out| unite_cluster(&polygons, members, overlay, out));
+    let batches = clusters.resolve(&polygons, |members, overlay, out| unite_cluster(&polygons, members, overlay, out));
     let one_each = batches.iter().all(|batch| batch.one_each);
     let united = Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect());
     if one_each {
@@ -54,10 +53,13 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
         });
         return Region::new(split, state);
     }
-    let batches = Clusters::new(region.polygons(), region.index(), Hidden::Count).resolve(|members, overlay, out| {
-        members.iter().for_each(|member| overlay.add_polygon(Operand::A, region.polygon(member.polygon as usize)));
-        overlay.polygons(fill, kissing, out);
-    });
+    let batches = Clusters::new(region.polygons(), region.index(), Hidden::Count).resolve(
+        region.polygons(),
+        |members, overlay, out| {
+            members.iter().for_each(|member| overlay.add_polygon(Operand::A, region.polygon(member.polygon as usize)));
+            overlay.polygons(fill, kissing, out);
+        },
+    );
     Region::new(Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect()), state)
 }
 
@@ -82,10 +84,6 @@ fn unite_runs(polygons: &Polygons, index: &Index, run: usize) -> Polygons {
 
 fn unite_cluster(polygons: &Polygons, members: &[Member], overlay: &mut Overlay, out: &mut Polygons) {
     let members = || members.iter().map(|member| polygons.get(member.polygon as usize));
-    let bbox = members().fold(Rect::EMPTY, |all, polygon| all.union(polygon.bbox()));
-    if members().any(|polygon| polygon.is_rectangle() && polygon.bbox() == bbox) {
-        return out.push_rect(bbox);
-    }
     members().for_each(|polygon| overlay.add_polygon(Operand::A, polygon));
     let (mut first, mut count) = (None, 0);
     overlay.forms(Fill::AtLeast(1), Kissing::Joined, |form| {

@@ -7,6 +7,7 @@
 mod batches;
 mod index;
 mod lazy;
+mod memo;
 mod overlay;
 mod transform;
 mod vector;

@@ -44,11 +44,6 @@ impl EdgePair {
         Self { first, second, symmetric: false }
     }
 
-    /// A pair whose order means nothing. It is stored in one order, so that equal pairs compare equal.
-    pub fn unordered(a: Edge, b: Edge) -> Self {
-        Self { first: a.min(b), second: a.max(b), symmetric: true }
-    }
-
     pub(super) fn shifted(self, by: Point) -> Self {
         Self { first: self.first.shifted(by), second: self.second.shifted(by), ..self }
     }

@@ -31,6 +31,12 @@ impl<'a> Polygon<'a> {
         self.shape
     }
 
+    /// Equal for polygons that share their shape, and 0 for rectangles.
+    #[inline]
+    pub(super) fn shape_address(self) -> usize {
+        self.shape.map_or(0, |shape| std::ptr::from_ref(shape).addr())
+    }
+
     #[inline]
     fn shift(self) -> Point {
         self.shape.map_or(Point::default(), |shape| shape.bbox.lower_left().shift_to(self.bbox.lower_left()))

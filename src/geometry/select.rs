@@ -5,7 +5,9 @@ use rustc_hash::FxHashSet;
 use super::contact::{self, Objects};
 use super::edges::{Place, overlaps, places, subtract};
 use super::options::{Contact, Keep, Selection};
+use super::overlay::crossing;
 use super::{Edges, Pairs, Polygons, Region, State};
+use crate::grid::{Edge, cross};
 
 /// Whether each of `count` objects has a fitting number of partners among the pairs.
 fn counted(count: usize, pairs: impl Iterator<Item = (u32, u32)>, selection: Selection) -> Vec<bool> {
@@ -21,6 +23,9 @@ fn negated(matches: Vec<bool>) -> Vec<bool> {
 
 /// For any two kinds of layer.
 pub fn interacting(a: &dyn Objects, b: &dyn Objects, selection: Selection) -> Vec<bool> {
+    if selection.min <= 1 && selection.max.is_none() {
+        return contact::touched(a, b);
+    }
     counted(a.count(), contact::touching(a, b).into_iter(), selection)
 }
 
@@ -73,7 +78,7 @@ pub fn edges_by_edges(a: &Edges, b: &Edges, contact: Contact) -> Vec<bool> {
             subtract(edge, others, &mut rest);
             rest.is_empty()
         } else {
-            others.iter().any(|&other| overlaps(edge, other) || edge.crosses(other))
+            others.iter().any(|&other| cuts(edge, other))
         };
         found.extend(is_found.then_some(number));
     });
@@ -94,4 +99,12 @@ pub fn pairs_by_region(pairs: &Pairs, region: &Region, contact: Contact) -> Vec<
     let mut matches: Vec<bool> = by_edges.chunks(2).map(|both| both[0] && both[1]).collect();
     owners.into_iter().zip(by_area).for_each(|(number, fits)| matches[number] &= fits);
     matches
+}
+
+/// Whether two edges overlap, or cross at a point that is no end of theirs when it is rounded.
+fn cuts(a: Edge, b: Edge) -> bool {
+    match cross(a.vector(), b.vector()) {
+        0 => overlaps(a, b),
+        _ => a.crosses(b) && ![a.from, a.to, b.from, b.to].contains(&crossing(a, b)),
+    }
 }

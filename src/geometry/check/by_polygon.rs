@@ -18,10 +18,8 @@ struct Grouped(Vec<Found>);
 
 impl Grouped {
     fn new(mut found: Vec<Found>, check: &Check) -> Self {
-        let swapped = |&Found { violation: Violation { whole, parts }, owners }: &Found| Found {
-            violation: Violation { whole: (whole.1, whole.0), parts: (parts.1, parts.0) },
-            owners: (owners.1, owners.0),
-        };
+        let swapped =
+            |found: &Found| Found { violation: found.violation.swapped(), owners: (found.owners.1, found.owners.0) };
         if !check.relation.takes_two_layers() {
             found.extend(found.iter().map(swapped).collect::<Vec<_>>());
         }

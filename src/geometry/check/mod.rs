@@ -31,6 +31,7 @@ pub fn regions(first: &Region, second: Option<&Region>, check: &Check) -> Pairs 
 }
 
 /// As [`regions`], for the pairs of polygons that `wanted` accepts, by their numbers in the merged regions.
+/// The other polygons do not shield either.
 pub fn regions_where(
     first: &Region,
     second: Option<&Region>,
@@ -53,9 +54,11 @@ pub fn regions_where(
             return found;
         }
         // All of the second layer shields, but of the first only the polygon that owns the edge.
-        let is_owner =
-            |found: &Found, number: u32| number == found.owners.1 || (second.is_none() && number == found.owners.0);
-        unshielded(found, second.unwrap_or(first), is_owner)
+        let sees = |&Found { owners: (a, b), .. }: &Found, number: u32| {
+            let is_third = number != b && (second.is_some() || number != a);
+            [a, if second.is_some() { a } else { b }].map(|owner| is_third && wanted(owner as usize, number as usize))
+        };
+        unshielded(found, second.unwrap_or(first), sees)
     };
     let found = violations(&gauge);
     if check.negative {
@@ -65,8 +68,12 @@ pub fn regions_where(
     if check.opposite.is_some() || !check.excused_sides.is_empty() {
         return by_polygon::filtered(first, found, check);
     }
-    let pair = if check.relation.takes_two_layers() { EdgePair::new } else { EdgePair::unordered };
-    Pairs::new(found.iter().map(|found| pair(found.violation.parts.0, found.violation.parts.1)).collect())
+    let symmetric = !check.relation.takes_two_layers();
+    let pair = |&Found { violation: Violation { parts: (a, b), .. }, owners }: &Found| {
+        let pair = EdgePair::new(a, b);
+        EdgePair { symmetric, ..if symmetric && owners.0 != owners.1 { in_order(pair) } else { pair } }
+    };
+    Pairs::new(found.iter().map(pair).collect())
 }
 
 /// Checks an edge layer, or two. There is no shielding, and pairs are ordered.

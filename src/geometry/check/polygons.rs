@@ -4,6 +4,7 @@
 //! the few pairs of polygons that can violate, and only their edges near each other are measured.
 
 use std::cell::RefCell;
+use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
@@ -13,7 +14,7 @@ use super::suspects::{Suspects, Violation};
 use crate::geometry::edges::distinct_objects;
 use crate::geometry::index::Item;
 use crate::geometry::options::{Metric, Relation};
-use crate::geometry::{Fit, Index, Polygon, Region, State, batches, sides};
+use crate::geometry::{Fit, Index, Polygon, Region, State, batches, ring, sides};
 use crate::grid::{Edge, Rect};
 
 /// A violation, with the numbers of the polygons that own its two edges.
@@ -38,15 +39,35 @@ struct Workspace {
 pub fn within_polygons(region: &Region, gauge: &Gauge) -> Vec<Found> {
     thread_local!(static SUSPECTS: RefCell<Suspects> = RefCell::default());
     let of_polygon = |polygon: Polygon, out: &mut Vec<Violation>| {
+        let before = out.len();
         let is_shielded = |found: &Violation| Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1]);
         let add = |found: Violation| out.extend((!gauge.shields || !is_shielded(&found)).then_some(found));
         SUSPECTS.with_borrow_mut(|suspects| suspects.within(gauge, polygon.edges(), add));
+        put_in_contour_order(polygon, &mut out[before..]);
     };
     region.derive(of_polygon, |number, Violation { whole, parts }, shift| {
         let shifted = |(a, b): (Edge, Edge)| (a.shifted(shift), b.shifted(shift));
         let violation = Violation { whole: shifted(whole), parts: shifted(parts) };
         Found { violation, owners: (number as u32, number as u32) }
     })
+}
+
+/// Puts first in each violation the edge that KLayout does, for the decks that take first and second edges apart:
+/// the earlier along the contours, each from its lowest, leftmost vertex; in a large polygon, the one on the right.
+fn put_in_contour_order(polygon: Polygon, violations: &mut [Violation]) {
+    if violations.is_empty() {
+        return;
+    }
+    let mut order = Vec::new();
+    for contour in polygon.contours().take_while(|_| polygon.vertex_count() <= 100) {
+        let (before, lowest) = (order.len(), (0..contour.len()).min_by_key(|&at| (contour[at].y, contour[at].x)));
+        order.extend(ring(&contour));
+        order[before..].rotate_left(lowest.unwrap_or(0));
+    }
+    let rank = |edge: Edge| (order.iter().position(|&other| other == edge), Reverse(edge.bbox().left), edge);
+    for violation in violations.iter_mut().filter(|violation| rank(violation.whole.1) < rank(violation.whole.0)) {
+        *violation = violation.swapped();
+    }
 }
 
 /// The violations between different polygons of one region, each once, less those that the two shield.
@@ -187,18 +208,27 @@ impl Workspace {
     }
 }
 
-/// Drops the violations that a third polygon of the second layer shields.
-pub fn unshielded(mut found: Vec<Found>, second: &Region, is_owner: impl Fn(&Found, u32) -> bool + Sync) -> Vec<Found> {
+/// Drops the violations that a third polygon of the second layer shields, as seen from each of their two edges.
+/// `sees` says whether a polygon takes part, as seen from each.
+pub fn unshielded(
+    mut found: Vec<Found>,
+    second: &Region,
+    sees: impl Fn(&Found, u32) -> [bool; 2] + Sync,
+) -> Vec<Found> {
     let gap = |(number, found): (usize, &Found)| {
         Item::new(found.violation.parts.0.bbox().union(found.violation.parts.1.bbox()), number, Fit::Rough)
     };
     let gaps = Index::coherent(&found.iter().enumerate().map(gap).collect::<Vec<_>>());
     let shielded = gaps.join(second.index(), 0, |shielded: &mut Vec<usize>, item, hits| {
         let own = &found[item.object()];
-        let mut others = hits.iter().filter(|hit| !is_owner(own, hit.object() as u32));
-        if others.any(|hit| Gap::of(&own.violation).is_shielded_by(second.polygon(hit.object()), &[])) {
-            shielded.push(item.object());
+        let mut hidden = [false; 2];
+        for hit in hits {
+            let seen = sees(own, hit.object() as u32);
+            if seen != [false; 2] && Gap::of(&own.violation).is_shielded_by(second.polygon(hit.object()), &[]) {
+                hidden = [hidden[0] | seen[0], hidden[1] | seen[1]];
+            }
         }
+        shielded.extend((hidden == [true; 2]).then_some(item.object()));
     });
     if shielded.iter().any(|numbers| !numbers.is_empty()) {
         let mut stands = vec![true; found.len()];

@@ -21,6 +21,12 @@ pub struct Violation {
     pub parts: (Edge, Edge),
 }
 
+impl Violation {
+    pub fn swapped(self) -> Self {
+        Self { whole: (self.whole.1, self.whole.0), parts: (self.parts.1, self.parts.0) }
+    }
+}
+
 /// Edges by heading, as the width check sees them.
 #[derive(Default)]
 struct Sorted([Vec<Edge>; 5]);

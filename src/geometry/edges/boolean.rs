@@ -29,6 +29,9 @@ fn common(a: &Edges, b: &Edges, meeting: impl Fn(Edge, Edge) -> Option<Point> + 
     let list = a.list();
     let parts = a.join(b, 0, |out: &mut Vec<Edge>, number, others| {
         let edge = list[number];
+        if others.iter().any(|&other| holds(other, edge)) {
+            return out.push(edge);
+        }
         let covered = covered_parts(edge, others);
         out.extend(&covered);
         for &other in others {
@@ -74,6 +77,12 @@ pub fn overlaps(a: Edge, b: Edge) -> bool {
     !a.is_dot() && !b.is_dot() && (holds(a, b) || holds(b, a))
 }
 
+/// Whether a horizontal or vertical edge has all of another on it.
+#[inline]
+fn holds(edge: Edge, other: Edge) -> bool {
+    !edge.is_slanted() & !other.is_dot() & edge.bbox().contains(other.bbox())
+}
+
 /// Grows with the distance along the edge.
 fn position(edge: Edge, point: Point) -> i128 {
     dot(edge.vector(), edge.from.to(point))
@@ -100,6 +109,9 @@ fn covered_parts(edge: Edge, others: &[Edge]) -> Vec<Edge> {
 
 /// Adds the parts of the edge that none of the others overlaps.
 pub fn subtract(edge: Edge, others: &[Edge], out: &mut Vec<Edge>) {
+    if others.iter().any(|&other| holds(other, edge)) {
+        return;
+    }
     let mut from = edge.from;
     for part in covered_parts(edge, others).into_iter().chain([Edge::new(edge.to, edge.to)]) {
         out.extend((from != part.from).then_some(Edge::new(from, part.from)));

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::Edges;
 use crate::geometry::boolean::outline_in;
-use crate::geometry::contact::{Objects, touching};
+use crate::geometry::contact::{Objects, touched};
 use crate::geometry::index::Item;
 use crate::geometry::overlay::{Arrangement, Fill, Operand};
 use crate::geometry::region::State;
@@ -34,8 +34,7 @@ type Part = (usize, Edge, Place);
 pub fn clip(edges: &Edges, region: &Region, wanted: &[Place]) -> Edges {
     // The outline of a polygon that is nowhere near the region stays an outline, and is never listed.
     if let Some(own) = edges.outline_of().filter(|own| region.len() < own.len() / 16) {
-        let mut touched = vec![false; own.len()];
-        touching(own, region).iter().for_each(|pair| touched[pair.0 as usize] = true);
+        let touched = touched(own, region);
         let near = Edges::new(Edges::outline(&own.subset(|number| touched[number])).list().to_vec(), State::Merged);
         let far =
             if wanted.contains(&Place::Outside) { own.subset(|number| !touched[number]) } else { Region::default() };
@@ -124,6 +123,17 @@ fn orthogonal_parts(number: usize, edge: Edge, hits: &[Item], parts: &mut Vec<Pa
     let framed = |rect: Rect| if horizontal { rect } else { Rect::new(rect.bottom, rect.left, rect.top, rect.right) };
     let span = framed(edge.bbox());
     let point = |along: i32| if horizontal { Point::new(along, span.top) } else { Point::new(span.top, along) };
+    let spans = |rect: &Rect| rect.left <= span.left && span.right <= rect.right;
+    if hits.iter().map(|hit| framed(hit.rect)).any(|rect| spans(&rect) && rect.bottom < span.top && span.top < rect.top)
+    {
+        return parts.push((number, edge, Place::Inside));
+    }
+    let beside =
+        || hits.iter().map(|hit| framed(hit.rect)).filter(|rect| rect.left < span.right && span.left < rect.right);
+    if beside().all(|rect| spans(&rect)) {
+        let sides = [beside().any(|rect| rect.bottom < span.top), beside().any(|rect| rect.top > span.top)];
+        return parts.push((number, edge, Place::of(u8::from(sides[0]) + u8::from(sides[1]))));
+    }
     // Where the number of boxes below and above the line changes.
     let mut events = vec![(span.right, 0, 0)];
     for rect in hits.iter().map(|hit| framed(hit.rect)) {

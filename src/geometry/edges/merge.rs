@@ -2,7 +2,7 @@
 //! Crossing edges are not split. A dot on an edge vanishes; other dots stay, once.
 
 use super::Edges;
-use crate::geometry::contact::touching;
+use crate::geometry::contact::touched;
 use crate::geometry::region::State;
 use crate::grid::{Edge, Point, coordinate_key, cross, radix_sort_by_key};
 
@@ -21,9 +21,8 @@ pub fn merge(edges: &[Edge]) -> Vec<Edge> {
         dots.sort_unstable();
         dots.dedup();
         let (dots, lines) = (Edges::new(dots, State::Merged), Edges::new(merged.clone(), State::Merged));
-        let covered = touching(&dots, &lines);
-        let is_free = |number: usize| covered.binary_search_by_key(&(number as u32), |pair| pair.0).is_err();
-        merged.extend(dots.subset(is_free).list());
+        let covered = touched(&dots, &lines);
+        merged.extend(dots.subset(|number| !covered[number]).list());
     }
     merged
 }

@@ -3,51 +3,62 @@
 //! Whether a box touches is a coin toss to the processor, so the work runs in phases that append to flat lists
 //! without branching on it: the leaves that each query enters, the leaves in which it finds something, the items.
 
-use super::lanes::{LANES, Lanes, each};
+use super::lanes::{LANES, Lanes};
 use super::{Index, Item};
 use crate::grid::Rect;
 
-/// The walk's stack: under sixteen waiting nodes on each of eight levels.
-const STACK: usize = 128;
+/// The numbers of the set bits of each byte.
+static SET_BITS: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut count) = (byte as u32, 0);
+        while rest != 0 {
+            table[byte][count] = rest.trailing_zeros();
+            (rest, count) = (rest & (rest - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};
 
 /// A list of numbers with room after its end, so that a write need not wait for the decision to keep it.
 #[derive(Default)]
 struct Roomy {
-    slots: Vec<u64>,
+    slots: Vec<u32>,
     len: usize,
 }
 
 impl Roomy {
-    /// Appends `base + lane` for each set bit of a 16-bit mask; the first `USUAL` without a branch.
+    /// Appends `16 * row + lane` for each set bit of a 16-bit mask.
     #[inline(always)]
-    fn push_lanes<const USUAL: usize>(&mut self, base: u64, mut mask: u32) {
+    fn push_lanes(&mut self, row: usize, mask: u32) {
         if self.slots.len() < self.len + LANES {
             self.slots.resize(2 * self.len + 16 * LANES, 0);
         }
-        let (room, count) = (&mut self.slots[self.len..self.len + LANES], mask.count_ones() as usize);
-        let mut write = |slot: &mut u64| {
-            *slot = base + u64::from(mask.trailing_zeros());
-            mask &= mask.wrapping_sub(1);
-        };
-        room[..USUAL].iter_mut().for_each(&mut write);
-        if count > USUAL {
-            room[USUAL..].iter_mut().for_each(write);
-        }
-        self.len += count;
+        let (room, base) = (&mut self.slots[self.len..self.len + LANES], (row * LANES) as u32);
+        let (low, high) = (mask as u8, (mask >> 8) as u8);
+        let middle = low.count_ones() as usize;
+        room[..8].copy_from_slice(&SET_BITS[usize::from(low)].map(|lane| base + lane));
+        room[middle..middle + 8].copy_from_slice(&SET_BITS[usize::from(high)].map(|lane| base + 8 + lane));
+        self.len += mask.count_ones() as usize;
     }
 
     #[inline(always)]
-    fn take(&mut self) -> &mut [u64] {
-        &mut self.slots[..std::mem::take(&mut self.len)]
+    fn take(&mut self) -> &[u32] {
+        &self.slots[..std::mem::take(&mut self.len)]
     }
 }
 
 /// The result of a gather, and the buffers for the next.
 #[derive(Default)]
 pub struct Gathered {
-    /// Each is a leaf's number times 16, plus a query's lane.
+    /// The nodes of one level that are entered, and their children that touch the queries' box.
+    nodes: Roomy,
+    children: Roomy,
+    /// Each is 16 times a leaf's number, plus a query's lane.
     visits: Roomy,
-    /// Each is a query's lane above 32 bits of an item's position.
+    /// Each is 16 times a visit's number, plus an item's lane.
     found: Roomy,
     /// The items that each query touches. The caller empties them.
     pub hits: [Vec<Item>; LANES],
@@ -90,49 +101,40 @@ impl Index {
         let boxes = queries.tree.levels[0][queries.leaf].grown(queries.reach.max(0));
         let (window, asking) = (boxes.bbox(), queries.tree.live(0, queries.leaf));
         let first_leaf = if queries.later_only { queries.leaf } else { 0 };
-        let mut stack = [(0u8, 0u32); STACK];
-        stack[0] = (self.levels.len() as u8 - 1, 0);
-        let mut depth = 1;
-        while depth > 0 {
-            depth -= 1;
-            let (level, node) = (usize::from(stack[depth].0), stack[depth].1 as usize);
-            let lanes = &self.levels[level][node];
-            let earlier = (first_leaf >> (4 * (level - 1))).saturating_sub(node * LANES).min(LANES);
-            for lane in each(touching(lanes, window) & self.live(level, node) & u32::MAX << earlier) {
-                let (active, child) = (touching(&boxes, lanes.get(lane)) & asking, node * LANES + lane);
-                if level > 1 {
-                    stack[depth] = (level as u8 - 1, child as u32);
-                    depth += usize::from(active != 0);
+        let Gathered { nodes, children, visits, found, hits } = out;
+        nodes.push_lanes(0, 1);
+        for level in (1..self.levels.len()).rev() {
+            let (row, first) = (&self.levels[level][..], first_leaf >> (4 * (level - 1)));
+            for node in nodes.take().iter().map(|&node| node as usize) {
+                let later = u32::MAX << first.saturating_sub(node * LANES).min(LANES);
+                children.push_lanes(node, touching(&row[node], window) & self.live(level, node) & later);
+            }
+            let active = |child: usize| touching(&boxes, row[child / LANES].get(child)) & asking;
+            for child in children.take().iter().map(|&child| child as usize) {
+                if level == 1 {
+                    visits.push_lanes(child, active(child));
                 } else {
-                    out.visits.push_lanes::<8>((child * LANES) as u64, active);
+                    nodes.push_lanes(child / LANES, u32::from(active(child) != 0) << (child % LANES));
                 }
             }
         }
 
-        let (leaves, visits) = (&self.levels[0][..], out.visits.take());
+        let (leaves, visits) = (&self.levels[0][..], visits.take());
         let (last_leaf, last_live) = (leaves.len() - 1, self.live(0, leaves.len() - 1));
         let own_leaf = if queries.later_only { queries.leaf } else { usize::MAX };
-        let mut fruitful = 0;
-        for at in 0..visits.len() {
-            let visit = visits[at];
+        for (number, &visit) in visits.iter().enumerate() {
             let (leaf, query) = (visit as usize / LANES, visit as usize % LANES);
             let live = if leaf == last_leaf { last_live } else { u32::MAX };
             let wanted = if leaf == own_leaf { live & u32::MAX << 1 << query } else { live };
-            let mask = touching(&leaves[leaf], boxes.get(query)) & wanted;
-            visits[fruitful] = u64::from(mask) << 32 | visit;
-            fruitful += usize::from(mask != 0);
+            found.push_lanes(number, touching(&leaves[leaf], boxes.get(query)) & wanted);
         }
 
         let mut any = 0;
-        for &visit in &visits[..fruitful] {
-            let (mask, query) = ((visit >> 32) as u32, visit % LANES as u64);
-            out.found.push_lanes::<3>(query << 32 | (u64::from(visit as u32) - query), mask);
+        for found in found.take().iter().map(|&found| found as usize) {
+            let visit = visits[found / LANES] as usize;
+            let (leaf, query, lane) = (visit / LANES, visit % LANES, found % LANES);
+            hits[query].push(Item { rect: leaves[leaf].get(lane), tag: self.tags[leaf * LANES + lane] });
             any |= 1 << query;
-        }
-        for &found in &*out.found.take() {
-            let position = found as u32 as usize;
-            let item = Item { rect: leaves[position / LANES].get(position), tag: self.tags[position] };
-            out.hits[(found >> 32) as usize % LANES].push(item);
         }
         any
     }

@@ -113,6 +113,10 @@ impl Index {
         (0..leaves.div_ceil(batch)).into_par_iter().with_max_len(1).map(run).collect()
     }
 
+    pub fn has_rough(&self) -> bool {
+        self.tags.iter().fold(0, |all, tag| all | tag) & Fit::Rough as u32 != 0
+    }
+
     /// The mean number of items that an item touches, from a sample.
     pub fn crowding(&self) -> usize {
         let stride = (self.len() / 48).max(1) | 1;

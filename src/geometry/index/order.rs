@@ -10,7 +10,7 @@ use super::lanes::LANES;
 use crate::grid::{Rect, radix_sort_by_key};
 
 /// A class spans this many doublings of a side.
-const CLASS_SPAN: u32 = 3;
+const CLASS_SPAN: u32 = 6;
 /// The bits of a key that hold the two classes.
 const CLASS_BITS: u32 = 6;
 /// Fewer items are not worth another thread.
@@ -70,36 +70,47 @@ fn median<T: Ord + Copy>(values: &mut [T]) -> T {
 
 struct Curve {
     extent: Rect,
-    /// Sides of up to this many bits are in the smallest class.
-    small: u32,
-    /// The bits of a coordinate that are too fine to matter in the smallest class.
-    fine: u32,
+    /// For x and for y, by the number of bits in a side: its class, and the bits of its centre that do not matter.
+    classes: [[(u8, u8); 34]; 2],
     /// The curve's order, in steps of four bits a coordinate.
     steps: u32,
 }
 
 impl Curve {
     fn fitting(items: &[Item], key_bits: u32) -> Self {
-        let extent = items.iter().fold(Rect::EMPTY, |all, item| all.union(item.rect));
+        let (mut extent, mut sides) = (Rect::EMPTY, [[0u64; 34]; 2]);
+        for Item { rect, .. } in items {
+            extent = extent.union(*rect);
+            sides[0][bits(rect.width() as u64) as usize % 34] += 1;
+            sides[1][bits(rect.height() as u64) as usize % 34] += 1;
+        }
         let sample = items.iter().step_by((items.len() / 63) | 1);
         let side = median(&mut sample.map(|item| item.rect.width().max(item.rect.height())).collect::<Vec<_>>());
-        let pitch = ((extent.area() / items.len() as i128) as u64).isqrt();
-        // The pitch overstates how far apart the items of a dense block in an empty die are; their size does not.
-        let small = (bits(pitch) + 1).min(bits(side as u64) + 3);
+        // The first measure overstates how far apart the items of a dense block in an empty die are.
+        let pitch = ((extent.area() / items.len() as i128) as u64).isqrt().min(8 * side as u64).max(1);
         let span = bits(extent.width().max(extent.height()) as u64);
-        let steps = span.saturating_sub(small.saturating_sub(2)).div_ceil(4).clamp(1, key_bits / 8);
-        Self { extent, small, fine: small.saturating_sub(2).max(span.saturating_sub(4 * steps)), steps }
+        let fine = bits(pitch).saturating_sub(2);
+        let steps = span.saturating_sub(fine).div_ceil(4).clamp(1, key_bits / 8);
+        let fine = fine.max(span.saturating_sub(4 * steps));
+        let classes = sides.map(|counts| {
+            let short = longest_short(&counts, pitch);
+            std::array::from_fn(|side| {
+                let class = (side as u32).saturating_sub(short).div_ceil(CLASS_SPAN).min(7);
+                let coarse = class.checked_sub(1).map_or(0, |longer| short + longer * CLASS_SPAN);
+                (class as u8, fine.max(coarse) as u8)
+            })
+        });
+        Self { extent, classes, steps }
     }
 
     #[inline]
     fn key(&self, rect: Rect) -> u64 {
-        let axis = |low: i32, length: i64, origin: i32| {
-            let class = bits(length as u64).saturating_sub(self.small).div_ceil(CLASS_SPAN).min(7);
-            let centre = (i64::from(low) - i64::from(origin) + length / 2) as u64;
-            (class, centre >> (self.fine + (class * CLASS_SPAN).saturating_sub(1)))
+        let axis = |axis: usize, low: i32, length: i64, origin: i32| {
+            let (class, coarse) = self.classes[axis][bits(length as u64) as usize % 34];
+            (class, (i64::from(low) - i64::from(origin) + length / 2) as u64 >> coarse)
         };
-        let (class_x, x) = axis(rect.left, rect.width(), self.extent.left);
-        let (class_y, y) = axis(rect.bottom, rect.height(), self.extent.bottom);
+        let (class_x, x) = axis(0, rect.left, rect.width(), self.extent.left);
+        let (class_y, y) = axis(1, rect.bottom, rect.height(), self.extent.bottom);
         let (mut key, mut state) = (u64::from(class_y << 3 | class_x), 0);
         for step in (0..self.steps).rev() {
             let entry = HILBERT[(state << 8 | (x >> (4 * step) & 15) << 4 | y >> (4 * step) & 15) as usize % 1024];
@@ -108,6 +119,17 @@ impl Curve {
         }
         key
     }
+}
+
+/// The bits of the longest side in the shortest class, given how many sides have each number of bits.
+/// Each class costs every query a visit or two, so the first takes in long sides while they swell its leaves little.
+fn longest_short(counts: &[u64; 34], pitch: u64) -> u32 {
+    let mut budget = counts.iter().sum::<u64>().saturating_mul(pitch);
+    let fits = |side: &u32| {
+        budget = budget.saturating_sub(counts[*side as usize].saturating_mul(1 << (side - 1)));
+        budget > 0
+    };
+    (bits(pitch) + 2..34).take_while(fits).last().unwrap_or(bits(pitch) + 1)
 }
 
 /// For the curve's state (bit 0: axes swapped, bit 1: both flipped) and four bits each of x and y:

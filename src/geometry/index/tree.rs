@@ -10,7 +10,7 @@ use super::order::spatial_order;
 use crate::grid::Rect;
 
 /// In a tree whose order serves, a search for one of its own items enters at most this many nodes.
-const NODES_ENTERED: usize = 20;
+const NODES_ENTERED: usize = 14;
 
 #[derive(Default)]
 pub struct Index {
@@ -21,10 +21,11 @@ pub struct Index {
 
 impl Index {
     pub fn new(items: &[Item]) -> Self {
-        match spatial_order(items) {
-            Some(order) => Self::packed(items.len(), |position| items[order.get(position)]),
-            None => Self::in_order(items),
-        }
+        let Some(order) = spatial_order(items) else { return Self::in_order(items) };
+        let mut tags = vec![0; items.len()];
+        let leaves = tags.par_chunks_mut(LANES).enumerate().with_min_len(1024);
+        let leaves = leaves.map(|(number, tags)| leaf(tags, |lane| items[order.get(number * LANES + lane)])).collect();
+        Self::over(leaves, tags)
     }
 
     /// For items that probably lie near their neighbours in the list: sorts them only if a sample says otherwise.
@@ -49,26 +50,14 @@ impl Index {
         Self::new(items)
     }
 
-    /// For items that already lie near their neighbours in the list.
+    /// For items that already lie near their neighbours in the list. Stays on the calling thread.
     pub fn in_order(items: &[Item]) -> Self {
-        Self::packed(items.len(), |position| items[position])
-    }
-
-    fn packed(count: usize, item: impl Fn(usize) -> Item + Sync) -> Self {
-        let mut tags = vec![0; count];
-        let leaf = |(number, tags): (usize, &mut [u32])| {
-            Lanes::of(tags.iter_mut().enumerate().map(|(lane, tag)| {
-                let item = item(number * LANES + lane);
-                *tag = item.tag;
-                item.rect
-            }))
-        };
-        // Shapes index their edges from inside parallel loops and under a lock, so small trees stay on this thread.
-        let leaves = if count < 1 << 16 {
-            tags.chunks_mut(LANES).enumerate().map(leaf).collect()
-        } else {
-            tags.par_chunks_mut(LANES).enumerate().map(leaf).collect()
-        };
+        let mut tags = vec![0; items.len()];
+        let leaves = tags
+            .chunks_mut(LANES)
+            .zip(items.chunks(LANES))
+            .map(|(tags, items)| leaf(tags, |lane| items[lane]))
+            .collect();
         Self::over(leaves, tags)
     }
 
@@ -169,4 +158,16 @@ impl Index {
             }
         }
     }
+}
+
+/// Packs an item for each of the tags, and fills those in.
+#[inline]
+fn leaf(tags: &mut [u32], item: impl Fn(usize) -> Item) -> Lanes {
+    let mut leaf = Lanes::EMPTY;
+    for (lane, tag) in tags.iter_mut().enumerate() {
+        let item = item(lane);
+        leaf.set(lane, item.rect);
+        *tag = item.tag;
+    }
+    leaf
 }

@@ -35,6 +35,12 @@ impl Polygons {
         self.boxes.is_empty()
     }
 
+    pub fn clear(&mut self) {
+        self.boxes.clear();
+        self.kinds.clear();
+        self.shapes.clear();
+    }
+
     #[inline]
     pub fn bbox(&self, number: usize) -> Rect {
         self.boxes[number]
@@ -119,6 +125,17 @@ impl Polygons {
         let kind = other.kinds[number];
         self.boxes.push(other.boxes[number]);
         self.kinds.push(if kind == 0 { 0 } else { kind + adopted.0 });
+    }
+
+    /// Adds a range of another list's polygons, shifted, sharing their shapes.
+    #[inline]
+    pub(in crate::geometry) fn share(&mut self, other: &Self, range: Range<usize>, shift: Point) {
+        for number in range {
+            let shape = (other.kinds[number] as usize).checked_sub(1).map(|shape| other.shapes[shape].clone());
+            self.kinds.push(if shape.is_some() { self.shapes.len() as u32 + 1 } else { 0 });
+            self.shapes.extend(shape);
+            self.boxes.push(other.boxes[number].shifted(shift));
+        }
     }
 
     /// Adds a range of this list's own polygons again, shifted.

@@ -28,6 +28,7 @@ impl Variants {
         let roomy = Rect::new(-(1 << 30), -(1 << 30), 1 << 30, 1 << 30);
         let mut samples = Vec::new();
         let mut by_shape = vec![None; polygons.shapes.len()];
+        let mut by_address = FxHashMap::default();
         let mut by_size = FxHashMap::default();
         let mut last = None;
         let mut of: Vec<u32> = Vec::new();
@@ -39,7 +40,8 @@ impl Variants {
             let size = bbox.lower_left().shift_to(bbox.upper_right());
             let variant = match last {
                 _ if !roomy.contains(bbox) => add(),
-                _ if kind != 0 => *by_shape[kind as usize - 1].get_or_insert_with(add),
+                _ if kind != 0 => *by_shape[kind as usize - 1]
+                    .get_or_insert_with(|| *by_address.entry(polygons.get(number).shape_address()).or_insert_with(add)),
                 Some((known, variant)) if known == size => variant,
                 _ => last.insert((size, *by_size.entry(size).or_insert_with(add))).1,
             };
