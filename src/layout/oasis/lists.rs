@@ -124,6 +124,7 @@ impl ModalRepetition {
 
     pub fn get(&mut self, tab: &mut Tab) -> Result<Option<Repetition>, Fault> {
         if self.made.is_none() && !self.listed.0.is_empty() {
+            self.listed.0.dedup();
             tab.charge::<Point>(self.listed.0.len() + 2)?;
             self.listed.0.iter().try_for_each(|&(x, y)| point(x, y).map(drop))?;
             let shifts = self.listed.0.iter().map(|&(x, y)| Point::new(x as i32, y as i32));

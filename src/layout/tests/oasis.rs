@@ -70,6 +70,8 @@ fn a_repetition_stays_a_repetition() {
 fn copies_in_one_place_count_once() {
     let file = Oasis::start().cell("TOP").bytes(&[20, 0b1100_0111, 1, 0, 5, 2, 7, 0]).end();
     assert_eq!(top_things(&file), [Thing::rect(layer(1, 0), [0, 0, 5, 5])]);
+    let listed = Oasis::start().cell("TOP").bytes(&[20, 0b1100_0111, 1, 0, 5, 4, 1, 0, 9, 0]).end();
+    assert_eq!(top_things(&listed), [[0, 0, 5, 5], [9, 0, 14, 5]].map(|sides| Thing::rect(layer(1, 0), sides)));
 }
 
 #[test]
