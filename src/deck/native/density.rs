@@ -44,12 +44,13 @@ fn first_drawn(candidates: &Many<String>, draft: &mut Draft) -> Result<Layer> {
 
 pub fn density(check: &Located<Density>, draft: &mut Draft) -> Result<()> {
     let [min, max] = [check.min.map(Quantity::share).transpose()?, check.max.map(Quantity::share).transpose()?];
+    Quantity::in_order(check.min, check.max)?;
     let percent = |share: f64| Decimal(share * 100.0);
     let range = match (min, max) {
-        (Some(min), Some(max)) if min <= max => format!("from {}% to {}%", percent(min), percent(max)),
+        (Some(min), Some(max)) => format!("from {}% to {}%", percent(min), percent(max)),
         (Some(min), None) => format!("at least {}%", percent(min)),
         (None, Some(max)) => format!("at most {}%", percent(max)),
-        _ => return Err(check.fault("`density` needs `min` or `max`, and `min` cannot be the larger")),
+        (None, None) => return Err(check.fault("`density` needs `min` or `max`")),
     };
     let window = match (check.window, check.step) {
         (Some(side), step) => Some((side.positive_length()?, step.unwrap_or(side).positive_length()?)),

@@ -66,6 +66,7 @@ pub fn width(check: &Located<Width>, draft: &mut Draft) -> Result<()> {
     if check.min.or(check.max).is_none() {
         return Err(check.fault("`width` needs `min` or `max`"));
     }
+    Quantity::in_order(check.min, check.max)?;
     if let Some(min) = check.min {
         let min = draft.keep_apart(&[layer], Relation::Width, min, check.metric)?;
         draft.say(format!("{} width must be at least {min}", called(&check.of)));

@@ -22,7 +22,7 @@ const COMPARED: &str = "(layer) < number";
 const TWO_COMPARED: &str = "(layer, other) < length";
 const WITH_GLOBS: &str = "(layer, 'glob', ...)";
 
-pub const FUNCTIONS: &[Function] = &[
+const FUNCTIONS: &[Function] = &[
     ("extent", "()", |call| Ok(call.graph.fixed(Kind::Region, &[], Op::Extent))),
     ("nothing", "()", |call| Ok(call.graph.fixed(Kind::Region, &[], Op::Empty(Kind::Region)))),
     ("labels", "(layer, 'glob')", labels),
@@ -234,4 +234,14 @@ fn width(call: &mut Arguments) -> Result<Layer> {
         }
         _ => call.graph.not_too_close(region, closeness),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_has_every_function() {
+        for (name, ..) in super::FUNCTIONS {
+            assert!(include_str!("../../../docs/decks.md").contains(&format!("`{name}(")), "{name}");
+        }
+    }
 }

@@ -154,3 +154,26 @@ pub fn fuzz(bytes: &[u8]) {
         deck.rules();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_damaged_deck_never_panics() {
+        const PIECES: [&str; 12] = ["(", ")", "\"", "{", "}", "[", "]", ",", "µ", "-", "\n", "1e99"];
+        let manual = include_str!("../../../docs/decks.md");
+        let examples: Vec<&str> =
+            manual.split("```toml\n").skip(1).filter_map(|rest| rest.split("```").next()).collect();
+        let layers = examples[0].split("[[rule]]").next().unwrap();
+        for seed in 0..2000 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let example = examples[random.usize(..examples.len() - 1)];
+            let mut deck = format!("{layers}{}", example.rsplit("[layers]").next().unwrap()).into_bytes();
+            for _ in 0..random.usize(1..4) {
+                let start = random.usize(..deck.len());
+                let end = deck.len().min(start + random.usize(..4));
+                deck.splice(start..end, PIECES[random.usize(..PIECES.len())].bytes().take(random.usize(..5)));
+            }
+            super::fuzz(&deck);
+        }
+    }
+}

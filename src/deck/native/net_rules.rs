@@ -184,11 +184,8 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
 
     let mut inputs = vec![gate.layer];
     inputs.extend(metals.iter().map(|metal| connectivity.at_level(metal.level)));
-    let finished = connectivity.at_level(connectivity.top_level());
-    let in_the_end = check.diode.iter().any(|diode| diode.joined == Joined::InTheEnd);
-    inputs.push(if in_the_end { finished } else { connectivity.at_level(top) });
-    // A label on a higher metal names the net too.
-    inputs.push(finished);
+    // The finished nets also give a net its name, whose label may lie on a higher metal.
+    inputs.push(connectivity.at_level(connectivity.top_level()));
     let mark = match check.mark {
         Marked::Metal => Mark::Metal,
         Marked::Gate => Mark::Gate,

@@ -147,6 +147,23 @@ impl Quantity {
         }
     }
 
+    /// Refuses limits that leave no value legal.
+    pub fn in_order(min: Option<Self>, max: Option<Self>) -> Result<()> {
+        let physical = |quantity: Self| match quantity.suffix {
+            Suffix::DatabaseUnits => None,
+            Suffix::Length(per_um) => Some(quantity.number / per_um),
+            Suffix::Area(per_um) => Some(quantity.number / (per_um * per_um)),
+            Suffix::Percent => Some(quantity.number / 100.0),
+            Suffix::None | Suffix::Degrees => Some(quantity.number),
+        };
+        match (min.and_then(physical), max) {
+            (Some(min), Some(max)) if physical(max).is_some_and(|max| tidy(max) < tidy(min)) => {
+                Err(Fault::at(max.span, "`max` is less than `min`"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// A ratio or a count.
     pub fn plain(self) -> Result<f64> {
         if self.suffix == Suffix::None { self.unsigned() } else { Err(Fault::at(self.span, "this number has no unit")) }

@@ -30,6 +30,7 @@ fn limits(check: &Located<Range>) -> Result<impl Iterator<Item = (Quantity, Comp
     if check.exactly.is_some() == check.min.or(check.max).is_some() {
         return Err(check.fault("this check needs either `exactly`, or `min` and `max` or one of them"));
     }
+    Quantity::in_order(check.min, check.max)?;
     let all = [
         (check.min, Comparison::Below, "at least"),
         (check.max, Comparison::Above, "at most"),

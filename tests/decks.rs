@@ -1,3 +1,0 @@
-//! Native decks, as a user meets them.
-
-pub mod support;

@@ -1,0 +1,106 @@
+//! The decks in the binary.
+
+use crate::support::{Cell, Layer, Layout, Sandbox};
+use crate::trial::*;
+
+fn checked(deck: &str, layout: &Layout, arguments: &[&str]) -> serde_json::Value {
+    report_in(&Sandbox::new(), layout, &[&["--rules", deck], arguments].concat())
+}
+
+#[test]
+fn the_list_says_what_each_deck_leaves_out() {
+    insta::assert_snapshot!(Sandbox::new().run(&["rules"]).stdout);
+}
+
+/// Users' waivers and baselines hold these ids, so a change to one has to be seen.
+#[test]
+fn ids_and_limits() {
+    for deck in ["sky130", "sg13g2", "gf180mcu"] {
+        insta::assert_snapshot!(deck, Sandbox::new().run(&["rules", &deck.to_uppercase()]).stdout);
+    }
+}
+
+/// With a shape on every layer no step is folded away, so each of them runs.
+#[test]
+fn every_group_and_variant_runs_in_other_database_units() {
+    let cases = [
+        ("sky130", 0.005, "floating_met=1 antenna=1 sram_exclude=1"),
+        ("sky130", 0.01, "seal=0"),
+        ("sg13g2", 0.005, ""),
+        ("gf180mcu", 0.005, "metal_level=3LM metal_top=6K mim_option=A"),
+        ("gf180mcu", 0.01, "metal_level=4LM metal_top=9K"),
+        ("gf180mcu", 0.0005, "metal_level=6LM metal_top=30K mim_option=A"),
+    ];
+    for (deck, unit, switches) in cases {
+        let source = std::fs::read_to_string(format!("{}/rules/{deck}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let numbers = source.split('"').filter_map(|text| text.split_once('/'));
+        let layers = numbers.filter_map(|(layer, datatype)| Some((layer.parse().ok()?, datatype.parse().ok()?)));
+        let cell = layers.fold(top(), |cell, layer: Layer| cell.rect(layer, [0, 0, 300 + i32::from(layer.0), 300]));
+        let settings = ["density=1", "labels=1"].into_iter().chain(switches.split_whitespace());
+        let arguments: Vec<&str> = settings.flat_map(|setting| ["-D", setting]).collect();
+        let report = checked(deck, &Layout::new().unit(unit).cell(cell), &arguments);
+        assert!(violated(&report).len() > 10, "{deck} {switches}");
+    }
+}
+
+/// The layers of a transistor's gate and its wire, and of a diode that a bridge on the second metal may join to it.
+struct Stack {
+    active: Layer,
+    implant: Layer,
+    poly: Layer,
+    /// From the contact up to the metal of the long wire.
+    up: &'static [Layer],
+    bridge: [Layer; 2],
+}
+
+impl Stack {
+    fn column(&self, cell: Cell, x: i32) -> Cell {
+        self.up.iter().fold(cell, |cell, &layer| cell.rect(layer, [x, 0, x + 200, 200]))
+    }
+
+    /// A gate of 0.1 µm² on a wire of this length, and a diode of 1 µm² that is not joined to it.
+    fn antenna(&self, length: i32) -> Cell {
+        let diode = [-3000, 0, -2000, 1000];
+        let cell = top().rects(self.active, &[[-300, 500, 500, 1000], diode]).rect(self.implant, diode);
+        let cell = cell.rect(self.poly, [0, 0, 200, 1200]).rect(self.wire(), [0, 0, length, 200]);
+        self.column(self.column(cell, 0), -2500)
+    }
+
+    fn wire(&self) -> Layer {
+        self.up[self.up.len() - 1]
+    }
+
+    /// The violated antenna rules: with a short wire; with a long one; with a diode in time; with a late one.
+    fn verdicts(&self, deck: &str, glob: &str) -> [Vec<String>; 4] {
+        let (long, link) = (200_000, [-2500, 0, 200, 200]);
+        let late = self.antenna(long).rects(self.bridge[0], &[[0, 0, 200, 200], [-2500, 0, -2300, 200]]);
+        [
+            self.antenna(5000),
+            self.antenna(long),
+            self.antenna(long).rect(self.wire(), link),
+            late.rect(self.bridge[1], link),
+        ]
+        .map(|cell| violated(&checked(deck, &alone(cell), &["-D", "antenna=true", "--only", glob])))
+    }
+}
+
+#[test]
+fn a_diode_that_joins_on_a_higher_metal_excuses_nothing_below_it() {
+    let up = &[(66, 44), (67, 20), (67, 44), (68, 20)];
+    let sky130 = Stack { active: (65, 20), implant: (93, 44), poly: (66, 20), up, bridge: [(68, 44), (69, 20)] };
+    let rule = &["antenna.met1"][..];
+    assert_eq!(sky130.verdicts("sky130", "antenna.*"), [&[], rule, &[], rule]);
+
+    let gf180 =
+        Stack { active: (22, 0), implant: (32, 0), poly: (30, 0), up: &[(33, 0), (34, 0)], bridge: [(35, 0), (36, 0)] };
+    let rule = &["ANT.16_i_ANT.2"][..];
+    let [short, long, _, late] = gf180.verdicts("gf180mcu", "ANT.*");
+    assert_eq!([short, long, late], [&[], rule, rule]);
+
+    let ihp =
+        Stack { active: (1, 0), implant: (7, 0), poly: (5, 0), up: &[(6, 0), (8, 0)], bridge: [(19, 0), (10, 0)] };
+    assert_eq!(
+        ihp.verdicts("sg13g2", "Ant.?_Metal1*"),
+        [&[][..], &["Ant.b_Metal1"], &[], &["Ant.b_Metal1.late_diode"]]
+    );
+}
