@@ -45,7 +45,7 @@ fn between_rails(name: &str, width: i32) -> Cell {
 
 fn inverter() -> Cell {
     let cell = between_rails("inverter", PITCH)
-        .rect(NSDM, [0, 110, PITCH, 1010])
+        .rect(NSDM, [0, 110, PITCH, 980])
         .rect(PSDM, [0, 1360, PITCH, 2610])
         .rects(DIFF, &[[320, 235, 1060, 885], [320, 1485, 1060, 2485]])
         .rects(POLY, &[[600, 105, 750, 2615], [320, 1025, 750, 1355]])
@@ -58,7 +58,7 @@ fn inverter() -> Cell {
 
 fn tap() -> Cell {
     let cell = between_rails("tap", TAP_WIDTH)
-        .rect(PSDM, [0, 110, TAP_WIDTH, 1010])
+        .rect(PSDM, [0, 110, TAP_WIDTH, 980])
         .rect(NSDM, [0, 1360, TAP_WIDTH, 2610])
         .rects(TAP, &[[145, 320, 315, 845], [145, 1525, 315, 2400]])
         .rects(LI1, &[[85, 85, 375, 810], [85, 1470, 375, 2635]]);
