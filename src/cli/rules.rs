@@ -44,15 +44,9 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
 fn count(deck: &Deck) -> String {
     let rules = deck.rules();
     let off = rules.iter().filter(|rule| !rule.needs.is_empty()).count();
-    match (rules.len() - off, off) {
-        (1, 0) => "1 rule".to_owned(),
-        (on, 0) => format!("{on} rules"),
-        (on, off) => format!("{on} rules on, {off} off"),
-    }
-}
-
-fn leaves_out(deck: &Deck, out: &mut dyn Write) -> io::Result<()> {
-    deck.leaves_out().iter().try_for_each(|part| writeln!(out, "  Not checked: {}", Plain(part)))
+    let on = rules.len() - off;
+    let noun = if on == 1 { "rule" } else { "rules" };
+    if off == 0 { format!("{on} {noun}") } else { format!("{on} {noun} on, {off} off") }
 }
 
 fn heading(deck: &Deck, out: &mut dyn Write) -> io::Result<()> {
@@ -60,7 +54,7 @@ fn heading(deck: &Deck, out: &mut dyn Write) -> io::Result<()> {
     if !deck.text().is_empty() {
         writeln!(out, "  {}", Plain(deck.text()))?;
     }
-    leaves_out(deck, out)
+    deck.leaves_out().iter().try_for_each(|part| writeln!(out, "  Not checked: {}", Plain(part)))
 }
 
 fn list(decks: &[Deck], out: &mut dyn Write) -> io::Result<()> {

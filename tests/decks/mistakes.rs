@@ -77,6 +77,8 @@ fn whole_decks() {
         "[process]\nextends = 'deck.toml'",
         "[process]\nextends = 'sky130'\nremove = ['MR_met1.WID.l']",
         "[layers]\na = 'b & c'\nb = '1/0'\nc = 'grow(a, 1)'",
+        "```toml\n[layers]",
+        "[layers]\nmet1\u{a0}= '1/0'",
         "[layers]\nmet-1 = '1/0'",
         "[layers]\nmet1 = [68, 20]",
         "[switches]\ntop = { default = 'thin', choices = ['6K', '9K'] }",

@@ -86,7 +86,7 @@ pub fn compile(Document { mut files, switches }: Document) -> Result<Compiled> {
     let mut deck = Compiled { switches, layer_names: layer_names(&layers), ..Compiled::default() };
     for process in files.iter().map(|file| &file.process) {
         // A deck that extends another is not that deck, so it inherits no name.
-        (deck.name, deck.text) = (process.name.clone(), process.text.clone());
+        (deck.name, deck.text) = (process.name.clone().filter(|name| !name.trim().is_empty()), process.text.clone());
         deck.grid = process.grid.map(Quantity::positive_length).transpose()?.or(deck.grid);
         deck.leaves_out.extend(process.leaves_out.iter().map(|text| text.value.clone()));
     }

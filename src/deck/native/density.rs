@@ -17,7 +17,7 @@ use crate::plan::{Kind, Op};
 
 /// The share of the die that a layer covers. A density equal to a limit passes.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", min = \"35%\" }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", min = \"35%\" }")]
 pub struct Density {
     of: Formula,
     min: Option<Quantity>,

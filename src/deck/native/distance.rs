@@ -51,7 +51,7 @@ impl Draft<'_> {
 
 /// The distance across a polygon.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", min = 0.14 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", min = 0.14 }")]
 pub struct Width {
     of: Formula,
     min: Option<Quantity>,
@@ -81,7 +81,7 @@ pub fn width(check: &Located<Width>, draft: &mut Draft) -> Result<()> {
 
 /// The distance between two parts of one polygon.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", min = 0.14 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", min = 0.14 }")]
 pub struct Notch {
     of: Formula,
     min: Quantity,
@@ -98,7 +98,7 @@ pub fn notch(check: &Located<Notch>, draft: &mut Draft) -> Result<()> {
 
 /// How far two layers reach into each other, where they meet.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"nwell\", with = \"dnwell\", min = 0.4 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"nwell\", with = \"dnwell\", min = 0.4 }")]
 pub struct Overlap {
     of: Formula,
     with: Formula,
@@ -124,7 +124,7 @@ enum Nets {
 
 /// The distance between the polygons of a layer, and across their notches.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", min = 0.14 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", min = 0.14 }")]
 pub struct Space {
     of: Formula,
     min: Quantity,
@@ -145,7 +145,7 @@ pub struct Space {
 
 /// The distance from one layer to another.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"poly\", to = \"diff\", min = 0.075 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"poly\", to = \"diff\", min = 0.075 }")]
 pub struct Separation {
     of: Formula,
     to: Formula,

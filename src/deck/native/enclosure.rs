@@ -19,7 +19,7 @@ use crate::plan::{Kind, Op};
 
 /// The margin of an outer layer around an inner one. It does not demand that the inner one is covered.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"via\", by = \"met1\", min = 0.055 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"via\", by = \"met1\", min = 0.055 }")]
 pub struct Enclosure {
     /// The inner layer.
     of: Formula,
@@ -140,7 +140,7 @@ fn beside_tight_sides(check: &Enclosure, min: Length, tight: Length, draft: &mut
 
 /// How far a layer goes on after it has crossed another, as poly does at the end of a gate.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"poly\", beyond = \"diff\", min = 0.13 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"poly\", beyond = \"diff\", min = 0.13 }")]
 pub struct Extension {
     of: Formula,
     beyond: Formula,

@@ -71,9 +71,23 @@ impl Fault {
             let (wrong, known) = message.strip_prefix(start)?.rsplit_once("`, expected")?;
             Some(Self::new(format!("unknown {noun} `{wrong}`")).suggest(wrong, known.split('`').skip(1).step_by(2)))
         });
-        let fault = unknown.unwrap_or_else(|| Self::new(message.replace("missing field", "missing key")));
+        let fault = unknown.unwrap_or_else(|| Self::new(in_our_words(message)));
         Self { span, ..fault }
     }
+}
+
+fn in_our_words(message: &str) -> String {
+    let words = [
+        ("missing field", "missing key"),
+        ("invalid type: sequence", "found a list"),
+        ("invalid type: map", "found a table"),
+        ("invalid type: floating point", "found the number"),
+        ("invalid type: integer", "found the number"),
+        ("invalid type:", "found the"),
+        ("expected a sequence", "expected a list"),
+        ("expected a map", "expected a table"),
+    ];
+    words.iter().fold(message.to_owned(), |message, (theirs, ours)| message.replace(theirs, ours))
 }
 
 fn nearest<'a>(wrong: &str, known: &[&'a str]) -> Option<&'a str> {

@@ -41,7 +41,7 @@ pub fn labels(check: &Located<LabelFault>, draft: &mut Draft) -> Result<()> {
 
 /// The ratio of a net's metal to its gates, on the nets as they stand when that metal is etched.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", gate = \"gate\", max = 400 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", gate = \"gate\", max = 400 }")]
 pub struct Antenna {
     /// A connected layer. With several, lowest first, each gate's ratios are summed.
     of: Many<String>,
@@ -87,7 +87,7 @@ enum Marked {
 
 /// A net with this diode passes, unless the diode `adds` to its limit or is `required`.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ layer = \"diode\", adds_per_um2 = 400 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { layer = \"diode\", adds_per_um2 = 400 }")]
 struct Diode {
     /// A layer that is attached under [connect].
     layer: Formula,

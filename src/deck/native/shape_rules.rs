@@ -17,7 +17,7 @@ use crate::plan::{Kind, Op};
 
 /// Limits on a measure. A value equal to a limit passes.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", min = 0.083 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", min = 0.083 }")]
 pub struct Range {
     of: Formula,
     min: Option<Quantity>,
@@ -92,7 +92,7 @@ pub fn length(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
 
 /// Vertices must lie on a grid. They are read as drawn, also under `--snap`.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\" }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\" }")]
 pub struct Grid {
     of: Formula,
     /// By default the grid of the process.
@@ -115,7 +115,7 @@ pub fn grid(check: &Located<Grid>, draft: &mut Draft) -> Result<()> {
 
 /// The directions of edges, and the sharpness of corners.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\", multiple_of = 45 }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\", multiple_of = 45 }")]
 pub struct Angle {
     of: Formula,
     /// 45 or 90: the directions in which edges may run.
@@ -151,7 +151,7 @@ pub fn angle(check: &Located<Angle>, draft: &mut Draft) -> Result<()> {
 
 /// The outline of a drawn polygon must not cross itself.
 #[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table such as {{ of = \"met1\" }}")]
+#[serde(deny_unknown_fields, expecting = "a table such as { of = \"met1\" }")]
 pub struct SelfCrossing {
     /// Drawn layers.
     of: Formula,
