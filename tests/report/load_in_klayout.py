@@ -39,7 +39,7 @@ def draw(path: Path, dbu: float) -> None:
     met1, via = layout.layer(68, 20), layout.layer(68, 44)
     top, bit = layout.create_cell("top " + AWKWARD), layout.create_cell(AWKWARD)
     bit.shapes(met1).insert(db.DBox(0, 0, 0.1, 1))
-    top.insert(db.DCellInstArray(bit, db.DTrans(-4, 3), db.DVector(0.2, 0), db.DVector(0, 2), 5, 2))
+    top.insert(db.DCellInstArray(bit, db.DVector(-4, 3), db.DVector(0.2, 0), db.DVector(0, 2), 5, 2))
     ring = db.DPolygon(db.DBox(0, 0, 0.9, 0.9))
     ring.insert_hole(db.DBox(0.2, 0.2, 0.3, 0.3))
     ring.insert_hole(db.DBox(0.6, 0.5, 0.7, 0.6))
