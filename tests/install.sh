@@ -9,7 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 # Unoptimised, and with the dependencies built once for all three.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$project/target}
 git clone -q "$project" "$scratch/source"
-cp "$project"/testdata/LAYOUT "$scratch/chip.gds"
+cp "$project"/testdata/demo.gds "$scratch/chip.gds"
 cat >"$scratch/deck.drc" <<'DECK'
 source($input)
 report("example", $report)

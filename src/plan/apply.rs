@@ -117,6 +117,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
 fn from_edges(op: &Op, edges: &Edges) -> Value {
     match *op {
         Op::Merge { .. } => Value::Edges(edges.united().clone()),
+        Op::Edges => Value::Edges(edges.clone()),
         Op::Raw => Value::Edges(Edges::new(edges.list().to_vec(), State::Apart)),
         Op::Filter(filter) => Value::Edges(filter::edges(edges, filter)),
         Op::Extended(by) => Value::Region(edges::extended(edges, by)),

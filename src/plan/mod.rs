@@ -7,6 +7,8 @@ mod schedule;
 mod signature;
 mod simplify;
 mod stack;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::sync::Arc;

@@ -31,10 +31,6 @@ impl Stack {
         self.layers.len() - 1
     }
 
-    pub fn layers(&self) -> &[(Conductor, Node)] {
-        &self.layers
-    }
-
     /// Shapes of these two layers are joined where they share a point.
     pub fn connect(&mut self, a: usize, b: usize) {
         let pair = [a.min(b), a.max(b)];

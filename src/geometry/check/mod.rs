@@ -9,6 +9,8 @@ mod polygons;
 mod refine;
 mod shielding;
 mod suspects;
+#[cfg(test)]
+mod tests;
 mod zone;
 
 use super::contact::Objects;

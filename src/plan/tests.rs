@@ -1,0 +1,107 @@
+//! What a plan leaves out, and that this changes no result.
+
+use std::sync::Arc;
+
+use super::apply::apply;
+use super::{Kind, Node, Op, Plan, Source, Value};
+use crate::geometry::Marker;
+use crate::geometry::options::{Boolean, Check, Contact, CornerMode, Keep, Relation, Selection};
+use crate::grid::Rect;
+use crate::layout::{Design, LayerId, Limits, write_gds};
+
+/// A plan on one cell, with these rectangles on layers 0, 1 and so on.
+fn plan(layers: &[Vec<Rect>]) -> Plan {
+    let on_layer = |(layer, rects): (u32, &Vec<Rect>)| {
+        rects.iter().map(|rect| (LayerId { layer, datatype: 0 }, rect.corners().to_vec())).collect::<Vec<_>>()
+    };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    write_gds(file.as_file(), "TOP", 0.001, (0..).zip(layers).flat_map(on_layer), []).unwrap();
+    Plan::new(Arc::new(Design::open(file.path(), None, &Limits::default()).unwrap()))
+}
+
+fn shapes(layer: u32) -> Op {
+    Op::Shapes(Source { layers: vec![LayerId { layer, datatype: 0 }], cells: Vec::new() })
+}
+
+fn two_squares() -> (Plan, [Node; 3]) {
+    let mut plan = plan(&[vec![Rect::new(0, 0, 10, 10)], vec![Rect::new(20, 0, 30, 10)]]);
+    let layers = [0, 1, 2].map(|layer| plan.add(shapes(layer), &[]).unwrap());
+    (plan, layers)
+}
+
+#[test]
+fn operations_on_an_absent_layer_fold_away() {
+    let (mut plan, [a, _, absent]) = two_squares();
+    let and = plan.add(Op::Boolean(Boolean::And), &[a, absent]).unwrap();
+    assert_eq!(*plan.step(and).0, Op::Empty(Kind::Region));
+    assert_eq!(plan.add(Op::Boolean(Boolean::Not), &[a, absent]).unwrap(), a);
+}
+
+#[test]
+fn a_repeated_expression_is_one_step() {
+    let (mut plan, [a, b, _]) = two_squares();
+    let mut add = |operation, inputs: [Node; 2]| plan.add(Op::Boolean(operation), &inputs).unwrap();
+    assert_eq!(add(Boolean::And, [a, b]), add(Boolean::And, [b, a]));
+    assert_ne!(add(Boolean::Not, [a, b]), add(Boolean::Not, [b, a]));
+}
+
+#[test]
+fn only_what_is_wanted_runs() {
+    let (mut plan, [a, b, _]) = two_squares();
+    let and = plan.add(Op::Boolean(Boolean::And), &[a, b]).unwrap();
+    let after_nothing = plan.add(Op::Holes, &[and]).unwrap();
+    plan.add(Op::Holes, &[a]).unwrap();
+    let mut ran: Vec<Node> = plan.run(&[after_nothing], &|_, _| {}).steps.iter().map(|step| step.node).collect();
+    ran.sort();
+    assert_eq!(ran, [a, b, and]);
+}
+
+#[test]
+fn an_operation_on_the_wrong_kind_of_layer_is_refused() {
+    let (mut plan, [a, ..]) = two_squares();
+    assert_eq!(plan.add(Op::FirstEdges, &[a]).unwrap_err().0, "first edges does not apply to polygons");
+}
+
+/// The markers of what later operations see.
+fn markers(value: &Value) -> Vec<Marker> {
+    value.merged().findings().map(|finding| finding.marker).collect()
+}
+
+#[test]
+fn a_random_plan_gives_what_its_steps_give_one_by_one() {
+    for seed in 0..150 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut layer = |count| {
+            let corners: Vec<_> = (0..count).map(|_| (rng.i32(0..30), rng.i32(0..30))).collect();
+            corners.into_iter().map(|(x, y)| Rect::new(x, y, x + rng.i32(1..12), y + rng.i32(1..12))).collect()
+        };
+        let mut plan = plan(&[layer(12), layer(8), layer(1)]);
+        let mut steps: Vec<(Node, Value)> = Vec::new();
+        let mut ops: Vec<(Op, usize)> = (0..4).map(|layer| (shapes(layer), 0)).collect();
+        for _ in 0..60 {
+            let contact = rng.choice([Contact::Interacting, Contact::Inside, Contact::Outside]).unwrap();
+            let selection = Selection::new(contact, rng.choice([Keep::Matching, Keep::Others]).unwrap());
+            let by = rng.i32(-2..3);
+            ops.push(match rng.u8(0..9) {
+                0..3 => (Op::Boolean(rng.choice([Boolean::And, Boolean::Or, Boolean::Not, Boolean::Xor]).unwrap()), 2),
+                3 => (Op::Select(selection), 2),
+                4 => (Op::Size { dx: by, dy: by, corners: CornerMode::Square }, 1),
+                5 => (Op::Check(Check::new(Relation::Enclosing, 3)), 2),
+                6 => (Op::Check(Check::new(Relation::Width, rng.i32(1..3))), 1),
+                7 => (rng.choice([Op::Edges, Op::SecondEdges]).unwrap(), 1),
+                _ => (Op::Join, 2),
+            });
+        }
+        for (op, count) in ops {
+            let (nodes, values): (Vec<_>, Vec<_>) = (0..count).map(|_| steps[rng.usize(..steps.len())].clone()).unzip();
+            if let Ok(node) = plan.add(op.clone(), &nodes) {
+                steps.push((node, apply(&op, &values, plan.design())));
+            }
+        }
+        let wanted: Vec<_> = steps.into_iter().filter(|_| rng.bool()).collect();
+        let outcome = plan.run(&wanted.iter().map(|step| step.0).collect::<Vec<_>>(), &|_, _| {});
+        for ((node, expected), found) in wanted.iter().zip(&outcome.values) {
+            assert_eq!(markers(found), markers(expected), "seed {seed}: {}", plan.describe(*node));
+        }
+    }
+}
