@@ -3,24 +3,11 @@
 //! Whether a box touches is a coin toss to the processor, so the work runs in phases that append to flat lists
 //! without branching on it: the leaves that each query enters, the leaves in which it finds something, the items.
 
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Lanes, pack};
+#[cfg(target_arch = "x86_64")]
+use super::x86;
 use super::{Index, Item};
 use crate::grid::Rect;
-
-/// The numbers of the set bits of each byte.
-static SET_BITS: [[u32; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let (mut rest, mut count) = (byte as u32, 0);
-        while rest != 0 {
-            table[byte][count] = rest.trailing_zeros();
-            (rest, count) = (rest & (rest - 1), count + 1);
-        }
-        byte += 1;
-    }
-    table
-};
 
 /// A list of numbers with room after its end, so that a write need not wait for the decision to keep it.
 #[derive(Default)]
@@ -32,15 +19,11 @@ struct Roomy {
 impl Roomy {
     /// Appends `16 * row + lane` for each set bit of a 16-bit mask.
     #[inline(always)]
-    fn push_lanes(&mut self, row: usize, mask: u32) {
+    fn push_lanes(&mut self, row: usize, mask: u32, pack: &impl Fn(&mut [u32], u32, u32)) {
         if self.slots.len() < self.len + LANES {
             self.slots.resize(2 * self.len + 16 * LANES, 0);
         }
-        let (room, base) = (&mut self.slots[self.len..self.len + LANES], (row * LANES) as u32);
-        let (low, high) = (mask as u8, (mask >> 8) as u8);
-        let middle = low.count_ones() as usize;
-        room[..8].copy_from_slice(&SET_BITS[usize::from(low)].map(|lane| base + lane));
-        room[middle..middle + 8].copy_from_slice(&SET_BITS[usize::from(high)].map(|lane| base + 8 + lane));
+        pack(&mut self.slots[self.len..self.len + LANES], (row * LANES) as u32, mask);
         self.len += mask.count_ones() as usize;
     }
 
@@ -77,18 +60,10 @@ impl Index {
     #[inline]
     pub(super) fn gather(&self, queries: &Queries, out: &mut Gathered) -> u32 {
         #[cfg(target_arch = "x86_64")]
-        if super::lanes::has_avx2() {
-            #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
-            // SAFETY: the processor has the features that the function enables, which is all that it requires.
-            return unsafe { self.gather_avx2(queries, out) };
+        if let Some(any) = x86::gather(self, queries, out) {
+            return any;
         }
-        self.gather_with(queries, out, Lanes::touching)
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,popcnt")]
-    fn gather_avx2(&self, queries: &Queries, out: &mut Gathered) -> u32 {
-        self.gather_with(queries, out, |lanes, rect| lanes.touching_avx2(rect))
+        self.gather_with(queries, out, Lanes::touching, pack)
     }
 
     #[inline(always)]
@@ -97,24 +72,25 @@ impl Index {
         queries: &Queries,
         out: &mut Gathered,
         touching: impl Fn(&Lanes, Rect) -> u32,
+ pack: impl Fn(&mut [u32], u32, u32),
     ) -> u32 {
         let boxes = queries.tree.levels[0][queries.leaf].grown(queries.reach.max(0));
         let (window, asking) = (boxes.bbox(), queries.tree.live(0, queries.leaf));
         let first_leaf = if queries.later_only { queries.leaf } else { 0 };
         let Gathered { nodes, children, visits, found, hits } = out;
-        nodes.push_lanes(0, 1);
+        nodes.push_lanes(0, 1, &pack);
         for level in (1..self.levels.len()).rev() {
             let (row, first) = (&self.levels[level][..], first_leaf >> (4 * (level - 1)));
             for node in nodes.take().iter().map(|&node| node as usize) {
                 let later = u32::MAX << first.saturating_sub(node * LANES).min(LANES);
-                children.push_lanes(node, touching(&row[node], window) & self.live(level, node) & later);
+                children.push_lanes(node, touching(&row[node], window) & self.live(level, node) & later, &pack);
             }
             let active = |child: usize| touching(&boxes, row[child / LANES].get(child)) & asking;
             for child in children.take().iter().map(|&child| child as usize) {
                 if level == 1 {
-                    visits.push_lanes(child, active(child));
+                    visits.push_lanes(child, active(child), &pack);
                 } else {
-                    nodes.push_lanes(child / LANES, u32::from(active(child) != 0) << (child % LANES));
+                    nodes.push_lanes(child / LANES, u32::from(active(child) != 0) << (child % LANES), &pack);
                 }
             }
         }
@@ -126,7 +102,7 @@ impl Index {
             let (leaf, query) = (visit as usize / LANES, visit as usize % LANES);
             let live = if leaf == last_leaf { last_live } else { u32::MAX };
             let wanted = if leaf == own_leaf { live & u32::MAX << 1 << query } else { live };
-            found.push_lanes(number, touching(&leaves[leaf], boxes.get(query)) & wanted);
+            found.push_lanes(number, touching(&leaves[leaf], boxes.get(query)) & wanted, &pack);
         }
 
         let mut any = 0;

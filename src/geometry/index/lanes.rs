@@ -5,7 +5,7 @@ use crate::grid::Rect;
 pub const LANES: usize = 16;
 
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub struct Lanes {
     left: [i32; LANES],
     bottom: [i32; LANES],
@@ -63,28 +63,11 @@ impl Lanes {
         (0..LANES).fold(0, |mask, lane| mask | u32::from(self.get(lane).touches(rect)) << lane)
     }
 
-    /// [`Self::touching`] in eight comparisons.
+    /// Left, bottom, right and top.
     #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    #[inline]
-    pub fn touching_avx2(&self, rect: Rect) -> u32 {
-        use std::arch::x86_64::{
-            __m256i, _mm256_castsi256_ps, _mm256_cmpgt_epi32, _mm256_movemask_ps, _mm256_or_si256, _mm256_set1_epi32,
-        };
-        let halves = |values: [i32; LANES]| bytemuck::cast::<_, [__m256i; 2]>(values);
-        let [left, bottom, right, top] = [halves(self.left), halves(self.bottom), halves(self.right), halves(self.top)];
-        let apart = |half: usize| {
-            let in_x = _mm256_or_si256(
-                _mm256_cmpgt_epi32(left[half], _mm256_set1_epi32(rect.right)),
-                _mm256_cmpgt_epi32(_mm256_set1_epi32(rect.left), right[half]),
-            );
-            let in_y = _mm256_or_si256(
-                _mm256_cmpgt_epi32(bottom[half], _mm256_set1_epi32(rect.top)),
-                _mm256_cmpgt_epi32(_mm256_set1_epi32(rect.bottom), top[half]),
-            );
-            _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(in_x, in_y))) as u32
-        };
-        (apart(0) | apart(1) << 8) ^ 0xffff
+    #[inline(always)]
+    pub fn sides(&self) -> [[i32; LANES]; 4] {
+        [self.left, self.bottom, self.right, self.top]
     }
 }
 
@@ -100,8 +83,26 @@ pub fn each(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-#[cfg(target_arch = "x86_64")]
-#[inline]
-pub fn has_avx2() -> bool {
-    is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt")
+/// Writes `base + lane` for each set bit of a 16-bit mask to the front of sixteen slots, and anything to the rest.
+#[inline(always)]
+pub fn pack(slots: &mut [u32], base: u32, mask: u32) {
+    let (low, high) = (mask as u8, (mask >> 8) as u8);
+    let middle = low.count_ones() as usize;
+    slots[..8].copy_from_slice(&SET_BITS[usize::from(low)].map(|lane| base + lane));
+    slots[middle..middle + 8].copy_from_slice(&SET_BITS[usize::from(high)].map(|lane| base + 8 + lane));
 }
+
+/// The numbers of the set bits of each byte.
+static SET_BITS: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut count) = (byte as u32, 0);
+        while rest != 0 {
+            table[byte][count] = rest.trailing_zeros();
+            (rest, count) = (rest & (rest - 1), count + 1);
+        }
+        byte += 1;
+    }
+    table
+};

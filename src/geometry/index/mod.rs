@@ -11,6 +11,8 @@ mod order;
 #[cfg(test)]
 mod tests;
 mod tree;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use rayon::prelude::*;
 

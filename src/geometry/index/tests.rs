@@ -1,7 +1,7 @@
 //! The index against tests of all pairs.
 
 use super::gather::{Gathered, Queries};
-use super::lanes::{LANES, Lanes};
+use super::lanes::{LANES, Lanes, pack};
 use super::{Fit, Index, Item};
 use crate::grid::Rect;
 use crate::grid::samples::{Sampler, pairs_between, pairs_within};
@@ -47,7 +47,7 @@ fn the_portable_code_finds_what_the_vector_code_does() {
             let queries = Queries { tree: &index, leaf, reach: 1, later_only: seed % 2 == 0 };
             let (mut chosen, mut portable) = (Gathered::default(), Gathered::default());
             index.gather(&queries, &mut chosen);
-            index.gather_with(&queries, &mut portable, Lanes::touching);
+            index.gather_with(&queries, &mut portable, Lanes::touching, pack);
             assert_eq!(chosen.hits, portable.hits, "seed {seed}");
         }
     }

@@ -118,22 +118,14 @@ impl Index {
             return;
         }
         #[cfg(target_arch = "x86_64")]
-        if super::lanes::has_avx2() {
-            #[allow(unsafe_code, reason = "AVX2 is chosen at run time; docs/performance.md has the gain")]
-            // SAFETY: the processor has the features that the function enables, which is all that it requires.
-            return unsafe { self.search_avx2(window, &mut visit) };
+        if super::x86::search(self, window, &mut visit) {
+            return;
         }
         self.search_with(window, &mut visit, Lanes::touching);
     }
 
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,popcnt")]
-    fn search_avx2(&self, window: Rect, visit: &mut impl FnMut(Item)) {
-        self.search_with(window, visit, |lanes, rect| lanes.touching_avx2(rect));
-    }
-
     #[inline(always)]
-    fn search_with(&self, window: Rect, visit: &mut impl FnMut(Item), touching: impl Fn(&Lanes, Rect) -> u32) {
+    pub(super) fn search_with(&self, window: Rect, visit: &mut impl FnMut(Item), touching: impl Fn(&Lanes, Rect) -> u32) {
         // `waiting[level]` holds the children still to enter of the current node on that level.
         let mut waiting = [0u32; 9];
         let root = self.levels.len() - 1;

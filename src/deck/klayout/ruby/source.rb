@@ -19,16 +19,16 @@ module Griddrc
         dbu, @top, counts = Link.ask(Link.json(open: { path: @path, top: source.cell }), source.line)
         @layers = counts.unpack('Q<*').each_slice(4).to_h { |row| [row.first(2), row.last(2)] }
         @dbu = dbu.to_f
-        expect_dbu(@wanted_dbu) if @wanted_dbu
+        expect_dbu(*@wanted_dbu) if @wanted_dbu
         self
       end
 
       # A deck may state its unit before it names the layout.
-      def expect_dbu(wanted)
-        @wanted_dbu = wanted
+      def expect_dbu(wanted, line = Link.line)
+        @wanted_dbu = [wanted, line]
         return if !@dbu || (wanted - @dbu).abs <= @dbu * 1e-9
 
-        Griddrc.lacks("a database unit other than the layout's, #{@dbu}")
+        Run.fail('refused', "griddrc does not support a database unit other than the layout's, #{@dbu}", line)
       end
 
       def expect(source)
