@@ -60,10 +60,13 @@ impl Contacts {
     fn add(&mut self, polygons: &Polygons, item: Item, other: Item) {
         let link = (item.object() as u32, other.object() as u32);
         if item.is_rough() || other.is_rough() {
+            let (a, b) = (polygons.get(item.object()), polygons.get(other.object()));
+            if a.is_diagonally_apart(b, 0) {
+                return;
+            }
             self.near_slants.extend([link.0, link.1]);
-            let figure = |item: Item| Figure::Polygon(polygons.get(item.object()));
             if self.links.last() == Some(&link)
-                || !contact::almost_touch(figure(item), figure(other), item.rect.clipped(other.rect))
+                || !contact::almost_touch(Figure::Polygon(a), Figure::Polygon(b), item.rect.clipped(other.rect))
             {
                 return;
             }

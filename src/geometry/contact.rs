@@ -75,6 +75,11 @@ impl Objects for Region {
 
 /// Whether one lies within the other, or two of their edges in the window pass `meet`.
 fn meet(a: Figure, b: Figure, window: Rect, meet: impl Fn(Edge, Edge) -> bool) -> bool {
+    if let (Figure::Polygon(a), Figure::Polygon(b)) = (a, b)
+        && a.is_diagonally_apart(b, 0)
+    {
+        return false;
+    }
     let near_b = b.edges_near(window);
     a.edges_near(window).into_iter().any(|edge| near_b.iter().any(|&other| meet(edge, other)))
         || a.contains(b.vertex())

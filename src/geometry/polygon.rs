@@ -48,7 +48,22 @@ impl<'a> Polygon<'a> {
     }
 
     pub fn is_slanted(self) -> bool {
-        self.shape.is_some_and(|shape| shape.slanted)
+        self.shape.is_some_and(|shape| shape.diagonals.is_some())
+    }
+
+    /// Whether a 45-degree band, wider than `reach` by any metric, lies between the two.
+    /// The boxes of slanted wires overlap those of hundreds of neighbours, and this tells them apart quickly.
+    #[inline]
+    pub(super) fn is_diagonally_apart(self, other: Self, reach: i32) -> bool {
+        let extent = |polygon: Self| {
+            let (x, y) = Point::default().to(polygon.bbox.lower_left());
+            let (width, height) = (polygon.bbox.width(), polygon.bbox.height());
+            let own = polygon.shape.and_then(|shape| shape.diagonals.as_deref());
+            let [a, b, c, d] = own.copied().unwrap_or([0, width + height, -height, width]);
+            [a + x + y, b + x + y, c + x - y, d + x - y]
+        };
+        let (a, b) = (extent(self), extent(other));
+        (a[0] - b[1]).max(b[0] - a[1]).max(a[2] - b[3]).max(b[2] - a[3]) > 2 * i64::from(reach) + 2
     }
 
     pub fn hole_count(self) -> usize {

@@ -62,17 +62,22 @@ pub fn edges_by_region(edges: &Edges, region: &Region, contact: Contact) -> Vec<
     negated(places(edges, region, if contact == Contact::Inside { Place::Outside } else { Place::Inside }))
 }
 
-/// Inside is wholly covered; outside is neither overlapped nor crossed.
+/// Inside is wholly covered; outside is neither overlapped nor crossed. Partners are not counted.
 pub fn edges_by_edges(a: &Edges, b: &Edges, contact: Contact) -> Vec<bool> {
     let list = a.list();
     if contact == Contact::Identical {
-        let known: FxHashSet<_> = b.list().iter().collect();
+        let known: FxHashSet<_> = b.merged().list().iter().collect();
         return list.iter().map(|edge| known.contains(edge)).collect();
     }
-    let found = a.join(b, 0, |found: &mut Vec<usize>, number, others| {
+    if contact == Contact::Interacting && b.state() != State::Unmerged {
+        return contact::touched(a, b);
+    }
+    let found = a.join_merged(b, |found: &mut Vec<usize>, number, others| {
         let edge = list[number];
         let is_found = if edge.is_dot() {
             others.iter().any(|other| other.contains_point(edge.from))
+        } else if contact == Contact::Interacting {
+            others.iter().any(|&other| edge.bbox().touches(other.bbox()) && edge.touches(other))
         } else if contact == Contact::Inside {
             let mut rest = Vec::new();
             subtract(edge, others, &mut rest);
@@ -82,8 +87,8 @@ pub fn edges_by_edges(a: &Edges, b: &Edges, contact: Contact) -> Vec<bool> {
         };
         found.extend(is_found.then_some(number));
     });
-    let mut matches = vec![contact != Contact::Inside; list.len()];
-    found.iter().flatten().for_each(|&number| matches[number] = contact == Contact::Inside);
+    let mut matches = vec![contact == Contact::Outside; list.len()];
+    found.iter().flatten().for_each(|&number| matches[number] = contact != Contact::Outside);
     matches
 }
 

@@ -36,7 +36,8 @@ impl Form {
             points.extend_from_slice(contour);
         }
         let (points, holes) = (points.into(), holes.into());
-        Self::Shape(Shape { bbox, points, holes, slanted, cover: Lazy::default(), edge_index: Lazy::default() })
+        let diagonals = slanted.then(|| Box::new(diagonal_extent(hull.iter().copied(), bbox.lower_left())));
+        Self::Shape(Shape { bbox, points, holes, diagonals, cover: Lazy::default(), edge_index: Lazy::default() })
     }
 }
 
@@ -46,7 +47,8 @@ pub struct Shape {
     points: Box<[Point]>,
     /// Where each hole starts in `points`.
     holes: Box<[u32]>,
-    pub(super) slanted: bool,
+    /// For a shape with a slanted edge: its [`diagonal_extent`], from the lower left corner of its box.
+    pub(super) diagonals: Option<Box<[i64; 4]>>,
     cover: Lazy<Cover>,
     edge_index: Lazy<Box<Index>>,
 }
@@ -145,6 +147,13 @@ fn few_edges_near(points: &[Point], window: Rect, visit: &mut impl FnMut(Edge)) 
         visit(Edge::new(points[at], *points.get(at + 1).unwrap_or(&points[0])));
         near &= near - 1;
     }
+}
+
+/// The least and the greatest `x + y`, then the same of `x - y`, measured from `origin`.
+pub fn diagonal_extent(points: impl Iterator<Item = Point>, origin: Point) -> [i64; 4] {
+    points.map(|point| origin.to(point)).fold([i64::MAX, i64::MIN, i64::MAX, i64::MIN], |[a, b, c, d], (x, y)| {
+        [a.min(x + y), b.max(x + y), c.min(x - y), d.max(x - y)]
+    })
 }
 
 /// The edges of a closed contour.

@@ -183,15 +183,18 @@ fn combine(op: &Op, first: &Value, second: &Value) -> Value {
 
 fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
     let (first, contact) = (first.merged(), selection.contact);
-    // Whether there is any contact does not depend on how the other layer is merged.
-    let any_contact = contact == Contact::Interacting && selection.min <= 1 && selection.max.is_none();
-    let second = if any_contact && matches!(second, Value::Region(_)) { second.clone() } else { second.merged() };
-    let matches = match (&first, &second) {
-        _ if contact == Contact::Interacting => select::interacting(first.objects(), second.objects(), selection),
+    let counts = contact == Contact::Interacting && (selection.min > 1 || selection.max.is_some());
+    let matches = match (&first, second) {
+        _ if counts => select::interacting(first.objects(), second.merged().objects(), selection),
         (Value::Edges(a), Value::Edges(b)) => select::edges_by_edges(a, b, contact),
-        (Value::Edges(edges), _) => select::edges_by_region(edges, &second.region(), contact),
-        (Value::Pairs(pairs), _) => select::pairs_by_region(pairs, &second.region(), contact),
-        _ => select::polygons(&first.region(), &second.region(), selection),
+        // Whether there is any contact does not depend on how a region is merged.
+        (_, Value::Region(b)) if contact == Contact::Interacting => select::interacting(first.objects(), b, selection),
+        _ if contact == Contact::Interacting => {
+            select::interacting(first.objects(), second.merged().objects(), selection)
+        }
+        (Value::Edges(edges), _) => select::edges_by_region(edges, &second.merged().region(), contact),
+        (Value::Pairs(pairs), _) => select::pairs_by_region(pairs, &second.merged().region(), contact),
+        _ => select::polygons(&first.region(), &second.merged().region(), selection),
     };
     first.subset(|number| selection.keep.keeps(matches[number]))
 }

@@ -75,6 +75,11 @@ pub fn among_polygons(region: &Region, gauge: &Gauge) -> Vec<Found> {
     let ordered = matches!(gauge.check.relation, Relation::Enclosing | Relation::Enclosed);
     let batches = region.index().self_join(gauge.reach(), |work: &mut Workspace, item, hits| {
         for hit in hits.iter().filter(|hit| hit.object() != item.object() && is_near(gauge, item, **hit)) {
+            if (item.is_rough() || hit.is_rough())
+                && region.polygon(item.object()).is_diagonally_apart(region.polygon(hit.object()), gauge.check.distance)
+            {
+                continue;
+            }
             let (a, b) = (item.object().min(hit.object()) as u32, item.object().max(hit.object()) as u32);
             work.later.push((a, b));
             work.later.extend(ordered.then_some((b, a)));
@@ -172,6 +177,9 @@ fn finish(first: &Region, second: &Region, gauge: &Gauge, batches: Vec<Workspace
 impl Workspace {
     fn compare(&mut self, first: &Region, second: &Region, owners: (u32, u32), gauge: &Gauge) {
         let (a, b) = (first.polygon(owners.0 as usize), second.polygon(owners.1 as usize));
+        if (a.is_slanted() || b.is_slanted()) && a.is_diagonally_apart(b, gauge.check.distance) {
+            return;
+        }
         let Self { suspects, first: near_a, second: near_b, found, .. } = self;
         near_a.clear();
         near_b.clear();

@@ -10,8 +10,8 @@ pub fn boolean(a: &Edges, b: &Edges, operation: Boolean) -> Edges {
     match operation {
         Boolean::Or => Edges::joined(&[a, b]).united().clone(),
         Boolean::Xor => Edges::joined(&[&boolean(a, b, Boolean::Not), &boolean(b, a, Boolean::Not)]),
-        Boolean::And => common(a.merged(), b.merged(), |_, _| None),
-        Boolean::Not => difference(a.merged(), b.merged()),
+        Boolean::And => common(a.merged(), b, |_, _| None),
+        Boolean::Not => difference(a.merged(), b),
     }
 }
 
@@ -27,7 +27,7 @@ pub fn intersections(a: &Edges, b: &Edges) -> Edges {
 
 fn common(a: &Edges, b: &Edges, meeting: impl Fn(Edge, Edge) -> Option<Point> + Sync) -> Edges {
     let list = a.list();
-    let parts = a.join(b, 0, |out: &mut Vec<Edge>, number, others| {
+    let parts = a.join_merged(b, |out: &mut Vec<Edge>, number, others| {
         let edge = list[number];
         if others.iter().any(|&other| holds(other, edge)) {
             return out.push(edge);
@@ -49,7 +49,7 @@ fn common(a: &Edges, b: &Edges, meeting: impl Fn(Edge, Edge) -> Option<Point> + 
 
 fn difference(a: &Edges, b: &Edges) -> Edges {
     let list = a.list();
-    let batches = a.join(b, 0, |(cut, rest): &mut (Vec<usize>, Vec<Edge>), number, others| {
+    let batches = a.join_merged(b, |(cut, rest): &mut (Vec<usize>, Vec<Edge>), number, others| {
         let edge = list[number];
         if others.iter().any(|&other| overlaps(edge, other) || (edge.is_dot() && other.contains_point(edge.from))) {
             cut.push(number);

@@ -27,6 +27,18 @@ pub fn merge(edges: &[Edge]) -> Vec<Edge> {
     merged
 }
 
+/// [`merge`] for a few horizontal and vertical edges, in place.
+#[inline]
+pub fn merge_few(edges: &mut Vec<Edge>) {
+    let line = |edge: &Edge| if edge.from.y == edge.to.y { (false, edge.from.y) } else { (true, edge.from.x) };
+    let has_partner = |at: usize| edges[..at].iter().any(|other| line(other) == line(&edges[at]));
+    if edges.len() > 8 || (1..edges.len()).any(has_partner) {
+        edges.sort_unstable_by_key(|edge| (line(edge), edge.from.min(edge.to)));
+        let sorted = std::mem::take(edges);
+        sorted.chunk_by(|a, b| line(a) == line(b)).for_each(|on_line| merge_line(on_line, edges));
+    }
+}
+
 /// Merges edges along one axis; `place` gives a point's line, and its position on it.
 fn merge_parallel(mut edges: Vec<Edge>, place: impl Fn(Point) -> (i32, i32)) -> Vec<Edge> {
     radix_sort_by_key(&mut edges, |edge| {

@@ -112,6 +112,26 @@ impl Edges {
         self.merged().list().iter().map(|edge| edge.length().round()).sum()
     }
 
+    /// As [`Self::join`] with the merged edges of `other` that touch, which may be cut short beyond the visited edge.
+    ///
+    /// What a layer merges to on an edge depends only on the edges that touch it, so the layer is not merged as a whole.
+    pub(super) fn join_merged<S: Default + Send>(
+        &self,
+        other: &Self,
+        visit: impl Fn(&mut S, usize, &[Edge]) + Sync,
+    ) -> Vec<S> {
+        let is_plain = |edges: &Self| edges.list().iter().all(|edge| !edge.is_slanted() & !edge.is_dot());
+        if other.state() != State::Unmerged || !is_plain(other) || !is_plain(self) {
+            return self.join(other.merged(), 0, visit);
+        }
+        let batches = self.join(other, 0, |(state, merged): &mut (S, Vec<Edge>), number, near| {
+            near.clone_into(merged);
+            merge::merge_few(merged);
+            visit(state, number, merged);
+        });
+        batches.into_iter().map(|batch| batch.0).collect()
+    }
+
     /// Visits each stored edge, by its number, with the stored edges of `other` within `reach`, if it has any.
     pub(super) fn join<S: Default + Send>(
         &self,

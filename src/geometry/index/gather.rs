@@ -72,7 +72,7 @@ impl Index {
         queries: &Queries,
         out: &mut Gathered,
         touching: impl Fn(&Lanes, Rect) -> u32,
- pack: impl Fn(&mut [u32], u32, u32),
+        pack: impl Fn(&mut [u32], u32, u32),
     ) -> u32 {
         let boxes = queries.tree.levels[0][queries.leaf].grown(queries.reach.max(0));
         let (window, asking) = (boxes.bbox(), queries.tree.live(0, queries.leaf));

@@ -111,6 +111,12 @@ impl Index {
         (1 << (below - node * LANES).min(LANES)) - 1
     }
 
+    pub fn touches(&self, window: Rect) -> bool {
+        let mut any = false;
+        self.search(window, |_| any = true);
+        any
+    }
+
     /// Visits the items that touch the window.
     #[inline]
     pub fn search(&self, window: Rect, mut visit: impl FnMut(Item)) {
@@ -125,7 +131,12 @@ impl Index {
     }
 
     #[inline(always)]
-    pub(super) fn search_with(&self, window: Rect, visit: &mut impl FnMut(Item), touching: impl Fn(&Lanes, Rect) -> u32) {
+    pub(super) fn search_with(
+        &self,
+        window: Rect,
+        visit: &mut impl FnMut(Item),
+        touching: impl Fn(&Lanes, Rect) -> u32,
+    ) {
         // `waiting[level]` holds the children still to enter of the current node on that level.
         let mut waiting = [0u32; 9];
         let root = self.levels.len() - 1;

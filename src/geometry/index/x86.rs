@@ -22,7 +22,8 @@ enum Vectors {
 
 /// The widest that the processor has, and that `GRIDDRC_VECTORS` allows.
 static VECTORS: LazyLock<Vectors> = LazyLock::new(|| {
-    let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt");
+    let avx2 =
+        is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("popcnt");
     match std::env::var("GRIDDRC_VECTORS").as_deref() {
         _ if !avx2 => Vectors::Portable,
         Ok("portable") => Vectors::Portable,
@@ -75,7 +76,8 @@ fn gather_avx512(index: &Index, queries: &Queries, out: &mut Gathered) -> u32 {
     };
     let numbers: __m512i = bytemuck::cast(std::array::from_fn::<u32, LANES, _>(|lane| lane as u32));
     index.gather_with(queries, out, touching, |slots, base, mask| {
-        let packed = _mm512_maskz_compress_epi32(mask as u16, _mm512_add_epi32(numbers, _mm512_set1_epi32(base as i32)));
+        let packed =
+            _mm512_maskz_compress_epi32(mask as u16, _mm512_add_epi32(numbers, _mm512_set1_epi32(base as i32)));
         slots.copy_from_slice(&bytemuck::cast::<_, [u32; LANES]>(packed));
     })
 }

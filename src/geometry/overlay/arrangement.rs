@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use super::noding::{Fragment, node};
+use super::noding::{Fragment, Round, node};
 use super::{Fill, Traced, Winding};
 use crate::geometry::options::Kissing;
 use crate::geometry::shape::straighten;
@@ -36,7 +36,16 @@ fn sweep_order(a: Edge, b: Edge) -> Ordering {
 impl Arrangement {
     /// No edge may be a dot. Edges of winding 0 need not be closed outlines; they only probe the others.
     pub fn new(edges: &[(Edge, Winding)]) -> Self {
-        let fragments = node(edges.iter().map(|entry| entry.0));
+        Self::noded(edges, Round::First)
+    }
+
+    /// For edges that are results of overlays, and meet without crossing. None of them moves.
+    pub(super) fn of_resolved(edges: &[(Edge, Winding)]) -> Self {
+        Self::noded(edges, Round::Repair)
+    }
+
+    fn noded(edges: &[(Edge, Winding)], round: Round) -> Self {
+        let fragments = node(edges.iter().map(|entry| entry.0), round);
         let mut steps: Vec<(Edge, Winding)> = fragments
             .iter()
             .map(|&Fragment { edge, source }| {
@@ -76,11 +85,16 @@ impl Arrangement {
         })
     }
 
+    /// The pieces of the result's outline, with the material on their right, in the order of the sweep.
+    pub(super) fn boundary(&self, fill: Fill) -> impl Iterator<Item = Edge> {
+        let bounding =
+            self.segments.iter().filter(move |segment| fill.covers(segment.below) != fill.covers(segment.above));
+        bounding.map(move |segment| if fill.covers(segment.below) { segment.edge } else { segment.edge.reversed() })
+    }
+
     pub(super) fn trace(&self, fill: Fill, kissing: Kissing, out: &mut Traced) {
-        let boundary = self.segments.iter().filter(|segment| fill.covers(segment.below) != fill.covers(segment.above));
-        // With the material on its right, an edge runs forward if the material is below it.
         let (lines, runs_forward): (Vec<Edge>, Vec<bool>) =
-            boundary.map(|segment| (segment.edge, fill.covers(segment.below))).unzip();
+            self.boundary(fill).map(|edge| (forward(edge), edge.from < edge.to)).unzip();
         let (mut next, mut beneath) = (vec![0; lines.len()], vec![None; lines.len()]);
         let mut fan: Vec<(usize, bool)> = Vec::new();
         sweep(&lines, |under, ending, starting| {

@@ -1,11 +1,13 @@
 //! The one routine behind merging, booleans and sizing: outlines in, the polygons of a winding rule out.
 //!
 //! Outlines without a slanted edge go through the sweep in `manhattan`; the others are cut at their crossings
-//! by `noding` and swept in `arrangement`. Callers bring only the few polygons that touch each other.
+//! by `noding` and swept in `arrangement`, in a large input only within `windows`.
+//! Callers bring only the few polygons that touch each other.
 
 mod arrangement;
 mod manhattan;
 mod noding;
+mod windows;
 
 use std::cell::RefCell;
 
@@ -15,6 +17,10 @@ use crate::grid::{Edge, Point, Rect};
 pub use arrangement::Arrangement;
 use manhattan::Sweep;
 pub use noding::crossing;
+use windows::Windows;
+
+/// With fewer edges, setting the slanted ones apart does not pay.
+const MANY_EDGES: usize = 512;
 
 /// Which operand an outline belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +119,11 @@ impl Overlay {
     /// Hands over the polygons of the result one by one, and empties the overlay.
     pub fn forms(&mut self, fill: Fill, kissing: Kissing, found: impl FnMut(Form)) {
         self.traced.clear();
-        if self.slanted {
+        let is_large = self.slanted && self.edges.len() >= MANY_EDGES && fill != Fill::NonZero;
+        let windows = is_large.then(|| Windows::over(&self.edges)).flatten();
+        if let Some(windows) = windows.filter(|windows| windows.spare_most(&self.edges)) {
+            windows.trace(&mut self.edges, fill, kissing, &mut self.traced);
+        } else if self.slanted {
             Arrangement::new(&self.edges).trace(fill, kissing, &mut self.traced);
         } else {
             self.sweep.run(&self.edges, fill, kissing);
@@ -169,6 +179,11 @@ impl Traced {
     fn close_contour(&mut self, polygon: u32) {
         let start = self.contours.last().map_or(0, |contour| contour.2);
         self.contours.push((polygon, start, self.points.len() as u32));
+    }
+
+    /// Each contour with its polygon.
+    fn each(&self) -> impl Iterator<Item = (u32, &[Point])> {
+        self.contours.iter().map(|&(polygon, start, end)| (polygon, &self.points[start as usize..end as usize]))
     }
 
     fn hand_over(&mut self, mut found: impl FnMut(Form)) {

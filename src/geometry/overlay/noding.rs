@@ -15,10 +15,9 @@ pub struct Fragment {
 }
 
 /// The fragments come in the order of their sources, and along each.
-pub fn node(edges: impl Iterator<Item = Edge>) -> Vec<Fragment> {
+pub fn node(edges: impl Iterator<Item = Edge>, mut round: Round) -> Vec<Fragment> {
     let mut fragments: Vec<_> = edges.zip(0..).map(|(edge, source)| Fragment { edge, source }).collect();
     // Bending can carry an edge over a vertex, so it is repeated until nothing moves: twice, as a rule.
-    let mut round = Round::First;
     loop {
         let (cuts, bent) = find_cuts(&fragments, round);
         fragments = cut(&fragments, cuts);
@@ -30,7 +29,7 @@ pub fn node(edges: impl Iterator<Item = Edge>) -> Vec<Fragment> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Round {
+pub enum Round {
     First,
     /// A vertex that lies on an edge cuts it, but moves nothing.
     Repair,

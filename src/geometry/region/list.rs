@@ -179,6 +179,6 @@ impl Polygons {
     }
 
     pub fn has_slanted(&self) -> bool {
-        self.shapes.iter().any(|shape| shape.slanted)
+        self.shapes.iter().any(|shape| shape.diagonals.is_some())
     }
 }

@@ -91,3 +91,19 @@ fn an_edge_that_only_ends_on_another_is_outside_it() {
     assert!(outside([5, 0, 5, 5]) && outside([10, 0, 20, 0]));
     assert!(!outside([5, -1, 5, 5]) && !outside([9, 0, 20, 0]));
 }
+
+#[test]
+fn edges_that_are_merged_only_where_they_are_met_give_the_same() {
+    for seed in 0..300 {
+        let mut soup = Soup::new(seed);
+        let a = Edges::outline(&soup.region());
+        let b = Edges::new(soup.polygons().iter().flat_map(|polygon| polygon.edges()).collect(), State::Unmerged);
+        for operation in [Boolean::And, Boolean::Not] {
+            assert_eq!(edges::boolean(&a, &b, operation).list(), edges::boolean(&a, b.merged(), operation).list());
+        }
+        for contact in [Contact::Interacting, Contact::Inside, Contact::Outside] {
+            let expected = select::edges_by_edges(&a, b.merged(), contact);
+            assert_eq!(select::edges_by_edges(&a, &b, contact), expected, "seed {seed}, {contact:?}");
+        }
+    }
+}

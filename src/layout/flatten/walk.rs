@@ -1,7 +1,9 @@
 //! The placements of the cells that draw on some layers, among the cells that a filter selects.
 
 use super::Glob;
+use super::drawing::has_slanted;
 use crate::geometry::Transform;
+use crate::grid::Rect;
 use crate::layout::{CellId, Design, Drawing, Figure, LayerId};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +22,15 @@ struct CellFacts {
     flat: [u64; 2],
     /// How often it appears in the flat top cell.
     copies: u64,
+    /// No shape in or under it has a slanted edge, or is placed at an odd angle or magnified.
+    manhattan: bool,
+}
+
+/// Where a walk goes after a cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Next {
+    Children,
+    Siblings,
 }
 
 pub struct Selected<'a> {
@@ -45,12 +56,17 @@ impl<'a> Selected<'a> {
             let choice = filter.iter().rev().find(|(glob, _)| glob.matches(name)).map(|entry| entry.1);
             let own = selected.drawings(id).map(|drawing| count(drawing, content)).fold(0, u64::saturating_add);
             let mut flat = [0, own];
-            for (child, copies) in children(id) {
-                let below = selected.cells[child].flat;
-                flat = [0, 1].map(|state| flat[state].saturating_add(below[state].saturating_mul(copies)));
+            let mut manhattan = content == Content::Labels || !selected.drawings(id).any(has_slanted);
+            for placement in &design.layout.cells[id].placements {
+                let below = &selected.cells[placement.cell];
+                if below.flat != [0; 2] {
+                    flat = [0, 1]
+                        .map(|state| flat[state].saturating_add(below.flat[state].saturating_mul(placement.copies())));
+                    manhattan &= below.manhattan && placement.transform.orientation().is_some();
+                }
             }
             let flat = choice.map_or(flat, |choice| [flat[usize::from(choice)]; 2]);
-            selected.cells[id] = CellFacts { choice, own, flat, copies: u64::from(id == design.top) };
+            selected.cells[id] = CellFacts { choice, own, flat, manhattan, copies: u64::from(id == design.top) };
         }
         for &id in design.bottom_up.iter().rev() {
             for (child, copies) in children(id) {
@@ -66,8 +82,26 @@ impl<'a> Selected<'a> {
         self.cells[self.design.top].flat[1]
     }
 
-    pub(super) fn cell_count(&self) -> usize {
-        self.cells.len()
+    /// The same in and under a selected cell.
+    pub(super) fn count_in(&self, cell: CellId) -> u64 {
+        self.cells[cell].flat[1]
+    }
+
+    pub(super) fn top(&self) -> CellId {
+        self.design.top
+    }
+
+    /// Of all layers.
+    pub(super) fn bbox(&self, cell: CellId) -> Rect {
+        self.design.cell_boxes[cell].unwrap_or_default()
+    }
+
+    pub(super) fn draws(&self, cell: CellId) -> bool {
+        self.cells[cell].own > 0
+    }
+
+    pub(super) fn is_manhattan(&self, cell: CellId) -> bool {
+        self.cells[cell].manhattan
     }
 
     pub(super) fn copies(&self, cell: CellId) -> u64 {
@@ -81,7 +115,17 @@ impl<'a> Selected<'a> {
 
     /// Visits each selected placement of a cell that draws something itself.
     pub(super) fn walk(&self, mut visit: impl FnMut(CellId, &Transform)) {
-        self.walk_from(self.design.top, &Transform::IDENTITY, true, &mut visit);
+        self.walk_under(self.design.top, |cell, transform| {
+            if self.draws(cell) {
+                visit(cell, transform);
+            }
+            Next::Children
+        });
+    }
+
+    /// Visits a cell and each selected placement under it that holds something, in that cell's coordinates.
+    pub(super) fn walk_under(&self, root: CellId, mut visit: impl FnMut(CellId, &Transform) -> Next) {
+        self.walk_from(root, &Transform::IDENTITY, true, &mut visit);
     }
 
     /// The limit on nesting bounds this recursion.
@@ -90,15 +134,12 @@ impl<'a> Selected<'a> {
         cell: CellId,
         transform: &Transform,
         parent_is_in: bool,
-        visit: &mut impl FnMut(CellId, &Transform),
+        visit: &mut impl FnMut(CellId, &Transform) -> Next,
     ) {
         let facts = &self.cells[cell];
         let is_in = facts.choice.unwrap_or(parent_is_in);
         let own = if is_in { facts.own } else { 0 };
-        if own > 0 {
-            visit(cell, transform);
-        }
-        if facts.flat[usize::from(parent_is_in)] == own {
+        if (is_in && visit(cell, transform) == Next::Siblings) || facts.flat[usize::from(parent_is_in)] == own {
             return;
         }
         let placements = self.design.layout.cells[cell].placements.iter();

@@ -1,0 +1,116 @@
+//! Places the polygons of cells in the top cell.
+//!
+//! A cell's polygons are turned once for each orientation in which it appears; each placement then only shifts boxes
+//! and shares the shapes. For a merged layer, a cell that repeats is merged once with all that it places. That hides
+//! its inner edges, which would bend a slanted edge that crosses them, so it is done only clear of those.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::drawing::{each_outline, push_at_any_angle, push_drawing, push_turned};
+use super::walk::{Next, Selected};
+use crate::geometry::{Adopted, Fit, Index, Item, Polygons, Region, Transform, ring};
+use crate::grid::{Edge, Point, Rect};
+use crate::layout::CellId;
+
+/// The flat polygons one by one, as drawn.
+pub fn drawn(selected: &Selected) -> Polygons {
+    Placer { selected, merges: false, wholes: FxHashMap::default() }.flatten(selected.top(), &Index::default())
+}
+
+/// Polygons with the same union as the drawn ones.
+pub fn partly_merged(selected: &Selected) -> Polygons {
+    Placer { selected, merges: true, wholes: FxHashMap::default() }.flatten(selected.top(), &slants(selected))
+}
+
+struct Placer<'a> {
+    selected: &'a Selected<'a>,
+    merges: bool,
+    /// Cells that are merged with all that they place.
+    wholes: FxHashMap<CellId, Rc<Polygons>>,
+}
+
+/// A cell's polygons in one orientation, as they lie when the cell is at `origin`.
+struct Turned {
+    polygons: Polygons,
+    adopted: Adopted,
+    origin: Point,
+}
+
+impl Placer<'_> {
+    fn flatten(&mut self, root: CellId, slants: &Index) -> Polygons {
+        let selected = self.selected;
+        let mut flat = Polygons::with_capacity(selected.count_in(root) as usize);
+        let mut known: FxHashMap<(CellId, usize, bool), Turned> = FxHashMap::default();
+        selected.walk_under(root, |cell, transform| {
+            let drawings = || selected.drawings(cell);
+            if cell == root {
+                drawings().for_each(|drawing| push_drawing(drawing, &mut flat));
+                return Next::Children;
+            }
+            let Some(orientation) = transform.orientation() else {
+                drawings().for_each(|drawing| push_at_any_angle(drawing, transform, &mut flat));
+                return Next::Children;
+            };
+            let repeats = selected.copies(cell) / 2 >= selected.copies(root) && selected.count_in(cell) > 1;
+            let whole = self.merges
+                && repeats
+                && selected.is_manhattan(cell)
+                && (slants.is_empty() || !slants.touches(transform.apply_to_box(selected.bbox(cell))));
+            if !whole && selected.copies(cell) == 1 {
+                drawings().for_each(|drawing| push_turned(drawing, transform, &mut flat));
+            } else if whole || selected.draws(cell) {
+                let origin = Point::new(transform.dx as i64 as i32, transform.dy as i64 as i32);
+                let turned = known.entry((cell, orientation, whole)).or_insert_with(|| {
+                    let polygons =
+                        if whole { self.whole(cell).oriented(transform) } else { own(selected, cell, transform) };
+                    Turned { adopted: flat.adopt(&polygons), polygons, origin }
+                });
+                flat.place(&turned.polygons, turned.adopted, 0..turned.polygons.len(), turned.origin.shift_to(origin));
+            }
+            if whole { Next::Siblings } else { Next::Children }
+        });
+        flat
+    }
+
+    /// Each level of this recursion has at least twice the copies of the one above, so it stays shallow.
+    fn whole(&mut self, cell: CellId) -> Rc<Polygons> {
+        if !self.wholes.contains_key(&cell) {
+            let merged = Region::union_of(self.flatten(cell, &Index::default())).polygons().compacted();
+            self.wholes.insert(cell, Rc::new(merged));
+        }
+        self.wholes[&cell].clone()
+    }
+}
+
+/// Resolved where they lie, since the crossings of slanted edges round differently in each orientation.
+fn own(selected: &Selected, cell: CellId, transform: &Transform) -> Polygons {
+    let mut drawn = Polygons::default();
+    selected.drawings(cell).for_each(|drawing| push_turned(drawing, transform, &mut drawn));
+    drawn
+}
+
+/// Boxes around the slanted edges of the flat layer.
+fn slants(selected: &Selected) -> Index {
+    let (mut own, mut items) = (FxHashMap::<CellId, Vec<Rect>>::default(), Vec::new());
+    let mut add = |rect: Rect| items.push(Item::new(rect.grown(1), 0, Fit::Rough));
+    selected.walk_under(selected.top(), |cell, transform| {
+        if transform.orientation().is_none() {
+            add(transform.apply_to_box(selected.bbox(cell).grown(1)));
+            return Next::Siblings;
+        } else if selected.is_manhattan(cell) {
+            return Next::Siblings;
+        }
+        let boxes = own.entry(cell).or_insert_with(|| {
+            let mut boxes = Vec::new();
+            let mut outline =
+                |outline: &[Point]| boxes.extend(ring(outline).filter(|edge| edge.is_slanted()).map(Edge::bbox));
+            selected.drawings(cell).for_each(|drawing| each_outline(drawing, &mut outline));
+            boxes
+        });
+        boxes.iter().for_each(|&rect| add(transform.apply_to_box(rect)));
+        Next::Children
+    });
+    Index::new(&items)
+}
