@@ -73,7 +73,9 @@ def main() -> int:
     medians = {contender: statistics.median(one[contender][0] for one in rounds) for contender in contenders}
     for contender in contenders:
         print(f"{contender:<13} {medians[contender]:7.3f} s  {rounds[0][contender][1]} nets")
-    print(f"griddrc is {min(medians[mode] for mode in MODES) / medians['griddrc']:.1f} times as fast as the better mode")
+    print(
+        f"griddrc is {min(medians[mode] for mode in MODES) / medians['griddrc']:.1f} times as fast as the better mode"
+    )
     return int(len({count for one in rounds for _, count in one.values()}) > 1)
 
 

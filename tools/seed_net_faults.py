@@ -141,7 +141,9 @@ def main() -> int:
     parser.add_argument("layout", type=Path)
     parser.add_argument("verilog", type=Path)
     parser.add_argument("--rules", default="sky130")
-    parser.add_argument("--stack", default="67/20,67/44,68/20,68/44,69/20,69/44,70/20,70/44,71/20", help="metals and cuts")
+    parser.add_argument(
+        "--stack", default="67/20,67/44,68/20,68/44,69/20,69/44,70/20,70/44,71/20", help="metals and cuts"
+    )
     parser.add_argument("--label-datatype", type=int, default=5)
     parser.add_argument("--faults", type=int, default=120)
     parser.add_argument("--seed", type=int, default=1)

@@ -18,7 +18,7 @@ import jsonschema
 from klayout import db, rdb
 
 SCHEMA = Path(__file__).parents[2] / "schema" / "report.schema.json"
-AWKWARD = "it's <b>&\"a\\b\": 1"
+AWKWARD = 'it\'s <b>&"a\\b": 1'
 DECK = f"""
 process = {{ name = "example" }}
 layers = {{ met1 = "68/20", via = "68/44", empty = "1/0" }}
@@ -70,7 +70,9 @@ def main(griddrc: str) -> None:
             (folder / "deck.toml").write_text(DECK)
             (folder / "waivers.toml").write_text("waiver = [{ box = [-4, 3, -3.9, 4], reason = 'Accepted' }]")
             command = [griddrc, "check", "chip.gds", "--rules=deck.toml", "--waivers=waivers.toml", "--format=json"]
-            run = subprocess.run([*command, "--report=r.lyrdb", "--report=r.rve"], cwd=folder, capture_output=True)
+            run = subprocess.run(
+                [*command, "--report=r.lyrdb", "--report=r.rve"], cwd=folder, capture_output=True, check=False
+            )
             assert run.returncode == 1, run.stderr.decode()
             report = json.loads(run.stdout)
             jsonschema.validate(report, json.loads(SCHEMA.read_text()))

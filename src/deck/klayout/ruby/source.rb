@@ -32,7 +32,7 @@ module Griddrc
       end
 
       def expect(source)
-        open(source)
+        self.open(source)
         path = source.path
         cell = source.cell
         Griddrc.lacks("a second layout, `#{path}`") unless path == @path || File.identical?(path, @path)
