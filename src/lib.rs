@@ -29,6 +29,12 @@ pub mod scanline;
 #[doc(hidden)]
 pub use cli::main;
 
+/// For `benches/` alone; no part of the library's interface.
+#[doc(hidden)]
+pub mod benchmarking {
+    pub use crate::geometry::{Fit, Index, Item};
+}
+
 /// Entry points of the targets in `fuzz/`.
 #[cfg(fuzzing)]
 pub mod fuzzing {

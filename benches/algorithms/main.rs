@@ -71,6 +71,8 @@ impl Row {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments = Arguments::parse();
+    // Only this thread's time is counted, so parallel loops have to stay on it.
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     let layer = arguments.layout.as_ref().map(|path| layer::read(path, &arguments.layer)).transpose()?;
     match &layer {
         Some(shapes) => eprintln!("layer {}: {} shapes", arguments.layer, shapes.len()),

@@ -82,6 +82,10 @@ impl Pairs {
         self.sum = self.sum.wrapping_add(mixed ^ mixed >> 32);
     }
 
+    pub fn and(self, other: Self) -> Self {
+        Self { count: self.count + other.count, sum: self.sum.wrapping_add(other.sum) }
+    }
+
     pub fn count(&self) -> u64 {
         self.count
     }

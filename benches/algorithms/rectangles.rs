@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use griddrc::benchmarking::{Fit, Index, Item};
 use griddrc::grid::{DisjointSets, Edge, Point, Rect};
 use griddrc::scanline::{
     boundary_pairs, closure, components, components_by_trie, orthogonal_crossings, points_in_rects,
@@ -26,6 +27,8 @@ pub const CASES: &[Case] = &[
         run: |input| against(|| pairs!(touching_pairs, &input.rects), touching_by_rtree(input)),
     },
     Case { name: "touching_pairs_between", rival: "R-tree", run: two_sets },
+    Case { name: "touching_pairs_between", rival: "the checker's trees, built for it", run: two_new_trees },
+    Case { name: "touching_pairs_between", rival: "the checker's trees, kept", run: two_kept_trees },
     Case {
         name: "points_in_rects_by_trie",
         rival: "R-tree",
@@ -69,6 +72,28 @@ fn components_by_rtree(input: &Input) -> Timed {
 fn two_sets(input: &Input) -> Times {
     let [a, b] = halves(&input.rects);
     race(|| pairs!(touching_pairs_between, &a, &b), || pairs!(rtree::between, a.iter().copied(), b.iter().copied()))
+}
+
+fn tree(rects: &[Rect]) -> Index {
+    Index::new(&Vec::from_iter(rects.iter().enumerate().map(|(number, &rect)| Item::new(rect, number, Fit::Whole))))
+}
+
+fn joined(a: &Index, b: &Index) -> Pairs {
+    let add = |pairs: &mut Pairs, item: Item, hits: &[Item]| {
+        hits.iter().for_each(|hit| pairs.add(item.object(), hit.object()));
+    };
+    a.join(b, 0, add).into_iter().fold(Pairs::default(), Pairs::and)
+}
+
+fn two_new_trees(input: &Input) -> Times {
+    let [a, b] = halves(&input.rects);
+    race(|| pairs!(touching_pairs_between, &a, &b), || joined(&tree(&a), &tree(&b)))
+}
+
+fn two_kept_trees(input: &Input) -> Times {
+    let [a, b] = halves(&input.rects);
+    let (first, second) = (tree(&a), tree(&b));
+    race(|| pairs!(touching_pairs_between, &a, &b), || joined(&first, &second))
 }
 
 fn boundaries(Input { rects, .. }: &Input) -> Times {

@@ -147,7 +147,7 @@ fn demand_shapes(design: &Design, rule_set: &RuleSet) -> Result<(), Failure> {
     let drawn: Vec<String> = design.layers.keys().filter(|layer| is_drawn(layer)).map(LayerId::to_string).collect();
     let cure = match drawn.len() {
         0 => "it has no shapes at all, so check --top".to_owned(),
-        ..=LAYERS_NAMED => format!("it draws on {}, so check --rules and --top", drawn.join(", ")),
+        1..=LAYERS_NAMED => format!("it draws on {}, so check --rules and --top", drawn.join(", ")),
         _ => format!("it draws on {} and more, so check --rules and --top", drawn[..LAYERS_NAMED].join(", ")),
     };
     let (file, top) = (&design.layout.origin.name, &design.layout.cells[design.top].name);

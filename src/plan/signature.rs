@@ -119,10 +119,11 @@ impl Selection {
 }
 
 fn selects(contact: Contact, first: Kind, second: Kind) -> bool {
-    match (contact, first, second) {
-        (Contact::Interacting, ..) | (_, Kind::Region, Kind::Region) => true,
-        (Contact::Inside | Contact::Outside, Kind::Edges | Kind::Pairs, Kind::Region) => true,
-        (Contact::Inside | Contact::Outside | Contact::Identical, Kind::Edges, Kind::Edges) => true,
+    match (first, second) {
+        _ if contact == Contact::Interacting => true,
+        (Kind::Region, Kind::Region) => true,
+        (Kind::Edges | Kind::Pairs, Kind::Region) => matches!(contact, Contact::Inside | Contact::Outside),
+        (Kind::Edges, Kind::Edges) => matches!(contact, Contact::Inside | Contact::Outside | Contact::Identical),
         _ => false,
     }
 }

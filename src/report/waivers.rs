@@ -3,20 +3,24 @@
 //! A cell pattern is tried on the cell that owns a violation and on those above it. A violation between a macro and
 //! the wiring over it is owned by the cell that holds both, so a waiver on the macro does not reach it.
 
+use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Deserialize;
 use toml::Spanned;
+use toml::de::{DeTable, Deserializer};
 
 use super::computed::{Computed, Standing, map_in_batches};
 use super::model::WaiverCount;
 use super::{NamePattern, ReportError};
+use crate::deck::native::{Fault, Quantity, Text, decode, render};
 use crate::grid::Rect;
 use crate::layout::{Design, Instance};
 
 /// The version of the file format.
 const VERSION: u32 = 1;
+const MOST_BYTES: u64 = 256 << 20;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -32,7 +36,7 @@ struct Entry {
     rule: Option<Patterns>,
     cell: Option<Patterns>,
     #[serde(rename = "box")]
-    area: Option<Vec<f64>>,
+    area: Option<Vec<Quantity>>,
     #[serde(default)]
     reason: String,
 }
@@ -62,19 +66,22 @@ struct Waiver {
 impl Waivers {
     pub fn load(path: &Path) -> Result<Self, ReportError> {
         let name = path.display().to_string();
-        let bytes = std::fs::read(path).map_err(|cause| ReportError(format!("cannot read {name}: {cause}")))?;
-        let text = str::from_utf8(&bytes).ok().filter(|text| !text.contains('\0'));
-        let text = text.ok_or_else(|| ReportError(format!("{name} is not UTF-8 text; save it in that encoding")))?;
-        Self::parse(&name, &text.trim_start_matches('\u{feff}').replace("\r\n", "\n"))
+        let mut bytes = Vec::new();
+        (std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)))
+            .map_err(|cause| ReportError(format!("cannot read {name}: {cause}")))?;
+        if bytes.len() as u64 == MOST_BYTES {
+            return Err(ReportError(format!("{name} is too large for a file of waivers; check --waivers")));
+        }
+        let content = decode(&bytes)
+            .map_err(|line| ReportError(format!("{name}: line {line} is not text in UTF-8; save the file as UTF-8")))?;
+        let text = [Text { path: name, content: content.into(), base: 0 }];
+        Self::parse(&text[0]).map_err(|fault| ReportError(render(fault, &text).to_string()))
     }
 
-    fn parse(name: &str, text: &str) -> Result<Self, ReportError> {
-        let mistake = |span, message: &str| {
-            let excerpt = Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(span));
-            ReportError(Renderer::plain().render(&[Level::ERROR.primary_title(message).element(excerpt)]))
-        };
-        let file: WaiverFile =
-            toml::from_str(text).map_err(|error| mistake(error.span().unwrap_or_default(), error.message()))?;
+    fn parse(source: &Text) -> Result<Self, Fault> {
+        let (text, mistake) = (&*source.content, |span: Range<usize>, message: &str| Fault::at(span.into(), message));
+        let table = DeTable::parse(text).map_err(|error| Fault::from_toml_in(&error, source))?;
+        let file = WaiverFile::deserialize(Deserializer::from(table)).map_err(|error| Fault::from_toml(&error, 0))?;
         if let Some(version) = file.version.filter(|version| *version.get_ref() != VERSION) {
             return Err(mistake(version.span(), &format!("this griddrc reads waivers of version {VERSION}")));
         }
@@ -137,11 +144,10 @@ impl Waiver {
         if entry.rule.is_none() && entry.cell.is_none() && entry.area.is_none() {
             return Err("this waiver would waive everything; give it a `rule`, a `cell` or a `box`");
         }
-        let area = match entry.area.as_deref() {
+        let sides = entry.area.map(|sides| sides.into_iter().map(Quantity::micrometres).collect::<Vec<_>>());
+        let area = match sides.as_deref() {
             None => None,
-            Some(&[x1, y1, x2, y2]) if [x1, y1, x2, y2].iter().all(|side| side.is_finite()) => {
-                Some([x1.min(x2), y1.min(y2), x1.max(x2), y1.max(y2)])
-            }
+            Some(&[Some(x1), Some(y1), Some(x2), Some(y2)]) => Some([x1.min(x2), y1.min(y2), x1.max(x2), y1.max(y2)]),
             Some(_) => {
                 return Err("the box of this waiver is not four numbers; write [left, bottom, right, top] in µm");
             }

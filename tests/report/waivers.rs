@@ -23,6 +23,7 @@ fn every_condition_of_a_waiver_must_hold() {
         ("cell = 'bit'\nrule = 'm1.2'", [0, 0, 0, 0, 0]),
         ("cell = 'bit'\nbox = [0, 0, 1.1, 6]", [2, 0, 0, 0, 0]),
         ("box = [0.32, 1, 0.2, 0]", [0, 1, 0, 0, 0]),
+        ("box = ['200 nm', '0', '0.32um', 1]", [0, 1, 0, 0, 0]),
         ("box = [0.2, 0, 0.3199, 1]", [0, 0, 0, 0, 0]),
     ] {
         assert_eq!(counts(&sandbox, waiver).1, json!(waived), "{waiver}");
@@ -78,6 +79,7 @@ fn a_mistake_in_a_waiver_is_shown_with_its_line() {
         "[[waiver]]\nbox = [0, 0, 1]\nreason = 'x'",
         "[[waivers]]",
         "version = 2",
+        "```toml",
     ];
     assert_snapshot!(mistakes.map(|text| refusal(check(sandbox.write("w.toml", text), "--waivers w.toml"))).join("\n"));
 }

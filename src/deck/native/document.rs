@@ -49,28 +49,8 @@ pub fn read_first(rules: &Path) -> Result<Text> {
     files::read(rules, Path::new(""), None).map(|(path, content)| Text { path, content, base: 0 })
 }
 
-/// The cure for what pasting from a document or a chat leaves in a line, or for a value without its quotes.
-fn cure(content: &str, place: usize) -> Option<&'static str> {
-    let (before, after) = content.split_at_checked(place)?;
-    let line = content[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next()?;
-    if line.contains(['“', '”', '‘', '’']) {
-        Some("replace the curly quotes with plain ones: \"")
-    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
-        Some("this line has a no-break space or another special one; replace it with a plain space")
-    } else if line.starts_with("```") {
-        Some("this is a Markdown fence, not a part of the deck; remove it")
-    } else if after.starts_with(|c: char| c.is_ascii_digit()) {
-        Some("a layer, or a number with a unit, needs quotes: \"68/20\", \"140 nm\"")
-    } else {
-        None
-    }
-}
-
 fn parse(text: &Text) -> Result<Tree<'_>> {
-    let table = DeTable::parse(&text.content).map_err(|error| {
-        let cure = error.span().and_then(|span| cure(&text.content, span.start));
-        cure.into_iter().fold(Fault::from_toml(&error, text.base), Fault::help)
-    })?;
+    let table = DeTable::parse(&text.content).map_err(|error| Fault::from_toml_in(&error, text))?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
 }
 

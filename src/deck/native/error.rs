@@ -63,6 +63,12 @@ impl Fault {
         }
     }
 
+    /// As [`Self::from_toml`], with the cure for the usual slips in typing and pasting.
+    pub fn from_toml_in(error: &toml::de::Error, text: &Text) -> Self {
+        let cure = error.span().and_then(|span| cure(&text.content, span.start));
+        cure.into_iter().fold(Self::from_toml(error, text.base), Self::help)
+    }
+
     /// Rewords an error of the TOML reader, whose places count from `base`.
     pub fn from_toml(error: &toml::de::Error, base: usize) -> Self {
         let span = error.span().map(|range| Span::from(base + range.start..base + range.end));
@@ -73,6 +79,23 @@ impl Fault {
         });
         let fault = unknown.unwrap_or_else(|| Self::new(in_our_words(message)));
         Self { span, ..fault }
+    }
+}
+
+/// The cure for what pasting from a document or a chat leaves in a line, or for a value without its quotes.
+fn cure(content: &str, place: usize) -> Option<&'static str> {
+    let (before, after) = content.split_at_checked(place)?;
+    let line = content[before.rfind('\n').map_or(0, |end| end + 1)..].lines().next()?;
+    if line.contains(['“', '”', '‘', '’']) {
+        Some("replace the curly quotes with plain ones: \"")
+    } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+        Some("this line has a no-break space or another special one; replace it with a plain space")
+    } else if line.starts_with("```") {
+        Some("this is a Markdown fence, not TOML; remove it")
+    } else if after.starts_with(|c: char| c.is_ascii_digit()) {
+        Some("a layer, or a number with a unit, needs quotes: \"68/20\", \"140 nm\"")
+    } else {
+        None
     }
 }
 

@@ -36,8 +36,9 @@ mod template;
 use std::collections::BTreeMap;
 use std::path::Path;
 
-pub use error::DeckError;
-pub use files::BUILT_IN;
+pub use error::{DeckError, Fault, Text, render};
+pub use files::{BUILT_IN, decode};
+pub use quantity::Quantity;
 pub use switches::Switch;
 
 use super::RuleSet;
@@ -46,7 +47,6 @@ use crate::nets::op::LabelRules;
 use crate::plan::{Node, Plan};
 use compile::Compiled;
 use document::Document;
-use error::{Text, render};
 
 /// Which geometry the rules measure. Grid rules always read it as drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -95,6 +95,11 @@ impl Quantity {
         Fault::at(self.span, format!("this unit is not one of {what}")).help(format!("write {examples}"))
     }
 
+    /// `None` unless it is a length that does not depend on the layout's unit.
+    pub fn micrometres(self) -> Option<f64> {
+        self.signed_length().ok().filter(|length| length.counts == Counts::Micrometres).map(|length| tidy(length.value))
+    }
+
     pub fn signed_length(self) -> Result<Length> {
         let (value, counts) = match self.suffix {
             Suffix::None => (self.number, Counts::Micrometres),

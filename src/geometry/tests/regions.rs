@@ -8,6 +8,8 @@ use crate::grid::Rect;
 
 const SEEDS: u64 = 240;
 
+type Twin<'a> = &'a dyn Fn(&Squares) -> bool;
+
 /// The polygons are the connected parts of these squares, and the index covers each exactly.
 #[track_caller]
 fn assert_merged(region: &Region, expected: &Squares, seed: u64) {
@@ -82,7 +84,7 @@ fn selections_count_their_partners() {
             let count = others.iter().filter(|other| !other.is_disjoint(own)).count() as u32;
             count >= min && max.is_none_or(|max| count <= max)
         };
-        let twins: [(Contact, &dyn Fn(&Squares) -> bool); 5] = [
+        let twins: [(Contact, Twin); 5] = [
             (Contact::Interacting, &|own| counted(&grown(own, 1, 1))),
             (Contact::Overlapping, &counted),
             (Contact::Inside, &|own| own.is_subset(&all)),

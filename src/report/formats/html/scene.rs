@@ -15,6 +15,8 @@ use crate::grid::{Point, Rect};
 use crate::layout::{CellId, Design, Drawing, Figure, Repetition};
 use crate::report::model::{Bbox, Summary};
 
+type Outline = Vec<[i32; 2]>;
+
 const MOST_BYTES_OF_A_WHOLE_LAYOUT: usize = 2 << 20;
 const MOST_BYTES: usize = 12 << 20;
 /// A shape with no more copies than this is written out copy by copy.
@@ -39,7 +41,7 @@ pub struct Scene {
 #[derive(Default)]
 struct Contents {
     /// A position among the report's layers, with rectangles and outlines.
-    layers: Vec<(usize, Vec<Rect>, Vec<Vec<[i32; 2]>>)>,
+    layers: Vec<(usize, Vec<Rect>, Vec<Outline>)>,
     placements: Vec<Placed>,
 }
 
