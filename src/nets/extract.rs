@@ -186,6 +186,12 @@ impl Layer {
         polygons_at(&self.region, at).first().map(|&polygon| self.net_of[polygon] as usize)
     }
 
+    /// The net at the point, or else one unit from it: the rounded end of a marker can lie just off a slanted edge.
+    pub fn net_near(&self, at: Point) -> Option<usize> {
+        let around = Rect::spanning(at, at).grown(1).corners();
+        [at].into_iter().chain(around).find_map(|point| self.net_at(point))
+    }
+
     /// Each label that lies on a polygon of the other layer, with that polygon.
     fn labels_on<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (usize, usize)> {
         self.labels

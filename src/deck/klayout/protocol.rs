@@ -29,6 +29,12 @@ pub enum Message {
     Stack(usize, StackChange),
     /// Adds a step: the nets of this set of connections as it is now.
     Extract(usize),
+    /// Reply: the number of the net at a point on a layer of this extraction, or nothing.
+    Probe {
+        nets: Step,
+        layer: usize,
+        at: [i32; 2],
+    },
     /// Reply: each step's number.
     Totals(Vec<Step>),
     /// Reply: left, bottom, right and top, or nothing for an empty layer.

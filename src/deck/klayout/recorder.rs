@@ -8,10 +8,11 @@ use super::protocol::{self, Message, Reply, StackChange, Step};
 use super::{DeckReport, cell_boxes, objects};
 use crate::deck::{Limit, Part, Rule, RuleSet};
 use crate::geometry::options::{Keep, Measure};
+use crate::grid::Point;
 use crate::layout::LayerId;
 use crate::nets::NetOp;
 use crate::nets::op::{Conductor, NetCheck};
-use crate::plan::{Node, Op, Plan, Stack};
+use crate::plan::{Node, Op, Plan, Stack, Value};
 
 pub struct Recorder<'a> {
     plan: &'a mut Plan,
@@ -46,6 +47,11 @@ impl<'a> Recorder<'a> {
                 self.measured = true;
                 let value = self.plan.value(self.node(step)?);
                 return Ok(Some(objects::encode(&value, which, unit, self.dbu_um())));
+            }
+            Message::Probe { nets, layer, at: [x, y] } => {
+                let Value::Nets(nets) = self.plan.value(self.node(nets)?) else { return Ok(Some(Vec::new())) };
+                let net = nets.layers.get(layer).ok_or(OUT_OF_STEP)?.net_near(Point::new(x, y));
+                return Ok(Some(Vec::from_iter(net.map(|net| net.to_string().into_bytes()))));
             }
             Message::Step(op, inputs) => self.add(op, &inputs)?,
             Message::Pick { step, which, verdicts } => {

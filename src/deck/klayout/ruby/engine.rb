@@ -96,7 +96,7 @@ module DRC
     def perimeter_only(layer, thickness) = Griddrc::Netter::Amount.new(layer, 0.0, thickness.to_f)
     def area_and_perimeter(layer, thickness) = Griddrc::Netter::Amount.new(layer, 1.0, thickness.to_f)
 
-    %i[connect connect_global connect_implicit clear_connections netlist name name_prefix antenna_check
+    %i[connect connect_global connect_implicit clear_connections netlist l2n_data name name_prefix antenna_check
        evaluate_nets].each do |name|
       define_method(name) { |*arguments| Griddrc::Netter.default.public_send(name, *arguments) }
     end

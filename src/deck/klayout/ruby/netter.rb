@@ -31,6 +31,10 @@ module Griddrc
         end
       end
 
+      def connected_layer(data)
+        @layers[data.step || data] || Griddrc.lacks('probing a layer that is not connected')
+      end
+
       # A change that leaves the nets as they were.
       def change(what)
         Link.tell(Link.json(stack: [@number, what]))
@@ -88,6 +92,7 @@ module Griddrc
 
     # Decks call this to extract early. Nets are extracted when a rule needs them; the netlist itself is not offered.
     def netlist = Netlist.new
+    def l2n_data = Probe.new(stack)
 
     # Names matter only in netlist files.
     def name(_layer, _name, *) = nil
@@ -121,6 +126,20 @@ module Griddrc
     def diode(layer, per_area)
       effect = per_area.zero? ? :exempts : { raises: { by: 0.0, per_area: per_area } }
       { layer: stack.layer(Arguments.region(layer)), effect: effect }
+    end
+  end
+
+  # What `l2n_data` gives. It only tells the net at a point.
+  class Probe
+    # All nets are in the one circuit of the flat layout.
+    Net = Struct.new(:circuit, :cluster_id)
+
+    def initialize(stack) = (@stack = stack)
+
+    def probe_net(region, point)
+      layer = @stack.connected_layer(Ops.expect(region, RBA::Region))
+      number, = Link.ask(%({"probe":{"nets":#{@stack.extract},"layer":#{layer},"at":#{point.on_grid.to_a}}}))
+      Net.new(:top, number.to_i + 1) if number
     end
   end
 
