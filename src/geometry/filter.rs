@@ -73,19 +73,21 @@ fn of_polygon(polygon: Polygon, measure: Measure) -> Option<f64> {
 #[inline]
 fn of_edge(edge: Edge, measure: Measure) -> Option<f64> {
     let (dx, dy) = edge.from.min(edge.to).to(edge.from.max(edge.to));
+    // A dot has no direction, so it lies within no bounds on the angle.
     let angle = || match (dx, dy) {
+        (0, 0) => f64::NAN,
         (_, 0) => 0.0,
         (0, _) => 90.0,
         _ => (dy as f64).atan2(dx as f64).to_degrees(),
     };
-    let diagonal = dx == dy.abs() && dx != 0;
+    let (orthogonal, diagonal) = ((dx == 0) != (dy == 0), dx == dy.abs() && dx != 0);
     Some(match measure {
         Measure::Length => edge.length().round(),
         Measure::Angle => angle(),
         Measure::AbsoluteAngle => angle().abs(),
-        Measure::IsOrthogonal => (!edge.is_slanted()).into(),
+        Measure::IsOrthogonal => orthogonal.into(),
         Measure::IsDiagonal => diagonal.into(),
-        Measure::IsOrthogonalOrDiagonal => (diagonal || !edge.is_slanted()).into(),
+        Measure::IsOrthogonalOrDiagonal => (diagonal || orthogonal).into(),
         _ => return None,
     })
 }
