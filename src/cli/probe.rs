@@ -131,9 +131,16 @@ fn write_text(probe: &Probe, design: &Design, out: &mut dyn Write) -> io::Result
         return writeln!(out, "Nothing is drawn at {point} µm{spans}");
     }
     writeln!(out, "At {point} µm")?;
+    let widest =
+        probe.layers.iter().flat_map(|drawn| &drawn.name).map(|name| name.chars().count()).fold(12, usize::max);
     for Drawn { layer, name, cell, path } in &probe.layers {
         let of = if path.last() == Some(cell) { String::new() } else { format!(" ({})", Plain(cell)) };
-        writeln!(out, "  {layer:<7} {:<12} {}{of}", Plain(name.as_deref().unwrap_or("")), Plain(&path.join(" / ")))?;
+        writeln!(
+            out,
+            "  {layer:<7} {:<widest$} {}{of}",
+            Plain(name.as_deref().unwrap_or("")),
+            Plain(&path.join(" / "))
+        )?;
     }
     for Net { id, layers, labels, name, bbox: [left, bottom, right, top] } in &probe.nets {
         let names = if labels.is_empty() { name.clone().unwrap_or("no label".into()) } else { labels.join(", ") };

@@ -11,7 +11,7 @@ pub fn polygons(region: &Region, filter: Filter) -> Region {
 }
 
 pub fn edges(edges: &Edges, filter: Filter) -> Edges {
-    let test = |edge: Edge| passes(filter, of_edge(edge, filter.measure));
+    let test = move |edge: Edge| passes(filter, of_edge(edge, filter.measure));
     if filter.measure == Measure::Length {
         edges.merged().filtered(test)
     } else {

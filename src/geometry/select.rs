@@ -29,6 +29,11 @@ pub fn interacting(a: &dyn Objects, b: &dyn Objects, selection: Selection) -> Ve
     counted(a.count(), contact::touching(a, b).into_iter(), selection)
 }
 
+/// Whether each polygon shares a point with an edge.
+pub fn polygons_by_edges(region: &Region, edges: &Edges) -> Vec<bool> {
+    edges.owners_in(region).unwrap_or_else(|| contact::touched(region, edges.merged()))
+}
+
 /// Among the stored polygons of `a`.
 pub fn polygons(a: &Region, b: &Region, selection: Selection) -> Vec<bool> {
     let any = Selection::new(selection.contact, selection.keep);

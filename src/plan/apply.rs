@@ -85,6 +85,7 @@ fn derive(op: &Op, input: &Value) -> Value {
 fn from_region(op: &Op, region: &Region) -> Value {
     Value::Region(match *op {
         Op::Merge { min_cover, kissing } => merge::merge(region, min_cover, kissing),
+        Op::Raw if region.state() != State::Unmerged => region.clone(),
         Op::Raw => Region::new(region.polygons().clone(), State::Apart),
         Op::Size { dx, dy, corners } => size::size(region, dx, dy, corners),
         Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
@@ -118,7 +119,7 @@ fn from_edges(op: &Op, edges: &Edges) -> Value {
     match *op {
         Op::Merge { .. } => Value::Edges(edges.united().clone()),
         Op::Edges => Value::Edges(edges.clone()),
-        Op::Raw => Value::Edges(Edges::new(edges.list().to_vec(), State::Apart)),
+        Op::Raw => Value::Edges(edges.apart()),
         Op::Filter(filter) => Value::Edges(filter::edges(edges, filter)),
         Op::Extended(by) => Value::Region(edges::extended(edges, by)),
         Op::Segments { part, length, fraction } => Value::Edges(edges::segments(edges, part, length, fraction.0)),
@@ -187,6 +188,7 @@ fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
     let matches = match (&first, second) {
         _ if counts => select::interacting(first.objects(), second.merged().objects(), selection),
         (Value::Edges(a), Value::Edges(b)) => select::edges_by_edges(a, b, contact),
+        (Value::Region(a), Value::Edges(b)) => select::polygons_by_edges(a, b),
         // Whether there is any contact does not depend on how a region is merged.
         (_, Value::Region(b)) if contact == Contact::Interacting => select::interacting(first.objects(), b, selection),
         _ if contact == Contact::Interacting => {

@@ -30,6 +30,7 @@ impl Plan {
             }
             (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
             (Op::Edges, &[a]) | (Op::Polygons { .. }, &[a]) if of_kind(a) => return a,
+            (Op::Extended(by), _) if by.inside == 0 && by.outside == 0 => (op, inputs) = (Op::Empty(kind), Vec::new()),
             (Op::Join, _) => {
                 inputs.retain(|&input| !self.is_void(input));
                 match inputs[..] {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::apply::apply;
 use super::{Kind, Node, Op, Plan, Source, Value};
 use crate::geometry::Marker;
-use crate::geometry::options::{Boolean, Check, Contact, CornerMode, Keep, Relation, Selection};
+use crate::geometry::options::{Boolean, Check, Contact, CornerMode, Extension, Keep, Relation, Selection};
 use crate::grid::Rect;
 use crate::layout::{Design, LayerId, Limits, write_gds};
 
@@ -82,13 +82,22 @@ fn a_random_plan_gives_what_its_steps_give_one_by_one() {
             let contact = rng.choice([Contact::Interacting, Contact::Inside, Contact::Outside]).unwrap();
             let selection = Selection::new(contact, rng.choice([Keep::Matching, Keep::Others]).unwrap());
             let by = rng.i32(-2..3);
-            ops.push(match rng.u8(0..9) {
+            ops.push(match rng.u8(0..10) {
                 0..3 => (Op::Boolean(rng.choice([Boolean::And, Boolean::Or, Boolean::Not, Boolean::Xor]).unwrap()), 2),
                 3 => (Op::Select(selection), 2),
                 4 => (Op::Size { dx: by, dy: by, corners: CornerMode::Square }, 1),
                 5 => (Op::Check(Check::new(Relation::Enclosing, 3)), 2),
                 6 => (Op::Check(Check::new(Relation::Width, rng.i32(1..3))), 1),
                 7 => (rng.choice([Op::Edges, Op::SecondEdges]).unwrap(), 1),
+                8 => (
+                    Op::Extended(Extension {
+                        begin: 1,
+                        inside: rng.i32(0..2),
+                        joined: rng.bool(),
+                        ..Extension::default()
+                    }),
+                    1,
+                ),
                 _ => (Op::Join, 2),
             });
         }

@@ -8,11 +8,11 @@ mod origin;
 
 use std::sync::Arc;
 
+use super::Region;
 use super::contact::{Figure, Objects};
 use super::index::{Fit, Index, Item};
 use super::lazy::Lazy;
 use super::region::State;
-use super::{Region, batches};
 use crate::grid::{Edge, Rect};
 pub use boolean::{boolean, intersections, overlaps, subtract};
 pub use clip::{Place, clip, places};
@@ -84,13 +84,9 @@ impl Edges {
         }
     }
 
-    /// The stored edges that pass a test which does not depend on their place.
-    pub fn filtered(&self, test: impl Fn(Edge) -> bool + Sync) -> Self {
-        let list = match self.outline_of() {
-            Some(region) => outline_edges(region, test),
-            None => batches::flat_map(self.list(), |&edge, out| out.extend(test(edge).then_some(edge))),
-        };
-        Self::new(list, self.0.state)
+    /// The stored edges, which later operations see one by one.
+    pub fn apart(&self) -> Self {
+        if self.0.state == State::Unmerged { Self::new(self.list().to_vec(), State::Apart) } else { self.clone() }
     }
 
     pub fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {

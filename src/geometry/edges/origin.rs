@@ -1,8 +1,8 @@
-//! Edges that are known as a part of a region's outline, and are not listed until an operation needs the list.
+//! Edges that are known as a part of a region's outline. Most are not listed until an operation needs the list.
 
 use super::Edges;
 use crate::geometry::region::State;
-use crate::geometry::{Polygon, Region};
+use crate::geometry::{Lazy, Polygon, Region, batches};
 use crate::grid::{Edge, Point};
 
 pub enum Origin {
@@ -11,6 +11,8 @@ pub enum Origin {
     Outline(Region),
     /// Those edges of a merged region that are parallel to this one, which is horizontal or vertical.
     Axis(Region, Edge),
+    /// Those edges of a merged region that pass a test which does not depend on their place. They are listed.
+    Part(Region, Box<dyn Fn(Edge) -> bool + Send + Sync>),
     /// The edges of both, which together are merged.
     Both(Edges, Edges),
 }
@@ -25,7 +27,7 @@ fn parallel(edge: Edge, axis: Edge) -> bool {
 impl Origin {
     pub fn list(&self) -> Vec<Edge> {
         match self {
-            Self::Listed => Vec::new(),
+            Self::Listed | Self::Part(..) => Vec::new(),
             Self::Outline(region) => outline_edges(region, |_| true),
             Self::Axis(region, axis) => outline_edges(region, |edge| parallel(edge, *axis)),
             Self::Both(first, second) => [first.list(), second.list()].concat(),
@@ -34,10 +36,28 @@ impl Origin {
 }
 
 impl Edges {
+    /// The stored edges that pass a test which does not depend on their place.
+    pub fn filtered(&self, test: impl Fn(Edge) -> bool + Send + Sync + 'static) -> Self {
+        let Some(region) = self.outline_of() else { return self.listed_where(test) };
+        let list = Lazy::ready(outline_edges(region, &test));
+        Self::stored(Origin::Part(region.clone(), Box::new(test)), list, State::Merged)
+    }
+
+    fn listed_where(&self, test: impl Fn(Edge) -> bool + Sync) -> Self {
+        Self::new(batches::flat_map(self.list(), |&edge, out| out.extend(test(edge).then_some(edge))), self.0.state)
+    }
+
+    /// If these are edges of that very region: for each of its polygons, whether it has one of them.
+    pub(in crate::geometry) fn owners_in(&self, region: &Region) -> Option<Vec<bool>> {
+        let Origin::Part(own, test) = &self.0.origin else { return None };
+        let owns = own.is(region).then(|| region.measure(|polygon| polygon.edges().any(test)))?;
+        Some((0..region.len()).map(|number| *owns.of(number)).collect())
+    }
+
     /// The stored edges that pass a test of their angle alone. Of an outline, only slanted edges are looked at.
     pub fn filtered_by_angle(&self, test: &(impl Fn(Edge) -> bool + Sync)) -> Self {
         match &self.0.origin {
-            Origin::Listed => self.filtered(test),
+            Origin::Listed | Origin::Part(..) => self.listed_where(test),
             Origin::Axis(_, axis) => {
                 if test(*axis) {
                     self.clone()
@@ -93,7 +113,7 @@ impl Edges {
                 (0..region.len()).map(|number| counts.of(number)).sum()
             }
             Origin::Both(first, second) => first.len() + second.len(),
-            Origin::Listed => self.list().len(),
+            Origin::Listed | Origin::Part(..) => self.list().len(),
         }
     }
 
@@ -104,7 +124,7 @@ impl Edges {
                 !region.polygons().iter().flat_map(Polygon::edges).any(|edge| parallel(edge, *axis))
             }
             Origin::Both(first, second) => first.is_empty() && second.is_empty(),
-            Origin::Listed => self.list().is_empty(),
+            Origin::Listed | Origin::Part(..) => self.list().is_empty(),
         }
     }
 }

@@ -107,3 +107,13 @@ fn edges_that_are_merged_only_where_they_are_met_give_the_same() {
         }
     }
 }
+
+#[test]
+fn polygons_are_selected_by_their_own_edges_as_by_any_others() {
+    for seed in 0..100 {
+        let region = Soup::new(seed).slanted_region().united().clone();
+        let short = Edges::outline(&region).filtered(|edge| edge.length() < 3.0);
+        let listed = Edges::new(short.list().to_vec(), State::Merged);
+        assert_eq!(select::polygons_by_edges(&region, &short), select::polygons_by_edges(&region, &listed));
+    }
+}
