@@ -134,8 +134,9 @@ fn if_ruby_dies_there_is_no_report() {
 }
 
 #[test]
-fn ruby_ends_when_griddrc_is_interrupted_or_killed() {
-    for signal in ["-INT", "-KILL"] {
+fn ruby_ends_when_griddrc_is_stopped_or_killed() {
+    // Not SIGINT: tests that run as a background job ignore it, and so do the programs that they start.
+    for signal in ["-TERM", "-KILL"] {
         let sandbox = with_deck("input(1, 0).output('all')\nputs 'running'\n$stdout.flush\nloop {}");
         let mut griddrc = sandbox.griddrc(&BATCH).stdout(Stdio::piped()).spawn().unwrap();
         let mut output = BufReader::new(griddrc.stdout.take().unwrap());
