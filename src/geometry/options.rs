@@ -84,6 +84,11 @@ impl Selection {
     pub fn new(contact: Contact, keep: Keep) -> Self {
         Self { contact, min: 1, max: None, keep }
     }
+
+    /// Whether any one shared point decides it.
+    pub fn is_any_contact(self) -> bool {
+        self.contact == Contact::Interacting && self.min <= 1 && self.max.is_none()
+    }
 }
 
 /// A range of values. An absent end is unbounded.

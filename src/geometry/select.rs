@@ -23,7 +23,7 @@ fn negated(matches: Vec<bool>) -> Vec<bool> {
 
 /// For any two kinds of layer.
 pub fn interacting(a: &dyn Objects, b: &dyn Objects, selection: Selection) -> Vec<bool> {
-    if selection.min <= 1 && selection.max.is_none() {
+    if selection.is_any_contact() {
         return contact::touched(a, b);
     }
     counted(a.count(), contact::touching(a, b).into_iter(), selection)

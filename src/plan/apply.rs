@@ -184,13 +184,14 @@ fn combine(op: &Op, first: &Value, second: &Value) -> Value {
 
 fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
     let (first, contact) = (first.merged(), selection.contact);
-    let counts = contact == Contact::Interacting && (selection.min > 1 || selection.max.is_some());
+    let any_contact = selection.is_any_contact();
     let matches = match (&first, second) {
-        _ if counts => select::interacting(first.objects(), second.merged().objects(), selection),
-        (Value::Edges(a), Value::Edges(b)) => select::edges_by_edges(a, b, contact),
-        (Value::Region(a), Value::Edges(b)) => select::polygons_by_edges(a, b),
+        (Value::Edges(a), Value::Edges(b)) if any_contact || contact != Contact::Interacting => {
+            select::edges_by_edges(a, b, contact)
+        }
+        (Value::Region(a), Value::Edges(b)) if any_contact => select::polygons_by_edges(a, b),
         // Whether there is any contact does not depend on how a region is merged.
-        (_, Value::Region(b)) if contact == Contact::Interacting => select::interacting(first.objects(), b, selection),
+        (_, Value::Region(b)) if any_contact => select::interacting(first.objects(), b, selection),
         _ if contact == Contact::Interacting => {
             select::interacting(first.objects(), second.merged().objects(), selection)
         }

@@ -16,17 +16,20 @@ use crate::layout::CellId;
 
 /// The flat polygons one by one, as drawn.
 pub fn drawn(selected: &Selected) -> Polygons {
-    Placer { selected, merges: false, wholes: FxHashMap::default() }.flatten(selected.top(), &Index::default())
+    Placer { selected, manhattan: None, wholes: FxHashMap::default() }.flatten(selected.top(), &Index::default())
 }
 
 /// Polygons with the same union as the drawn ones.
 pub fn partly_merged(selected: &Selected) -> Polygons {
-    Placer { selected, merges: true, wholes: FxHashMap::default() }.flatten(selected.top(), &slants(selected))
+    let manhattan = selected.manhattan_cells();
+    Placer { selected, manhattan: Some(&manhattan), wholes: FxHashMap::default() }
+        .flatten(selected.top(), &slants(selected, &manhattan))
 }
 
 struct Placer<'a> {
     selected: &'a Selected<'a>,
-    merges: bool,
+    /// The cells that may be merged; `None` keeps all polygons as drawn.
+    manhattan: Option<&'a [bool]>,
     /// Cells that are merged with all that they place.
     wholes: FxHashMap<CellId, Rc<Polygons>>,
 }
@@ -54,9 +57,8 @@ impl Placer<'_> {
                 return Next::Children;
             };
             let repeats = selected.copies(cell) / 2 >= selected.copies(root) && selected.count_in(cell) > 1;
-            let whole = self.merges
+            let whole = self.manhattan.is_some_and(|manhattan| manhattan[cell])
                 && repeats
-                && selected.is_manhattan(cell)
                 && (slants.is_empty() || !slants.touches(transform.apply_to_box(selected.bbox(cell))));
             if !whole && selected.copies(cell) == 1 {
                 drawings().for_each(|drawing| push_turned(drawing, transform, &mut flat));
@@ -92,14 +94,14 @@ fn own(selected: &Selected, cell: CellId, transform: &Transform) -> Polygons {
 }
 
 /// Boxes around the slanted edges of the flat layer.
-fn slants(selected: &Selected) -> Index {
+fn slants(selected: &Selected, manhattan: &[bool]) -> Index {
     let (mut own, mut items) = (FxHashMap::<CellId, Vec<Rect>>::default(), Vec::new());
     let mut add = |rect: Rect| items.push(Item::new(rect.grown(1), 0, Fit::Rough));
     selected.walk_under(selected.top(), |cell, transform| {
         if transform.orientation().is_none() {
             add(transform.apply_to_box(selected.bbox(cell).grown(1)));
             return Next::Siblings;
-        } else if selected.is_manhattan(cell) {
+        } else if manhattan[cell] {
             return Next::Siblings;
         }
         let boxes = own.entry(cell).or_insert_with(|| {

@@ -22,8 +22,6 @@ struct CellFacts {
     flat: [u64; 2],
     /// How often it appears in the flat top cell.
     copies: u64,
-    /// No shape in or under it has a slanted edge, or is placed at an odd angle or magnified.
-    manhattan: bool,
 }
 
 /// Where a walk goes after a cell.
@@ -56,17 +54,12 @@ impl<'a> Selected<'a> {
             let choice = filter.iter().rev().find(|(glob, _)| glob.matches(name)).map(|entry| entry.1);
             let own = selected.drawings(id).map(|drawing| count(drawing, content)).fold(0, u64::saturating_add);
             let mut flat = [0, own];
-            let mut manhattan = content == Content::Labels || !selected.drawings(id).any(has_slanted);
-            for placement in &design.layout.cells[id].placements {
-                let below = &selected.cells[placement.cell];
-                if below.flat != [0; 2] {
-                    flat = [0, 1]
-                        .map(|state| flat[state].saturating_add(below.flat[state].saturating_mul(placement.copies())));
-                    manhattan &= below.manhattan && placement.transform.orientation().is_some();
-                }
+            for (child, copies) in children(id) {
+                let below = selected.cells[child].flat;
+                flat = [0, 1].map(|state| flat[state].saturating_add(below[state].saturating_mul(copies)));
             }
             let flat = choice.map_or(flat, |choice| [flat[usize::from(choice)]; 2]);
-            selected.cells[id] = CellFacts { choice, own, flat, manhattan, copies: u64::from(id == design.top) };
+            selected.cells[id] = CellFacts { choice, own, flat, copies: u64::from(id == design.top) };
         }
         for &id in design.bottom_up.iter().rev() {
             for (child, copies) in children(id) {
@@ -100,8 +93,16 @@ impl<'a> Selected<'a> {
         self.cells[cell].own > 0
     }
 
-    pub(super) fn is_manhattan(&self, cell: CellId) -> bool {
-        self.cells[cell].manhattan
+    /// For each cell: no shape in or under it has a slanted edge, or is placed at an odd angle or magnified.
+    pub(super) fn manhattan_cells(&self) -> Vec<bool> {
+        let mut manhattan = vec![false; self.cells.len()];
+        for &id in &self.design.bottom_up {
+            let placements = self.design.layout.cells[id].placements.iter();
+            let mut filled = placements.filter(|placement| self.cells[placement.cell].flat != [0; 2]);
+            manhattan[id] = !self.drawings(id).any(has_slanted)
+                && filled.all(|placement| manhattan[placement.cell] && placement.transform.orientation().is_some());
+        }
+        manhattan
     }
 
     pub(super) fn copies(&self, cell: CellId) -> u64 {
