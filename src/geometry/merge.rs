@@ -12,7 +12,7 @@ use super::options::Kissing;
 use super::overlay::{Fill, Operand, Overlay};
 use super::region::{State, cover};
 use super::shape::Cover;
-use super::{Form, Polygons, Region};
+use super::{Form, Polygon, Polygons, Region};
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
@@ -45,13 +45,7 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
     let fill = Fill::AtLeast(min_cover.clamp(1, i32::MAX as u32) as i32);
     let state = if kissing == Kissing::Joined { State::Merged } else { State::Apart };
     if min_cover <= 1 {
-        let split = region.united().derive_polygons(|polygon, out| {
-            Overlay::with(|overlay| {
-                overlay.add_polygon(Operand::A, polygon);
-                overlay.polygons(fill, kissing, out);
-            });
-        });
-        return Region::new(split, state);
+        return parted(region.united());
     }
     let batches = Clusters::new(region.polygons(), region.index(), Hidden::Count).resolve(
         region.polygons(),
@@ -61,6 +55,27 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
         },
     );
     Region::new(Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect()), state)
+}
+
+/// Takes apart the polygons that hang together only at corners. Most layers have none, and stay as they are.
+fn parted(united: &Region) -> Region {
+    let kisses = |polygon: Polygon| {
+        let mut corners: Vec<_> = polygon.edges().map(|edge| edge.from).collect();
+        corners.sort_unstable();
+        corners.array_windows().any(|[a, b]| a == b)
+    };
+    let kissing = united.measure(kisses);
+    if !(0..united.len()).any(|number| *kissing.of(number)) {
+        return united.clone();
+    }
+    let mut parts = united.subset(|number| *kissing.of(number)).derive_polygons(|polygon, out| {
+        Overlay::with(|overlay| {
+            overlay.add_polygon(Operand::A, polygon);
+            overlay.polygons(Fill::AtLeast(1), Kissing::Apart, out);
+        });
+    });
+    parts.copy_some(united.polygons(), |number| !*kissing.of(number));
+    Region::new(parts, State::Apart)
 }
 
 /// Merges each run of neighbouring Manhattan polygons on its own, which leaves far fewer overlaps.

@@ -23,6 +23,7 @@ mod region;
 mod shape;
 
 // The operations.
+pub mod around;
 pub mod boolean;
 pub mod check;
 mod clusters;
@@ -33,6 +34,7 @@ pub mod hulls;
 pub mod merge;
 pub mod options;
 pub mod reshape;
+pub mod rounding;
 pub mod select;
 mod self_crossing;
 pub mod size;

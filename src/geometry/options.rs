@@ -322,6 +322,15 @@ pub struct Extension {
     pub joined: bool,
 }
 
+/// The radii of concave and of convex corners, and the points of a full circle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rounding {
+    pub inner: i32,
+    pub outer: i32,
+    pub points: u16,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum EdgePart {

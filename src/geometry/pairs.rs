@@ -44,7 +44,7 @@ impl EdgePair {
         Self { first, second, symmetric: false }
     }
 
-    pub(super) fn shifted(self, by: Point) -> Self {
+    pub fn shifted(self, by: Point) -> Self {
         Self { first: self.first.shifted(by), second: self.second.shifted(by), ..self }
     }
 

@@ -132,7 +132,7 @@ impl Tiling {
     fn spans(self, low: f64, high: f64, dbu: f64) -> Vec<(i32, i32)> {
         let on_grid = |length: f64| (0.5 + length / dbu + 1e-10).floor();
         let border = 0.5 * (self.size - self.step);
-        let covering = || ((high - low + 2.0 * border) / self.step - 1e-10).ceil();
+        let covering = || ((high - low + 2.0 * border.max(0.0)) / self.step - 1e-10).ceil();
         let count = self.count.map_or_else(covering, f64::from).max(1.0);
         let step = on_grid(self.step);
         let first = on_grid(self.origin.unwrap_or(0.5 * (low + high) - 0.5 * count * step * dbu));

@@ -6,7 +6,7 @@ use crate::geometry::edges::Place;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Float, Keep, Selection};
 use crate::geometry::{
     EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
-    filter, hulls, merge, reshape, round, select, size,
+    filter, hulls, merge, reshape, round, rounding, select, size,
 };
 use crate::grid::{Edge, Point, Rect};
 use crate::layout::{Content, Design, Glob, Selected};
@@ -15,6 +15,12 @@ pub fn apply(op: &Op, inputs: &[Value], design: &Design) -> Value {
     match (op, inputs) {
         (Op::Net(op), _) => net_steps::apply(op, inputs, design),
         (Op::Join, _) => join(inputs),
+        (Op::ForEach(program), _) => program.run(inputs, design),
+        (Op::Provided(keep), [layer, condition]) => all_or_nothing(layer, keep.keeps(!condition.is_empty())),
+        (&Op::WithTotal { total, bounds, keep }, [layer]) => {
+            let total = derive(&Op::Total(total), layer).number().unwrap_or_default();
+            all_or_nothing(layer, keep.keeps(bounds.contains(total.floor())))
+        }
         (_, [first, second])
             if op.passes_first_alone() && second.is_empty() && !matches!(first, Value::Findings(_)) =>
         {
@@ -24,6 +30,10 @@ pub fn apply(op: &Op, inputs: &[Value], design: &Design) -> Value {
         (_, [input]) => derive(op, input),
         (_, [first, second, ..]) => combine(op, first, second),
     }
+}
+
+fn all_or_nothing(layer: &Value, is_kept: bool) -> Value {
+    layer.subset(|_| is_kept)
 }
 
 fn unchecked(op: &Op) -> ! {
@@ -90,6 +100,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Size { dx, dy, corners } => size::size(region, dx, dy, corners),
         Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
         Op::Filter(filter) => filter::polygons(region, filter),
+        Op::Rounded(by) => rounding::rounded(region, by),
         Op::Holes => hulls::holes(region),
         Op::Hull(kind) => hulls::hulls(region, kind),
         Op::Closure(kind) => hulls::closure(region, kind),
@@ -97,8 +108,10 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Edges => return Value::Edges(Edges::outline(region)),
         Op::EdgesByEnds { ends, keep } => return Value::Edges(corners::edges_by_ends(region, ends, keep)),
         Op::Corners { turn, absolute, keep, form } => {
-            let pairs =
-                corners::corners(region, |angle| keep.keeps(turn.contains(if absolute { angle.abs() } else { angle })));
+            // Between two limits, a turn of -90 degrees is also one of 270.
+            let circles: &[f64] = if turn.min.is_some() && turn.max.is_some() { &[0.0, 360.0, -360.0] } else { &[0.0] };
+            let fits = |angle: f64| circles.iter().any(|full| turn.contains(angle + full));
+            let pairs = corners::corners(region, |angle| keep.keeps(fits(if absolute { angle.abs() } else { angle })));
             let dots = pairs.list().iter().map(|pair| Edge::new(pair.first.to, pair.first.to));
             match form {
                 CornerForm::Boxes => Region::from_rects(dots.map(|dot| dot.bbox().grown(1))),

@@ -1,6 +1,7 @@
 //! The graph of layer operations: simplifies it, runs it in parallel, and frees what is no longer needed.
 
 mod apply;
+mod for_each;
 mod net_steps;
 mod op;
 mod schedule;

@@ -4,9 +4,10 @@
 
 use serde::Deserialize;
 
+use super::for_each::Program;
 use crate::geometry::options::{
     Boolean, Bounds, Check, Closure, Contact, CornerForm, CornerMode, EdgeEnds, EdgePart, Extension, Filter, Float,
-    Hull, Keep, Kissing, Selection,
+    Hull, Keep, Kissing, Rounding, Selection,
 };
 use crate::layout::LayerId;
 use crate::nets::NetOp;
@@ -65,6 +66,10 @@ pub enum Op {
     /// Edges as `[x1, y1, x2, y2]`.
     EdgeList(Vec<[i32; 4]>),
     PairList(Vec<[[i32; 4]; 2]>),
+    /// In `ForEach`, the polygon in hand.
+    Subject,
+    /// In `ForEach`, the polygons of this input that lie near the one in hand.
+    Near(usize),
 
     // One input.
     /// What at least `min_cover` of the stored polygons cover; or the merged edges.
@@ -93,6 +98,7 @@ pub enum Op {
         dy: Float,
     },
     Filter(Filter),
+    Rounded(Rounding),
     Holes,
     Hull(Hull),
     Closure(Closure),
@@ -154,6 +160,12 @@ pub enum Op {
         y: i32,
     },
     Total(Total),
+    /// The whole layer if its total is within the bounds, and else nothing; or (`Others`) the other way round.
+    WithTotal {
+        total: Total,
+        bounds: Bounds,
+        keep: Keep,
+    },
 
     // Two inputs.
     /// Both layers' objects, not merged. Takes any number of inputs of one kind.
@@ -172,6 +184,12 @@ pub enum Op {
     /// where a polygon is not compared with itself; two equal inputs are two layers.
     Check(Check),
 
+    /// The first layer if the second has an object, or (`Others`) if it has none; else nothing.
+    Provided(Keep),
+
+    /// Runs on each polygon of the first input, and joins the results. See `Plan::add_for_each`.
+    #[serde(skip)]
+    ForEach(Program),
     /// Needs nets or windows; see there for the inputs.
     Net(NetOp),
 }

@@ -19,6 +19,10 @@ impl Op {
                 Self::Shapes(_) | Self::DrawnShapes(_) | Self::SelfCrossing(_) | Self::Extent | Self::PolygonList(_),
                 [],
             ) => Some(Region),
+            (Self::Subject | Self::Near(_), []) | (Self::Rounded(_), [Region]) => Some(Region),
+            (Self::ForEach(program), layers) => program.kind(layers),
+            (Self::Provided(_), [kind, _]) => Some(*kind),
+            (Self::WithTotal { total, .. }, [kind]) => Self::Total(*total).kind(inputs, design).ok().and(Some(*kind)),
             (Self::Labels(_), []) => Some(Labels),
             (Self::Empty(kind), []) => Some(*kind),
             (Self::EdgeList(_), []) => Some(Edges),
@@ -74,6 +78,7 @@ impl Op {
             _ if inputs == 0 => &[],
             Self::Join | Self::Total(_) | Self::Boolean(Boolean::Or | Boolean::Xor) => &[],
             Self::Boolean(Boolean::Not) | Self::InsidePart(Keep::Others) => &[0],
+            Self::Provided(Keep::Others) | Self::ForEach(_) => &[0],
             Self::Select(selection) if selection.keeps_the_lonely() => &[0],
             _ if inputs == 1 => &[0],
             _ => &[0, 1],
@@ -84,7 +89,7 @@ impl Op {
     pub(super) fn passes_first_alone(&self) -> bool {
         match self {
             Self::Boolean(operation) => *operation != Boolean::And,
-            Self::InsidePart(keep) => *keep == Keep::Others,
+            Self::InsidePart(keep) | Self::Provided(keep) => *keep == Keep::Others,
             Self::Select(selection) => selection.keeps_the_lonely(),
             _ => false,
         }

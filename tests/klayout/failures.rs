@@ -28,12 +28,12 @@ fn what_griddrc_lacks_is_named_with_its_line() {
         "metal.holes(1)",
         "metal.data.minkowski_sum(1)",
         "RBA::Layout.new",
-        "Class.new(RBA::EdgePairOperator)",
+        "Class.new(RBA::TileOutputReceiver)",
         "input('METAL1')",
         "layout('other.gds').input(1, 0)",
         "dbu(0.005)",
-        "metal.drc(sized(0.1) - primary)",
-        "metal.drc(primary.area_sum < 1.0)",
+        "metal.drc(separation(secondary(metal).sized(0.1)) < 0.1)",
+        "metal.drc(primary.smoothed(0.1))",
         "netlist.each_circuit",
     ]));
 }

@@ -62,4 +62,4 @@ macro_rules! cases {
     ($($name:ident)*) => { $(#[test] fn $name() { agrees_with_klayout(stringify!($name)); })* };
 }
 
-cases!(inputs combining checks filters shapes expressions nets);
+cases!(inputs combining checks filters shapes expressions data nets);

@@ -19,9 +19,10 @@ macro_rules! library {
 
 /// The name and the text of each file. `library.rb` loads the others.
 const LIBRARY: &[[&str; 2]] = &library!(
-    "arguments" "backlog" "block_reading" "check" "collection" "engine" "expression" "expression_methods" "host"
-    "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets" "lazy_number" "library" "link" "netter"
-    "objects" "ops" "options" "report" "run" "shapes" "source" "transformation" "units"
+    "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "engine" "expression"
+    "expression_methods" "expression_scopes" "host" "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets"
+    "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source"
+    "transformation" "units"
 );
 
 const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \

@@ -22,6 +22,11 @@ pub enum Message {
     },
     /// Adds a step.
     Step(Op, Vec<Step>),
+    /// Adds a step: `result` for each polygon of the first layer; see `Plan::add_for_each`.
+    ForEach {
+        result: Step,
+        layers: Vec<Step>,
+    },
     /// Adds a step: the boxes of the placed cells whose name matches this glob.
     CellBoxes(String),
     /// Starts a set of connections. Sets are numbered from 0.

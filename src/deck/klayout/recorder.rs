@@ -54,6 +54,10 @@ impl<'a> Recorder<'a> {
                 return Ok(Some(Vec::from_iter(net.map(|net| net.to_string().into_bytes()))));
             }
             Message::Step(op, inputs) => self.add(op, &inputs)?,
+            Message::ForEach { result, layers } => {
+                let (result, layers) = (self.node(result)?, self.nodes(&layers)?);
+                self.steps.push(self.plan.add_for_each(result, &layers).map_err(|cause| cause.0)?);
+            }
             Message::Pick { step, which, verdicts } => {
                 let node = self.node(step)?;
                 match objects::pick(&self.plan.value(node), self.plan.kind(node), which, verdicts.as_bytes())? {

@@ -5,7 +5,8 @@ use super::polygons::Found;
 use super::refine;
 use super::shielding::Gap;
 use super::suspects::{Suspects, Violation};
-use crate::geometry::options::Check;
+use crate::geometry::around::pairs_by_boxes;
+use crate::geometry::options::{Check, Relation};
 use crate::geometry::{EdgePair, Pairs, Polygon, Region, batches};
 use crate::grid::Edge;
 
@@ -59,9 +60,15 @@ pub fn negative(
     gauge: &Gauge,
 ) -> Pairs {
     let (all, standing) = (Grouped::new(all, gauge.check), Grouped::new(standing, gauge.check));
-    // KLayout's quirk: a polygon with nothing of the second layer near it has no negative output.
-    let subjects =
-        second.map_or_else(|| (0..first.len() as u32).collect(), |second| near(first, second, gauge.check.distance));
+    // KLayout's quirk: in a check between polygons, one with no other near it has no negative output.
+    let mut subjects: Vec<u32> = match gauge.check.relation {
+        Relation::Space => (0..first.len() as u32).collect(),
+        _ => {
+            let near = pairs_by_boxes(first, second.unwrap_or(first), gauge.check.distance).into_iter();
+            near.filter(|pair| second.is_some() || pair.0 != pair.1).map(|pair| pair.0).collect()
+        }
+    };
+    subjects.dedup();
     Pairs::new(batches::flat_map(&subjects, |&subject, out| {
         let mut legal = Vec::new();
         refine::legal_parts(
@@ -86,15 +93,4 @@ pub fn negative_within(region: &Region, gauge: &Gauge) -> Pairs {
         refine::legal_parts(polygon, &all, &all.iter().copied().filter(stands).collect::<Vec<_>>(), gauge, out);
     };
     Pairs::new(region.derive(of_polygon, |_, edge, shift| alone(edge.shifted(shift))))
-}
-
-/// The polygons of `first` whose boxes come within `distance` of one of `second`, in order.
-fn near(first: &Region, second: &Region, distance: i32) -> Vec<u32> {
-    let boxes = |region: &Region| Region::from_rects(region.polygons().iter().map(|polygon| polygon.bbox()));
-    let (first, second) = (boxes(first), boxes(second));
-    let found =
-        first.index().join(second.index(), distance - 1, |out: &mut Vec<u32>, item, _| out.push(item.object() as u32));
-    let mut numbers = found.concat();
-    numbers.sort_unstable();
-    numbers
 }

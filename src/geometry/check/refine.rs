@@ -41,7 +41,7 @@ fn by_opposite(polygon: Polygon, pairs: &[EdgePair], wanted: Opposite) -> Vec<Ed
     let mut kept = Vec::new();
     for pair in pairs {
         let mut opposed = Vec::new();
-        for other in pairs {
+        for other in pairs.iter().filter(|&other| other != pair) {
             measure(&gauge, pair.first, other.first, &mut |found: Violation| {
                 let (gap, mut blocked) = (Gap::of(&found), false);
                 let ends = [found.parts.0.from, found.parts.0.to, found.parts.1.from, found.parts.1.to];
@@ -50,6 +50,10 @@ fn by_opposite(polygon: Polygon, pairs: &[EdgePair], wanted: Opposite) -> Vec<Ed
                 });
                 opposed.extend((!blocked).then_some(found.parts.0));
             });
+        }
+        if pair.first.is_dot() {
+            kept.extend((opposed.is_empty() == (wanted == Opposite::Not)).then_some(*pair));
+            continue;
         }
         let mut parts = Vec::new();
         subtract(pair.first, &opposed, &mut parts);

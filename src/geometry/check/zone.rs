@@ -70,11 +70,8 @@ pub fn near_part(edge: Edge, owner: Edge, check: &Check) -> Option<Edge> {
     let (span, least) = if check.metric == Metric::Euclidean {
         let discs = Span::in_disc(edge, owner.from, limit).or(Span::in_disc(edge, owner.to, limit));
         (if parallel { discs } else { discs.or(beside(0.0)) }, SLIVER)
-    } else if farther == 0.0 {
-        // At a right angle to the owner, or for a dot, the part is centred on the foot of the perpendicular.
-        if !owner.is_dot() && Span::between(along, 0.0, -margin * length, square_length + margin * length).0 > 0.0 {
-            return None;
-        }
+    } else if owner.is_dot() {
+        // The part is centred on the foot of the perpendicular.
         let foot = -(dot(start, step) as f64) / dot(step, step) as f64;
         (Span(foot - margin / edge.length(), foot + margin / edge.length()), -SLIVER)
     } else {

@@ -129,7 +129,7 @@ impl Polygons {
 
     /// Adds a range of another list's polygons, shifted, sharing their shapes.
     #[inline]
-    pub(in crate::geometry) fn share(&mut self, other: &Self, range: Range<usize>, shift: Point) {
+    pub fn share(&mut self, other: &Self, range: Range<usize>, shift: Point) {
         for number in range {
             let shape = (other.kinds[number] as usize).checked_sub(1).map(|shape| other.shapes[shape].clone());
             self.kinds.push(if shape.is_some() { self.shapes.len() as u32 + 1 } else { 0 });

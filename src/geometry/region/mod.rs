@@ -43,6 +43,9 @@ impl Default for Region {
 }
 
 impl Region {
+    /// Beyond this, near the ends of the grid, a result can be cut short and must not be moved elsewhere.
+    pub(super) const ROOMY: Rect = Rect::new(-(1 << 30), -(1 << 30), 1 << 30, 1 << 30);
+
     pub fn new(polygons: Polygons, state: State) -> Self {
         let state = if polygons.len() <= 1 && state == State::Unmerged { State::Merged } else { state };
         Self::stored(polygons, state, Lazy::default())

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Polygons, Region};
 use crate::geometry::Polygon;
-use crate::grid::{Point, Rect};
+use crate::grid::Point;
 
 /// Variants in a parallel batch.
 const BATCH: usize = 128;
@@ -24,8 +24,6 @@ pub(super) struct Variants {
 
 impl Variants {
     fn new(polygons: &Polygons) -> Self {
-        // Near the ends of the grid a result can be cut short, and must not be moved elsewhere.
-        let roomy = Rect::new(-(1 << 30), -(1 << 30), 1 << 30, 1 << 30);
         let mut samples = Vec::new();
         let mut by_shape = vec![None; polygons.shapes.len()];
         let mut by_address = FxHashMap::default();
@@ -39,7 +37,7 @@ impl Variants {
             };
             let size = bbox.lower_left().shift_to(bbox.upper_right());
             let variant = match last {
-                _ if !roomy.contains(bbox) => add(),
+                _ if !Region::ROOMY.contains(bbox) => add(),
                 _ if kind != 0 => *by_shape[kind as usize - 1]
                     .get_or_insert_with(|| *by_address.entry(polygons.get(number).shape_address()).or_insert_with(add)),
                 Some((known, variant)) if known == size => variant,

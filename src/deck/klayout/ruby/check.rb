@@ -13,6 +13,7 @@ module Griddrc
 
     # The arguments that are not options.
     attr_reader :operands
+    attr_reader :relation
 
     def initialize(relation, kind, arguments)
       @relation = relation
@@ -25,7 +26,10 @@ module Griddrc
     end
 
     def within_polygon? = %i[width notch].include?(@relation)
+    def among_polygons? = %i[space isolated].include?(@relation)
     def two_layers? = TWO_LAYERS.include?(@relation)
+
+    def filters? = @options.key?(:opposite) || @options.key?(:excused_sides)
 
     def expect_others(count)
       return if count == (two_layers? ? 1 : 0)
@@ -34,10 +38,15 @@ module Griddrc
     end
 
     def apply(data, other, distance, overrides = {})
+      between(data, (other unless very_same?(data, other)), distance, overrides)
+    end
+
+    # As `apply`, but a layer that is given twice counts as two.
+    def between(data, other, distance, overrides = {})
       Ops.expect(data, RBA::Region, *(RBA::Edges unless %i[notch isolated].include?(@relation)))
       Ops.expect(other, data.class) if other
       check = { relation: @relation, distance: distance, **@options, **overrides }
-      layers = very_same?(data, other) ? [data] : [data, *other]
+      layers = [data, other].compact
       return Griddrc::Netter.check(check, @between, layers) if @between
 
       data.step ? Ops.derive(RBA::EdgePairs, Link.json(check: check), *layers) : RBA::EdgePairs.of(nil)

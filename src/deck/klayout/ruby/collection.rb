@@ -4,12 +4,14 @@ module Griddrc
   # What a layer's `data` is: a mutable handle on an immutable step of the plan. It holds no geometry, apart from
   # shapes that the deck has just inserted.
   class Collection
-    # What is known about the step without computing it. `nets` is its place in an extraction, and `parts` are the
-    # layers that it joins. The rest is for a layer that comes straight from the layout: the number of its shapes,
+    # What is known about the step without computing it. With `apart`, its polygons may touch and still count one by
+    # one. `nets` is its place in an extraction, and `parts` are the layers that it joins.
+    # The rest is for a layer that comes straight from the layout: the number of its shapes,
     # a proc that reads the same layout layers with another operation, and whether their texts belong to it.
-    Facts = Struct.new(:merged, :nets, :parts, :stored_count, :drawn, :with_texts, keyword_init: true)
+    Facts = Struct.new(:merged, :apart, :nets, :parts, :stored_count, :drawn, :with_texts, keyword_init: true)
     NOTHING_KNOWN = Facts.new.freeze
     MERGED = Facts.new(merged: true).freeze
+    APART = Facts.new(merged: true, apart: true).freeze
 
     def self.of(step, facts = NOTHING_KNOWN) = allocate.point_at(step, facts)
 
@@ -19,6 +21,9 @@ module Griddrc
     def self.empty_step = @empty_step ||= Link.step(%({"step":[{"empty":"#{self::KIND}"},[]]}))
 
     attr_reader :facts
+
+    # How the polygons are merged before an operation reads them, `:joined` or `:apart`; with nil, as the step has it.
+    attr_accessor :kissing
 
     def initialize(*objects)
       point_at(nil)
@@ -33,7 +38,10 @@ module Griddrc
       self
     end
 
-    def assign(other) = point_at(other.step, other.facts)
+    def assign(other)
+      @kissing = other.kissing unless min_coherence?
+      point_at(other.step, other.facts)
+    end
 
     def step
       return @step unless @inserted
@@ -44,7 +52,14 @@ module Griddrc
     end
 
     # The step for an operation to read.
-    def operand = @raw ? stored : step || self.class.empty_step
+    def operand
+      return stored if @raw
+
+      @kissing && step ? Ops.merge(self, 1, @kissing).step : ground
+    end
+
+    # The step for an operation to which only the covered ground matters.
+    def ground = step || self.class.empty_step
 
     # The step with the objects one by one, unmerged.
     def stored
@@ -79,6 +94,14 @@ module Griddrc
       @raw = !merged
     end
 
+    def min_coherence? = @kissing == :apart
+    def may_touch? = @raw || (@kissing ? min_coherence? : @facts.apart)
+
+    # After a change, KLayout merges the layer anew.
+    def min_coherence=(apart)
+      @kissing = apart ? :apart : :joined if apart || min_coherence?
+    end
+
     def count
       return 0 unless step
 
@@ -86,18 +109,27 @@ module Griddrc
     end
 
     def is_empty? = count.zero?
-    def is_merged? = !step || @facts.merged || false
+    def is_merged? = !step || (@facts.merged && !@kissing) || false
     def is_deep? = false
     def bbox = RBA::Box.new(*(step ? Link.ask(%({"box":#{step}})).map(&:to_i) : []))
     def each(&block) = block ? Griddrc::Objects.each(self.class, stored, :grid, &block) : enum_for(:each)
     def each_merged(&block) = (@raw ? self : merged).each(&block)
-    def merged = Ops.merge(self, 1)
     def &(other) = Ops.boolean(:and, self, other)
     def |(other) = Ops.boolean(:or, self, other)
     def -(other) = Ops.boolean(:not, self, other)
     def ^(other) = Ops.boolean(:xor, self, other)
     def +(other) = Ops.join(self, other)
     def inspect = "a layer of #{self.class::WORDS}"
+
+    # Takes how many polygons have to overlap, and before it whether kissing corners are parted.
+    def merged(*arguments)
+      min_cover = [arguments.pop || 1, 1].max
+      Ops.merge(self, min_cover, arguments.fetch(0, min_coherence?) ? :apart : :joined)
+    end
+
+    # Few decks call more than the methods above, so the others are loaded late.
+    def method_missing(name, *arguments) = Griddrc.load('data_methods') ? public_send(name, *arguments) : super
+    def respond_to_missing?(name, *) = Griddrc.load('data_methods') && respond_to?(name)
 
     alias hier_count count
     alias size count
@@ -129,6 +161,8 @@ module RBA
     WORDS = 'polygons'
     MERGES = true
 
+    { Euclidian: :euclidean, Square: :square, Projection: :projection }.each { |name, metric| const_set(name, metric) }
+
     def area = step ? total(:area, operand, &:to_i) : 0
     def perimeter = step ? total(:length, operand, &:round) : 0
   end
@@ -138,6 +172,9 @@ module RBA
     KIND = :edges
     WORDS = 'edges'
     MERGES = true
+
+    { OrthoEdges: :is_orthogonal, DiagonalEdges: :is_diagonal,
+      OrthoDiagonalEdges: :is_orthogonal_or_diagonal }.each { |name, measure| const_set(name, measure) }
 
     def length = step ? total(:length, operand, &:round) : 0
   end

@@ -91,6 +91,9 @@ module DRC
     def mirror_x = RBA::ICplxTrans.new(1.0, 0.0, true, 0, 0)
     def mirror_y = RBA::ICplxTrans.new(1.0, 180.0, true, 0, 0)
 
+    # Decks that add layer methods call this, by which KLayout would run a method of `data` in tiles.
+    def _tcmd(data, _border, _kind, name, *arguments) = data.public_send(name, *arguments)
+
     def netter = Griddrc::Netter.new
     def area_only(layer) = Griddrc::Netter::Amount.new(layer, 1.0, 0.0)
     def perimeter_only(layer, thickness) = Griddrc::Netter::Amount.new(layer, 0.0, thickness.to_f)
@@ -102,6 +105,7 @@ module DRC
     end
 
     def primary = Griddrc::Expression::PRIMARY
+    def foreign = Griddrc::Expression::FOREIGN
     def secondary(layer) = Griddrc::Expression.of(layer)
     def switch(*cases) = Griddrc::Expression.switch(cases)
     def if_all(*conditions) = Griddrc::Expression.all(conditions)
@@ -123,9 +127,10 @@ module DRC
        first_edges flatten holes hulls in inside_part intersections iso isolated join length merge merged middle move
        moved non_rectangles non_rectilinear non_squares non_strict not notch not_covering not_in not_inside
        not_interacting not_outside not_overlapping odd_polygons ongrid or output outside_part perimeter pull_inside
-       pull_interacting pull_overlapping rectangles scale scaled second_edges size sized snap snapped space squares
-       start_segments strict texts texts_not transform transformed width xor enc enclosed enclosing overlap sep
-       separation].concat(DRCLayer.instance_methods(false).grep(/\A(?:select|with|without)_(?!holes)/)).each do |name|
+       pull_interacting pull_overlapping rectangles rounded_corners scale scaled second_edges size sized snap snapped
+       space squares start_segments strict texts texts_not transform transformed width xor enc enclosed enclosing
+       overlap sep separation]
+      .concat(DRCLayer.instance_methods(false).grep(/\A(?:select|with|without)_(?!holes)/)).each do |name|
       layers = Griddrc::Check::TWO_LAYERS.include?(Griddrc::Check::SHORT_NAMES.fetch(name, name)) ? 2 : 1
       define_method(name) do |*arguments|
         on_layer = arguments.first(layers).grep(DRCLayer).size == layers

@@ -1,10 +1,10 @@
 # frozen_string_literal: true
 
 module Griddrc
-  # An expression of `layer.drc(...)`. KLayout evaluates it for each polygon of the layer, the primary, on its own.
-  # Here it becomes operations on whole layers, wherever that gives the same answer; the rest is refused.
+  # An expression of `layer.drc(...)`. It means what it gives for each polygon of the layer, the primary, on its own.
+  # `expression_scopes.rb` has the two ways to record that.
   class Expression
-    # The value of an expression for all primaries at once.
+    # The value of an expression.
     #
     # `reach` says where it lies: `:whole` primaries, `:within` or on each one's outline, `:around` them, or on
     # an `:other` layer. Edge pairs may also lie `:between` edges of primaries, or be `:facing` another layer from one.
@@ -18,12 +18,10 @@ module Griddrc
       end
 
       def within? = %i[whole within].include?(reach)
-      def traced = trace ? trace.call : Griddrc.lacks('this `drc` expression as a condition')
 
       # The layer, for an operation on each object alone.
       def objects
-        Griddrc.lacks('operations on a secondary layer in `drc`; apply them to the layer first') if reach == :other
-        Griddrc.lacks('`count` of these shapes in `drc`, except as a condition') unless data
+        throw(:inseparable) if reach == :other || !data
         reach == :whole || !data.class::MERGES ? data : data.as_raw
       end
 
@@ -45,87 +43,98 @@ module Griddrc
     class << self
       def evaluate(expression, primary)
         Griddrc.refuse("`drc` takes an expression, not #{expression.inspect}") unless expression.is_a?(Expression)
-        result = expression.lower_alone(primary)
-        result.objects && result.data.class.of(result.data.step)
+        record = ->(scope) { scope.finish(expression.lower_alone(scope).tap(&:objects).data) }
+        catch(:inseparable) { return record.call(WholeLayers.new(primary)) }
+        record.call(EachPolygon.new(primary))
       end
 
       def of(operand)
         return operand if operand.is_a?(Expression)
 
         data = Arguments.region(operand)
-        Expression.new { Result.new(data, :other) }
+        Neighbours.new { |scope| scope.near(data) }
       end
 
-      def all(conditions)
-        Expression.new do |primary|
-          Result.whole(conditions.reduce(primary) { |left, each| of(each).holders(primary, left, :matching) })
-        end
-      end
-
-      def any(conditions)
-        !Expression.new do |primary|
-          Result.whole(conditions.reduce(primary) { |left, each| of(each).holders(primary, left, :others) })
-        end
-      end
+      def all(conditions) = meeting(conditions, :matching)
+      def any(conditions) = !meeting(conditions, :others)
 
       # Conditions and their results in turn, and perhaps a last result for the primaries that meet none.
       def switch(cases)
-        Expression.new do |primary|
-          left = primary
+        Expression.new do |scope|
+          left = scope.primary
           results = cases.each_slice(2).map do |*condition, expression|
-            chosen = condition.reduce(left) { |among, each| of(each).holders(primary, among, :matching) }
+            chosen = condition.reduce(left) { |among, each| of(each).holders(scope, among, :matching) }
             left = Ops.boolean(:not, left, chosen)
-            result = of(expression).lower(primary)
-            Griddrc.lacks('`switch` with a result that leaves its polygon') unless result.within?
-            Ops.select(result.objects, :interacting, chosen, :matching)
+            scope.restricted(of(expression).lower(scope), chosen).data
           end
           Result.within(results.reduce(:+))
         end
       end
+
+      private
+
+      def meeting(conditions, keep)
+        Expression.new do |scope|
+          Result.whole(conditions.reduce(scope.primary) { |left, each| of(each).holders(scope, left, keep) })
+        end
+      end
     end
 
-    # The block gets the layer of primaries and gives a `Result`.
+    # The block gets a scope and gives a `Result`.
     def initialize(&lowering)
       @lowering = lowering
     end
 
-    PRIMARY = new { |primary| Result.whole(primary) }
+    PRIMARY = new { |scope| Result.whole(scope.primary) }
 
-    def lower(primary) = @lowering.call(primary)
-    def lower_alone(primary) = lower(primary)
+    # The polygons of a layer around the primary, as they are.
+    Neighbours = Class.new(self)
+    FOREIGN = Neighbours.new(&:foreign)
+
+    def lower(scope) = @lowering.call(scope)
+    def lower_alone(scope) = lower(scope)
     def inspect = 'a `drc` expression'
 
     # Those of `among` for which the expression gives something, or (`:others`) nothing.
-    def holders(primary, among, keep) = Ops.select(among, :interacting, lower(primary).traced, keep)
+    def holders(scope, among, keep) = scope.holders(lower(scope), among, keep)
 
     def !
-      Expression.new { |primary| Result.whole(holders(primary, primary, :others)) }
+      Expression.new { |scope| Result.whole(holders(scope, scope.primary, :others)) }
     end
 
     def &(other)
-      combined(other) do |*operands|
+      combined(other) do |scope, *operands|
         left, right = operands.map(&:operand)
         left, right = right, left if left.reach == :other
-        boolean(:and, left, right)
+        boolean(scope, :and, left, right)
       end
     end
 
-    def -(other) = combined(other) { |left, right| boolean(:not, left.operand, right.operand) }
-    def |(other) = combined(other) { |left, right| united(:|, left.operand, right.operand) }
-    def +(other) = combined(other) { |left, right| united(:+, left, right) }
+    def -(other) = combined(other) { |scope, left, right| boolean(scope, :not, left.operand, right.operand) }
+    def +(other) = combined(other) { |_, left, right| united(:+, left, right) }
+
+    def |(other)
+      combined(other) do |scope, *operands|
+        left, right = operands.map(&:operand)
+        next united(:+, left, right) if left.data.is_a?(RBA::Region)
+
+        expect_separable(scope, left, right)
+        united(:|, left, right)
+      end
+    end
 
     private
 
     # An expression on each object of this one's result.
-    def each_object(&change) = Expression.new { |primary| lower(primary).then { change.call(_1.objects, _1) } }
+    def each_object(&change) = Expression.new { |scope| lower(scope).then { change.call(_1.objects, _1, scope) } }
 
     def combined(other)
       other = Expression.of(other)
-      Expression.new { |primary| yield lower(primary), other.lower(primary) }
+      Expression.new { |scope| yield scope, lower(scope), other.lower(scope) }
     end
 
-    def boolean(name, left, right)
-      expect_separable(name, left, right)
+    def boolean(scope, name, left, right)
+      expect_separable(scope, left, right)
       inputs = [left.data, right.data]
       inputs.reverse! if name == :and && right.data.is_a?(RBA::Edges) && left.data.is_a?(RBA::Region)
       result = Ops.boolean(name, *inputs)
@@ -140,12 +149,11 @@ module Griddrc
     end
 
     # Whole layers can be combined if no primary's shapes can meet those of another primary.
-    def expect_separable(name, left, right)
-      return if right.reach == :other ? left.reach != :other : left.within? && right.within?
-
-      Griddrc.lacks("`#{name}` in `drc` between shapes that leave their polygon; use the methods of layers")
+    def expect_separable(scope, left, right)
+      scope.insist(left.within? && (right.within? || right.reach == :other))
     end
   end
 end
 
+Griddrc.load('expression_scopes')
 Griddrc.load('expression_methods')

@@ -6,7 +6,7 @@ module Griddrc
   class Measured < Expression
     include Limits
 
-    def lower(primary) = @lowering.call(primary, self)
+    def lower(scope) = @lowering.call(scope, self)
     def keep = @inverted ? :others : :matching
     def !=(other) = !(self == other) # rubocop:disable Style/InverseMethods -- this defines `!=`
     def ! = dup.tap { |copy| copy.instance_variable_set(:@inverted, !@inverted) }
@@ -32,43 +32,62 @@ module Griddrc
       super()
       @check = Check.new(relation, RBA::Region, arguments)
       @check.expect_others(@check.operands.size)
-      @symmetric = !@check.two_layers?
+      @symmetric = !@check.two_layers? || @check.operands.first.equal?(FOREIGN)
     end
 
     def !=(other) = (self == other).tap { |copy| copy.instance_variable_set(:@differs, true) }
 
-    def lower(primary)
+    def lower(scope)
       from = from_length
       below = below_length
-      return Result.within(own_edges(pairs(primary, from)) + Ops.side(:first_edges, rest(primary, below))) if @differs
-      return Result.within(own_edges(pairs(primary, below)) - Ops.edges(pairs(primary, from))) if from && below
-      return Result.within(rest(primary, from)) if from
+      return Result.within(own_edges(scope, from) + Ops.side(:first_edges, rest(scope, below))) if @differs
+      return Result.within(own_edges(scope, below) - Ops.edges(pairs(scope, from))) if from && below
+      return Result.within(rest(scope, from)) if from
 
-      found = pairs(primary, below || Griddrc.refuse('a check in `drc` needs a limit, as in `width < 0.1`'))
-      Result.new(found, @symmetric ? :between : :facing, -> { own_edges(found) })
+      below or Griddrc.refuse('a check in `drc` needs a limit, as in `width < 0.1`')
+      Result.new(pairs(scope, below), @symmetric ? :between : :facing, -> { own_edges(scope, below) })
     end
 
     # As the whole expression, a check skips the primaries that have nothing near them.
-    def lower_alone(primary) = @lower && !@upper ? Result.within(pairs(primary, from_length, negative: true)) : super
+    def lower_alone(scope) = @lower && !@upper ? Result.within(pairs(scope, from_length, negative: true)) : super
 
     private
 
-    def other_layer(primary)
+    def other_layer(scope)
       return unless @check.two_layers?
 
-      result = Expression.of(@check.operands.first).lower(primary)
-      result.reach == :other ? result.data : Griddrc.lacks('a check in `drc` against anything but a layer')
+      # KLayout ignores what an expression does to this layer.
+      other = Expression.of(@check.operands.first)
+      Griddrc.lacks('a check in `drc` against anything but a layer or `foreign`') unless other.is_a?(Neighbours)
+      other.lower(scope).data
     end
 
-    def pairs(primary, distance, **overrides) = @check.apply(primary, other_layer(primary), distance, overrides)
-    def own_edges(pairs) = @symmetric ? Ops.edges(pairs) : Ops.side(:first_edges, pairs)
+    def pairs(scope, distance, **overrides)
+      return among_neighbours(scope, distance, overrides) if @check.among_polygons? && !scope.sees_all?
+
+      @check.between(scope.primary, other_layer(scope), distance, overrides)
+    end
+
+    # For one primary, `isolated` is the separation from the others, and `space` is that and its own notches.
+    def among_neighbours(scope, distance, overrides)
+      is_space = @check.relation == :space
+      Griddrc.lacks('these options of `space` in this expression') if is_space && (@check.filters? || overrides.any?)
+      apart = @check.between(scope.primary, scope.foreign.data, distance, overrides.merge(relation: :separation))
+      is_space ? apart + @check.between(scope.primary, nil, distance, { relation: :notch }) : apart
+    end
+
+    def own_edges(scope, distance)
+      found = pairs(scope, distance)
+      @symmetric ? Ops.edges(found) : Ops.side(:first_edges, found)
+    end
 
     # The edges that keep the distance, each paired with its reverse; also those with nothing near them.
-    def rest(primary, distance)
-      kept = pairs(primary, distance, negative: true)
-      return kept if @symmetric
+    def rest(scope, distance)
+      kept = pairs(scope, distance, negative: true)
+      return kept if %i[width notch space].include?(@check.relation)
 
-      lonely = Ops.select(primary, :interacting, own_edges(kept + pairs(primary, distance)).as_raw, :others)
+      seen = (Ops.side(:first_edges, kept) + own_edges(scope, distance)).as_raw
+      lonely = scope.holders(Result.within(seen), scope.primary, :others)
       kept + Check.new(:width, RBA::Region, []).apply(lonely, nil, 0, { negative: true })
     end
   end
@@ -104,26 +123,20 @@ module Griddrc
 
     %i[interacting overlapping covering inside outside].each do |contact|
       define_method(contact) do |other|
-        Measured.new do |primary, limits|
-          left = lower(primary)
-          right = Expression.of(other).lower(primary)
-          expect_separable(contact, left, right)
+        Measured.new do |scope, limits|
+          left = lower(scope)
+          right = Expression.of(other).lower(scope)
+          expect_separable(scope, left, right) unless left.reach == :whole && right.reach == :other
           left.subset(Ops.select(left.objects, contact, right.data, limits.keep, limits.counts))
         end
       end
     end
 
-    def count
-      Measured.new do |primary, limits|
-        from = lower(primary)
-        Griddrc.lacks('`count` of edge pairs in `drc`') if from.data.is_a?(RBA::EdgePairs)
-        holders = Ops.select(Ops.select(primary, :interacting, from.traced, :matching), :interacting, from.traced,
-                             limits.keep, limits.counts)
-        next from.subset(Ops.select(from.objects, :interacting, holders, :matching)) if from.within?
-
-        Result.new(nil, :around, -> { holders })
-      end
+    { count: %i[count number], area_sum: %i[area area], perimeter_sum: %i[length length] }.each do |name, (total, unit)|
+      define_method(name) { Measured.new { |scope, limits| scope.with_total(lower(scope), total, unit, limits) } }
     end
+
+    def length_sum = edges.perimeter_sum
 
     def edges(ends = nil)
       ends = Option.split([ends], %i[ends]).last[:ends]
@@ -151,8 +164,8 @@ module Griddrc
     def corners(*arguments)
       options = Option.split(arguments, %i[form absolute]).last
       form = options[:form] || :boxes
-      Measured.new do |primary, limits|
-        from = lower(primary)
+      Measured.new do |scope, limits|
+        from = lower(scope)
         corners = from.subset(Ops.corners(from.objects, limits.bounds(:number), form == :pairs ? :pairs : :dots,
                                           limits.keep, absolute: options.key?(:absolute)))
         next corners unless form == :boxes
@@ -184,11 +197,14 @@ module Griddrc
     end
 
     def merged(min_cover = 1)
-      each_object do |objects, from|
-        from.within? ? Result.within(Ops.merge(objects, min_cover, :apart)) : Griddrc.lacks('`merged` here in `drc`')
+      each_object do |objects, from, scope|
+        scope.insist(from.within?)
+        merged = Ops.merge(objects, min_cover, :apart)
+        from.within? ? Result.within(merged) : Result.new(merged, :around)
       end
     end
 
+    def rounded_corners(*arguments) = one_each { |objects| Ops.rounded(objects, *arguments) }
     def holes = each_object { |objects| Result.new(Ops.holes(objects), :around) }
     def hulls = one_each { |objects| Ops.hulls(objects) }
     def extents(grow = 0) = one_each { |objects| Ops.extents(objects, Units.pair([grow])) }
@@ -207,8 +223,8 @@ module Griddrc
     protected
 
     def filtered(measure, unit)
-      Measured.new do |primary, limits|
-        from = lower(primary)
+      Measured.new do |scope, limits|
+        from = lower(scope)
         from.subset(Ops.filter(yield(from.objects), measure, limits.bounds(unit), limits.keep))
       end
     end

@@ -64,9 +64,10 @@ module RBA
     def cell_name = DRC::DRCSource.current.cell_name
   end
 
-  # Decks ask for KLayout's version to choose between old and new methods.
+  # Decks ask for KLayout's version to choose between old and new methods, and for its window to tell a batch run.
   class Application
     def self.instance = new
+    def main_window = nil
     def version = "KLayout #{Griddrc::Run.version}"
   end
 end

@@ -53,6 +53,7 @@ module DRC
     def strict = tap { @strict = true }
     def non_strict = tap { @strict = false }
     def is_strict? = @strict || false
+    alias strict? is_strict?
 
     def polygons? = data.is_a?(RBA::Region)
     def edges? = data.is_a?(RBA::Edges)

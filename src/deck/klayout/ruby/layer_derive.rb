@@ -4,6 +4,7 @@ module DRC
   # Operations that make new shapes from those of one layer.
   class DRCLayer
     simple_operation :merged, :merge, ->(data, min_cover = 1) { Ops.merge(data, Units.number(min_cover).to_i) }
+    simple_operation :rounded_corners, ->(data, inner, outer, points) { Ops.rounded(data, inner, outer, points) }
     simple_operation :holes, ->(data) { Ops.holes(data) }
     simple_operation :hulls, ->(data) { Ops.hulls(data) }
     simple_operation :first_edges, ->(data) { Ops.side(:first_edges, data) }

@@ -54,11 +54,12 @@ module Griddrc
         record(data.class, '"join"', parts.map(&:step), Collection::Facts.new(parts: parts))
       end
 
-      def merge(data, min_cover, kissing = :joined)
+      def merge(data, min_cover, kissing = data.min_coherence? ? :apart : :joined)
         return data.class.of(nil) unless expect(data, REGION, *(EDGES if min_cover == 1)).step
 
         operation = %({"merge":{"min_cover":#{[min_cover, 1].max},"kissing":"#{kissing}"}})
-        record(data.class, operation, [min_cover > 1 ? data.stored : data.step], Collection::MERGED)
+        facts = kissing == :apart ? Collection::APART : Collection::MERGED
+        record(data.class, operation, [min_cover > 1 ? data.stored : data.step], facts)
       end
 
       def boolean(name, data, other)
@@ -66,17 +67,21 @@ module Griddrc
           expect(data, REGION, EDGES, TEXTS)
           expect(other, REGION, *(EDGES if data.is_a?(EDGES)))
           return data.class.of(nil) unless data.step && (other.step || name == :not)
+          return data.dup if data.min_coherence? && !other.step
         else
           expect(other, expect(data, REGION, EDGES).class)
         end
-        record(data.class, %({"boolean":"#{name}"}), [data.operand, other.operand])
+        inputs = [data, other].map { |each| each.is_a?(REGION) && each.merged_semantics? ? each.ground : each.operand }
+        result = record(data.class, %({"boolean":"#{name}"}), inputs)
+        data.min_coherence? ? merge(result, 1, :apart) : result
       end
 
       def select(data, contact, other, keep, partners = (1..))
         kinds = PARTNERS.fetch(contact)
         expect(other, *kinds.fetch(expect(data, *kinds.keys).class))
         counts = %("min":#{partners.begin},"max":#{partners.end || 'null'})
-        subset(data, %({"select":{"contact":"#{contact}",#{counts},"keep":"#{keep}"}}), other)
+        chosen = subset(data, %({"select":{"contact":"#{contact}",#{counts},"keep":"#{keep}"}}), other)
+        chosen.tap { chosen.kissing = :joined unless data.merged_semantics? }
       end
 
       def bounds(min, max, include_min: true, include_max: false)
@@ -90,7 +95,14 @@ module Griddrc
       end
 
       def size(data, (x, y), corners)
-        derive(REGION, %({"size":{"dx":#{x},"dy":#{y},"corners":"#{corners || :square}"}}), expect(data, REGION))
+        operation = %({"size":{"dx":#{x},"dy":#{y},"corners":"#{corners || :square}"}})
+        sized = derive(REGION, operation, expect(data, REGION))
+        x.negative? && y.negative? ? sized.point_at(sized.step, Collection::APART) : sized
+      end
+
+      def rounded(data, inner, outer, points)
+        rounding = { inner: Units.length(inner), outer: Units.length(outer), points: Units.number(points).to_i }
+        derive(REGION, Link.json(rounded: rounding), expect(data, REGION))
       end
 
       def edges(data, ends = nil)
@@ -136,7 +148,10 @@ module Griddrc
 
       private
 
-      def subset(data, operation, *others) = on_nets_of(data, derive(data.class, operation, data, *others))
+      def subset(data, operation, *others)
+        part = derive(data.class, operation, data, *others)
+        on_nets_of(data, data.may_touch? ? part.point_at(part.step, Collection::APART) : part)
+      end
     end
   end
 end

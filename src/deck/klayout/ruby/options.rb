@@ -21,6 +21,9 @@ module Griddrc
     def inspect = "`#{word}`"
   end
 
+  # Decks tell a metric by its class.
+  Metric = Class.new(Option)
+
   # Limits that a deck writes as comparisons, such as `0.1 < width <= 0.2`. Each comparison gives a copy.
   module Limits
     # One end of the range.
@@ -96,7 +99,7 @@ module Griddrc
 
     PLAIN.each do |key, words|
       words.each do |word, value|
-        option = Option.new(word, key, value).freeze
+        option = (key == :metric ? Metric : Option).new(word, key, value).freeze
         define_method(word) { option }
       end
     end
@@ -130,6 +133,9 @@ end
 
 # The options that decks construct by their class.
 module DRC
+  DRCMetrics = Griddrc::Metric
+  DRCTileBoundary = Class.new(Griddrc::Option) { def initialize(layer) = super(:tile_boundary, :tile_boundary, layer) }
+
   { DRCTileSize: :tile_size, DRCTileStep: :tile_step, DRCTileOrigin: :tile_origin,
     DRCTileCount: :tile_count }.each do |name, word|
     const_set(name, Class.new(Griddrc::Option) { define_method(:initialize) { |x, y| super(word, word, [x, y]) } })

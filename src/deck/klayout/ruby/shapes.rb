@@ -60,6 +60,10 @@ module Griddrc
       def to_a = lists[0]
       def +(other) = moved(other)
       def -(other) = moved(-other.x, -other.y)
+      def -@ = self * -1
+      def *(other) = other.is_a?(Point) ? sprod(other) : converted(self.class) { |number| number * other }
+      def sprod(other) = (x * other.x) + (y * other.y)
+      def vprod(other) = (x * other.y) - (y * other.x)
       def length = Math.hypot(x, y)
       def distance(other) = (self - other).length
       def to_s = to_a.map { |number| format('%.12g', number) }.join(',')
@@ -73,7 +77,11 @@ module Griddrc
         @lists = bbox.lists
       end
 
-      %i[left bottom right top].each_with_index { |side, at| define_method(side) { lists[0][at] || 0 } }
+      %i[left bottom right top].each_with_index do |side, at|
+        define_method(side) { lists[0][at] || 0 }
+        define_method(:"#{side}=") { |value| @lists = [lists[0].dup.tap { _1[at] = self.class.coordinate(value) }] }
+      end
+
       def empty? = lists[0].empty?
       def width = right - left
       def height = top - bottom
@@ -102,11 +110,45 @@ module Griddrc
       def length = self.class.coordinate(Math.hypot(dx, dy))
       def is_degenerate? = dx.zero? && dy.zero?
       def coordinates = lists[0]
+      def d = sibling(:Vector).unpacked([[dx, dy]])
+      def swapped_points = self.class.unpacked([lists[0].rotate(2)])
+
+      # 1 on the left, -1 on the right.
+      def side_of(point) = d.vprod(point - p1) <=> 0
+      def contains?(point) = is_degenerate? ? point == p1 : on_line?(point) && along(point).between?(0, d * d)
+
+      # Whether the two share some length.
+      def coincident?(other)
+        return false if is_degenerate? || other.is_degenerate? || !on_line?(other.p1) || !on_line?(other.p2)
+
+        from, to = [along(other.p1), along(other.p2)].minmax
+        to.positive? && from < d * d
+      end
+
+      # A point that the two share, or nil. Of a common piece, its least end.
+      def intersection_point(other)
+        ends = [p1, p2].select { other.contains?(_1) } + [other.p1, other.p2].select { contains?(_1) }
+        return ends.min_by(&:to_a) if ends.any?
+        return unless separates?(other) && other.separates?(self)
+
+        p1 + (d * (other.p1 - p1).vprod(other.d).fdiv(d.vprod(other.d)))
+      end
+
+      def intersects?(other) = !intersection_point(other).nil?
+
+      protected
+
+      def separates?(other) = (side_of(other.p1) * side_of(other.p2)).negative?
+
+      private
+
+      def along(point) = d * (point - p1)
+      def on_line?(point) = d.vprod(point - p1).abs < d.length * (self.class.micrometres? ? 1e-5 : 0.5)
     end
 
     # Two edges.
     class EdgePair < Shape
-      def initialize(first, second)
+      def initialize(first, second, _symmetric = nil)
         super()
         @lists = [numbers([first, second])]
       end
@@ -115,6 +157,16 @@ module Griddrc
       def second = sibling(:Edge).unpacked([lists[0].last(4)])
       def coordinates = lists[0].each_slice(4).to_a
       def to_s = "#{first}/#{second}"
+
+      # With the edges turned so that they run clockwise round the ground between them.
+      def normalized
+        turns = [second, second.swapped_points].product([first, first.swapped_points]).map(&:reverse)
+        merit = lambda do |(one, other)|
+          looks_away = one.side_of(other.p1).positive? || other.side_of(one.p1).positive?
+          [(one.p2 - other.p2).vprod(one.p1 - other.p1), (one.d * other.d).positive? ? 0 : 1, looks_away ? 0 : 1]
+        end
+        self.class.new(*turns.max_by(&merit))
+      end
     end
 
     # A clockwise hull, and holes.

@@ -1,0 +1,140 @@
+//! Runs a small plan once for each polygon of a layer, on that polygon and its neighbours.
+//!
+//! This serves expressions that cannot be put as operations on whole layers. Polygons whose surroundings differ only
+//! by a shift are worked out once in each batch.
+//! Cost: that of the steps on each polygon with its neighbours, so a large neighbour is paid for again and again.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::apply::apply;
+use super::{Kind, Node, Op, Plan, PlanError, Value};
+use crate::geometry::around::Surroundings;
+use crate::geometry::options::Contact;
+use crate::geometry::{EdgePair, Edges, Pairs, Polygons, Region, State};
+use crate::grid::{Edge, Point};
+use crate::layout::Design;
+
+const BATCH: usize = 4096;
+
+/// Steps that start from `Op::Subject` and `Op::Near`. Each comes after its inputs, and the last gives the result.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Program {
+    steps: Vec<(Op, Vec<usize>, Kind)>,
+    /// A neighbour's box is less than this far from the polygon's, in x and in y.
+    reach: i32,
+}
+
+impl Plan {
+    /// Adds a step that computes `result` for each polygon of the first layer. `Op::Near` counts in `layers`.
+    pub fn add_for_each(&mut self, result: Node, layers: &[Node]) -> Result<Node, PlanError> {
+        let nodes = self.needed(&[result]);
+        let positions: FxHashMap<Node, usize> = nodes.iter().copied().zip(0..).collect();
+        let (mut steps, mut reaches) = (Vec::new(), Vec::<i32>::new());
+        for &node in &nodes {
+            let (op, inputs) = self.step(node);
+            let inputs: Vec<usize> = inputs.iter().map(|input| positions[input]).collect();
+            reaches.push(
+                inputs.iter().map(|&input| reaches[input]).max().unwrap_or(0).saturating_add(op.reach(self.kind(node))),
+            );
+            steps.push((op.clone(), inputs, self.kind(node)));
+        }
+        self.add(Op::ForEach(Program { steps, reach: reaches[nodes.len() - 1] }), layers)
+    }
+}
+
+impl Op {
+    /// How much farther than its inputs the step makes KLayout look for neighbours.
+    fn reach(&self, kind: Kind) -> i32 {
+        match self {
+            Self::Check(check) => check.distance.max(0),
+            // The neighbour may grow too.
+            Self::Size { dx, dy, .. } => (*dx).max(*dy).max(0).saturating_mul(2),
+            Self::Rounded(rounding) => rounding.inner.max(0),
+            Self::Select(selection) => matches!(selection.contact, Contact::Interacting | Contact::Inside).into(),
+            Self::Boolean(_) => (kind == Kind::Edges).into(),
+            _ => 0,
+        }
+    }
+
+    /// Whether the step rounds coordinates, which goes another way on each side of the origin.
+    fn depends_on_place(&self) -> bool {
+        matches!(self, Self::Segments { .. } | Self::Extended(_) | Self::Polygons { .. } | Self::Rounded(_))
+    }
+}
+
+/// The objects that some polygons gave. Only one list is in use.
+#[derive(Default)]
+struct Collected {
+    polygons: Polygons,
+    edges: Vec<Edge>,
+    pairs: Vec<EdgePair>,
+}
+
+impl Collected {
+    fn add(&mut self, value: &Value, shift: Point) {
+        match value {
+            Value::Region(region) => self.polygons.share(region.polygons(), 0..region.len(), shift),
+            Value::Edges(edges) => self.edges.extend(edges.list().iter().map(|edge| edge.shifted(shift))),
+            Value::Pairs(pairs) => self.pairs.extend(pairs.list().iter().map(|pair| pair.shifted(shift))),
+            _ => {}
+        }
+    }
+}
+
+impl Program {
+    /// The kind of the result, if the program can run on these layers.
+    pub(super) fn kind(&self, layers: &[Kind]) -> Option<Kind> {
+        let is_given = |(op, ..): &(Op, _, _)| !matches!(op, Op::Near(layer) if *layer >= layers.len());
+        let fits = !layers.is_empty() && layers.iter().all(|&kind| kind == Kind::Region);
+        let kind = self.steps.last().filter(|_| fits && self.steps.iter().all(is_given))?.2;
+        matches!(kind, Kind::Region | Kind::Edges | Kind::Pairs).then_some(kind)
+    }
+
+    pub(super) fn run(&self, layers: &[Value], design: &Design) -> Value {
+        let layers: Vec<Region> = layers.iter().map(|layer| layer.region().merged().clone()).collect();
+        let is_read = |layer: usize| self.steps.iter().any(|step| step.0 == Op::Near(layer));
+        let surroundings = Surroundings::new(&layers, is_read, self.reach);
+        let repeats = !self.steps.iter().any(|step| step.0.depends_on_place());
+        let batch = |first: usize| {
+            let (mut known, mut key, mut out) = (FxHashMap::default(), Vec::new(), Collected::default());
+            for subject in first..layers[0].len().min(first + BATCH) {
+                let compute = || self.run_on(&surroundings, subject, design);
+                let Some(origin) = surroundings.describe(subject, &mut key).filter(|_| repeats) else {
+                    out.add(&compute(), Point::default());
+                    continue;
+                };
+                if !known.contains_key(&key) {
+                    known.insert(key.clone(), (origin, compute()));
+                }
+                let (found_at, value): &(Point, Value) = &known[&key];
+                out.add(value, found_at.shift_to(origin));
+            }
+            out
+        };
+        let parts: Vec<Collected> = (0..layers[0].len()).into_par_iter().step_by(BATCH).map(batch).collect();
+        let parts = parts.into_iter();
+        match self.steps[self.steps.len() - 1].2 {
+            Kind::Edges => Value::Edges(Edges::new(parts.flat_map(|part| part.edges).collect(), State::Unmerged)),
+            Kind::Pairs => Value::Pairs(Pairs::new(parts.flat_map(|part| part.pairs).collect())),
+            _ => {
+                Value::Region(Region::new(Polygons::concat(parts.map(|part| part.polygons).collect()), State::Unmerged))
+            }
+        }
+    }
+
+    fn run_on(&self, surroundings: &Surroundings, subject: usize, design: &Design) -> Value {
+        let mut values: Vec<Value> = Vec::with_capacity(self.steps.len());
+        for (op, inputs, kind) in &self.steps {
+            let inputs: Vec<Value> = inputs.iter().map(|&input| values[input].clone()).collect();
+            let is_settled = op.empty_with(inputs.len()).iter().any(|&at| inputs.get(at).is_some_and(Value::is_empty));
+            values.push(match *op {
+                Op::Subject => Value::Region(surroundings.subject(subject)),
+                Op::Near(layer) => Value::Region(surroundings.near(subject, layer)),
+                _ if is_settled => Value::empty(*kind),
+                _ => apply(op, &inputs, design),
+            });
+        }
+        values.swap_remove(self.steps.len() - 1)
+    }
+}
