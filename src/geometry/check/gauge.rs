@@ -108,7 +108,7 @@ impl<'a> Gauge<'a> {
     }
 
     pub(super) fn at_any_angle(&self, a: Edge, b: Edge) -> Option<(Edge, Edge)> {
-        if self.check.distance <= 0 || !a.bbox().grown(self.reach()).touches(b.bbox()) {
+        if self.check.distance <= 0 || !a.bbox().grown(self.reach()).touches(b.bbox()) || self.is_far(a, b) {
             return None;
         }
         let angle_counts = if a.is_dot() || b.is_dot() {
@@ -122,6 +122,16 @@ impl<'a> Gauge<'a> {
             return None;
         }
         Some((zone::near_part(a, b, self.check)?, zone::near_part(b, a, self.check)?))
+    }
+
+    /// A quick, sufficient test that `b` lies far to one side of `a`'s line. The box of a long slanted edge touches
+    /// those of hundreds of others.
+    #[inline]
+    fn is_far(&self, a: Edge, b: Edge) -> bool {
+        let along = Vector::of(a);
+        let [from, to] = [b.from, b.to].map(|end| along.cross(Vector::between(a.from, end)));
+        let limit = (f64::from(self.check.distance) + 2.0) * (along.x.abs() + along.y.abs());
+        from.min(to) > limit || from.max(to) < -limit
     }
 
     fn projection_fits(&self, a: Edge, b: Edge) -> bool {

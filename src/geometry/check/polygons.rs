@@ -115,6 +115,10 @@ pub fn between_regions(first: &Region, second: &Region, gauge: &Gauge) -> Vec<Fo
         }
         let mut objects = std::mem::take(&mut work.objects);
         distinct_objects(hits, &mut objects);
+        if item.is_rough() {
+            let own = asking.polygon(item.object());
+            objects.retain(|&other| !own.is_diagonally_apart(asked.polygon(other), gauge.check.distance));
+        }
         let owners = |other: usize| {
             if first_asks { (item.object() as u32, other as u32) } else { (other as u32, item.object() as u32) }
         };
