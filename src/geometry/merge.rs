@@ -12,7 +12,7 @@ use super::options::Kissing;
 use super::overlay::{Fill, Operand, Overlay};
 use super::region::{State, cover};
 use super::shape::Cover;
-use super::{Form, Polygon, Polygons, Region};
+use super::{Form, Polygons, Region};
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
@@ -59,12 +59,7 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
 
 /// Takes apart the polygons that hang together only at corners. Most layers have none, and stay as they are.
 fn parted(united: &Region) -> Region {
-    let kisses = |polygon: Polygon| {
-        let mut corners: Vec<_> = polygon.edges().map(|edge| edge.from).collect();
-        corners.sort_unstable();
-        corners.array_windows().any(|[a, b]| a == b)
-    };
-    let kissing = united.measure(kisses);
+    let kissing = united.measure(|polygon| polygon.touches_itself());
     if !(0..united.len()).any(|number| *kissing.of(number)) {
         return united.clone();
     }

@@ -74,6 +74,13 @@ impl<'a> Polygon<'a> {
         self.shape.map_or(4, Shape::vertex_count)
     }
 
+    /// Whether the outline passes through some point twice.
+    pub(super) fn touches_itself(self) -> bool {
+        let mut corners: Vec<Point> = self.edges().map(|edge| edge.from).collect();
+        corners.sort_unstable();
+        corners.array_windows().any(|[a, b]| a == b)
+    }
+
     /// The clockwise hull, then the holes.
     pub fn contours(self) -> impl ExactSizeIterator<Item = Cow<'a, [Point]>> {
         let shift = self.shift();

@@ -46,9 +46,18 @@ impl Edges {
     pub fn outline(region: &Region) -> Self {
         let region = region.merged();
         match region.state() {
+            State::Merged if region.polygons().has_slanted() => Self::mended_outline(region),
             State::Merged => Self::lazy(Origin::Outline(region.clone())),
             _ => Self::new(outline_edges(region, |_| true), State::Unmerged),
         }
+    }
+
+    /// A tip that touches the middle of an edge cuts it in two. As merged edges, the halves are one again.
+    fn mended_outline(region: &Region) -> Self {
+        let is_cut = region.measure(|polygon| polygon.is_slanted() && polygon.touches_itself());
+        let [cut, whole] = [true, false].map(|wanted| region.subset(|number| *is_cut.of(number) == wanted));
+        let mended = merge::merge(&outline_edges(&cut, |_| true));
+        Self::both(Self::lazy(Origin::Outline(whole)), Self::new(mended, State::Merged))
     }
 
     fn lazy(origin: Origin) -> Self {

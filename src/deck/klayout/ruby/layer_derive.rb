@@ -23,6 +23,8 @@ module DRC
       Griddrc.refuse('sizing in steps takes either `size_inside` or `size_outside`') unless fences.size == 1
       boolean, fence = fences.first
       steps = options.fetch(:steps, 1)
+      next data.dup if steps < 1
+
       reached = (0..steps).map { |step| amounts.map { |amount| (amount * step).fdiv(steps).round } }
       reached.each_cons(2).reduce(data) do |grown, (before, after)|
         grown = Ops.size(grown, [after[0] - before[0], after[1] - before[1]], options[:corners])
