@@ -47,15 +47,21 @@ module Griddrc
 
       def initialize(primaries)
         @layers = [primaries.operand]
+        @numbers = {}.compare_by_identity
         @primary = Ops.record(RBA::Region, '"subject"', [])
       end
 
-      def near(data) = data.step ? neighbours((@layers << data.operand).size - 1) : Result.new(data, :around)
       def foreign = neighbours(0)
       def sees_all? = false
       def insist(_separable) = nil
       def holders(result, among, keep) = Ops.derive(among.class, %({"provided":"#{keep}"}), among, result.data)
       def restricted(result, chosen) = Result.new(holders(Result.whole(chosen), result.objects, :matching), :around)
+
+      def near(data)
+        return Result.new(data, :around) unless data.step
+
+        neighbours(@numbers[data] ||= (@layers << data.operand).size - 1)
+      end
 
       def with_total(result, total, unit, limits)
         operation = %({"with_total":{"total":"#{total}","bounds":#{limits.bounds(unit)},"keep":"#{limits.keep}"}})

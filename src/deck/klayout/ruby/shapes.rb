@@ -7,7 +7,8 @@ module Griddrc
     class << self
       attr_accessor :twin
 
-      def micrometres? = name.start_with?('RBA::D')
+      def micrometres? = (@unit ||= name.start_with?('RBA::D') ? :micrometres : :grid) == :micrometres
+      def sibling(kind) = (@siblings ||= {})[kind] ||= RBA.const_get(micrometres? ? "D#{kind}" : kind)
       def unpacked(lists, _text = nil) = allocate.tap { |shape| shape.lists = lists }
 
       def coordinate(number) = micrometres? ? number.to_f : number.round
@@ -38,7 +39,7 @@ module Griddrc
     private
 
     def converted(type) = type.unpacked(lists.map { |list| list.map { |number| type.coordinate(yield(number)) } })
-    def sibling(kind) = RBA.const_get(self.class.micrometres? ? "D#{kind}" : kind)
+    def sibling(kind) = self.class.sibling(kind)
     def points(list) = list.each_slice(2).map { |point| sibling(:Point).unpacked([point]) }
 
     def numbers(arguments)
@@ -103,8 +104,8 @@ module Griddrc
       end
 
       %i[x1 y1 x2 y2].each_with_index { |name, at| define_method(name) { lists[0][at] } }
-      def p1 = points(lists[0])[0]
-      def p2 = points(lists[0])[1]
+      def p1 = sibling(:Point).unpacked([lists[0][0, 2]])
+      def p2 = sibling(:Point).unpacked([lists[0][2, 2]])
       def dx = x2 - x1
       def dy = y2 - y1
       def length = self.class.coordinate(Math.hypot(dx, dy))
@@ -114,36 +115,49 @@ module Griddrc
       def swapped_points = self.class.unpacked([lists[0].rotate(2)])
 
       # 1 on the left, -1 on the right.
-      def side_of(point) = d.vprod(point - p1) <=> 0
-      def contains?(point) = is_degenerate? ? point == p1 : on_line?(point) && along(point).between?(0, d * d)
+      def side_of(point) = across(*point.to_a) <=> 0
+      def contains?(point) = holds?(*point.to_a)
+      def intersects?(other) = !intersection_point(other).nil?
 
       # Whether the two share some length.
       def coincident?(other)
-        return false if is_degenerate? || other.is_degenerate? || !on_line?(other.p1) || !on_line?(other.p2)
+        return false if is_degenerate? || other.is_degenerate? || !other.ends.all? { on_line?(*_1) }
 
-        from, to = [along(other.p1), along(other.p2)].minmax
-        to.positive? && from < d * d
+        from, to = other.ends.map { along(*_1) }.minmax
+        to.positive? && from < along(x2, y2)
       end
 
       # A point that the two share, or nil. Of a common piece, its least end.
       def intersection_point(other)
-        ends = [p1, p2].select { other.contains?(_1) } + [other.p1, other.p2].select { contains?(_1) }
-        return ends.min_by(&:to_a) if ends.any?
+        shared = (ends.select { other.holds?(*_1) } + other.ends.select { holds?(*_1) }).min
+        return sibling(:Point).unpacked([shared]) if shared
         return unless separates?(other) && other.separates?(self)
 
-        p1 + (d * (other.p1 - p1).vprod(other.d).fdiv(d.vprod(other.d)))
+        p1 + (d * other.across(x1, y1).fdiv(d.vprod(other.d)))
       end
-
-      def intersects?(other) = !intersection_point(other).nil?
 
       protected
 
-      def separates?(other) = (side_of(other.p1) * side_of(other.p2)).negative?
+      def ends = lists[0].each_slice(2).to_a
+      def separates?(other) = (across(other.x1, other.y1) * across(other.x2, other.y2)).negative?
+
+      # How far a point is to the left, times the length.
+      def across(x, y)
+        from_x, from_y, to_x, to_y = lists[0]
+        ((to_x - from_x) * (y - from_y)) - ((to_y - from_y) * (x - from_x))
+      end
+
+      def holds?(x, y)
+        from_x, from_y, to_x, to_y = lists[0]
+        return false if ((x - from_x) * (x - to_x)).positive? || ((y - from_y) * (y - to_y)).positive?
+
+        from_x == to_x || from_y == to_y || on_line?(x, y)
+      end
 
       private
 
-      def along(point) = d * (point - p1)
-      def on_line?(point) = d.vprod(point - p1).abs < d.length * (self.class.micrometres? ? 1e-5 : 0.5)
+      def along(x, y) = (dx * (x - x1)) + (dy * (y - y1))
+      def on_line?(x, y) = across(x, y).abs < Math.hypot(dx, dy) * (self.class.micrometres? ? 1e-5 : 0.5)
     end
 
     # Two edges.
