@@ -28,6 +28,9 @@ impl Plan {
             (Op::Boolean(Boolean::Not | Boolean::Xor), &[a, b]) if a == b => {
                 (op, inputs) = (Op::Empty(kind), Vec::new())
             }
+            (Op::Boolean(Boolean::And), &[a, b]) if self.filter_one_layer(a, b) => {
+                (op, inputs) = (self.step(b).0.clone(), vec![a])
+            }
             (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
             (Op::Edges, &[a]) | (Op::Polygons { .. }, &[a]) if of_kind(a) => return a,
             (Op::Extended(by), _) if by.inside == 0 && by.outside == 0 => (op, inputs) = (Op::Empty(kind), Vec::new()),
@@ -74,6 +77,13 @@ impl Plan {
         let (op, layers) = (Op::Check(Check { corners_only: true, ..check.clone() }), layers.to_vec());
         let pairs = self.intern(op, layers, Kind::Pairs);
         Some(self.intern(Op::SecondEdges, vec![pairs], Kind::Edges))
+    }
+
+    /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.
+    fn filter_one_layer(&self, a: Node, b: Node) -> bool {
+        let ((Op::Filter(_), &[layer]), (Op::Filter(_), &[other])) = (self.step(a), self.step(b)) else { return false };
+        let is_merged = matches!(self.step(layer).0, Op::Shapes(_) | Op::Boolean(Boolean::And));
+        layer == other && is_merged && self.kind(layer) == Kind::Region
     }
 
     /// Flat shapes are merged already.

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::apply::apply;
 use super::{Kind, Node, Op, Plan, Source, Value};
 use crate::geometry::Marker;
-use crate::geometry::options::{Boolean, Check, Contact, CornerMode, Extension, Keep, Relation, Selection};
+use crate::geometry::options::{
+    Boolean, Bounds, Check, Contact, CornerMode, Extension, Filter, Keep, Measure, Relation, Selection,
+};
 use crate::grid::Rect;
 use crate::layout::{Design, LayerId, Limits, write_gds};
 
@@ -43,6 +45,19 @@ fn a_repeated_expression_is_one_step() {
     let mut add = |operation, inputs: [Node; 2]| plan.add(Op::Boolean(operation), &inputs).unwrap();
     assert_eq!(add(Boolean::And, [a, b]), add(Boolean::And, [b, a]));
     assert_ne!(add(Boolean::Not, [a, b]), add(Boolean::Not, [b, a]));
+}
+
+#[test]
+fn what_two_filters_of_a_layer_share_takes_no_boolean() {
+    let mut plan = plan(&[vec![Rect::new(0, 0, 10, 10), Rect::new(20, 0, 25, 10), Rect::new(30, 0, 40, 5)]]);
+    let layer = plan.add(shapes(0), &[]).unwrap();
+    let [wide, tall] = [Measure::BoxWidth, Measure::BoxHeight].map(|measure| {
+        let filter = Filter { measure, bounds: Bounds::exactly(10.0), keep: Keep::Matching, both: false };
+        plan.add(Op::Filter(filter), &[layer]).unwrap()
+    });
+    let both = plan.add(Op::Boolean(Boolean::And), &[wide, tall]).unwrap();
+    assert!(matches!(plan.step(both), (Op::Filter(_), &[input]) if input == wide));
+    assert_eq!(plan.value(both).boxes(), [Rect::new(0, 0, 10, 10)]);
 }
 
 #[test]
