@@ -42,9 +42,19 @@ fn owned_edges(region: &Region) -> Vec<(usize, Edge)> {
     (0..region.len()).flat_map(|number| region.polygon(number).edges().map(move |edge| (number, edge))).collect()
 }
 
+/// As an edge layer has them: where a tip touches the middle of an edge, its halves are one.
+fn merged_edges(region: &Region) -> Vec<(usize, Edge)> {
+    let edges = Edges::new(owned_edges(region).into_iter().map(|owned| owned.1).collect(), State::Unmerged);
+    edges.united().list().iter().map(|&edge| (0, edge)).collect()
+}
+
 fn all_pairs(first: &Region, second: &Region, check: &Check) -> Vec<(Edge, Edge)> {
+    all_pairs_of(&owned_edges(first), &owned_edges(second), check)
+}
+
+fn all_pairs_of(own: &[(usize, Edge)], second: &[(usize, Edge)], check: &Check) -> Vec<(Edge, Edge)> {
     let (gauge, two_layers) = (Gauge::new(check), check.relation.takes_two_layers());
-    let (own, others) = (owned_edges(first), owned_edges(if two_layers { second } else { first }));
+    let others = if two_layers { second } else { own };
     let mut found = Vec::new();
     for (&(i, a), &(j, b)) in own.iter().flat_map(|a| others.iter().map(move |b| (a, b))) {
         let compared = match check.relation {
@@ -104,7 +114,7 @@ fn checks_on_edges_do_not_depend_on_how_the_edges_are_kept() {
         };
         for relation in [Relation::Space, Relation::Separation, Relation::Enclosing] {
             let check = Check { shielded: false, ..some_check(&mut soup, relation) };
-            let expected = all_pairs(&first, &second, &check);
+            let expected = all_pairs_of(&merged_edges(&first), &merged_edges(&second), &check);
             for (a, b) in forms(&first).iter().flat_map(|a| forms(&second).map(|b| (a, b))) {
                 let found = edges(a, relation.takes_two_layers().then_some(&b), &check);
                 assert_eq!(listed(&found, relation), expected, "seed {seed}, {check:?}");
