@@ -14,6 +14,10 @@ use super::{Node, Plan, StepTime, Value, apply::apply};
 /// How long an idle thread sleeps before it looks for loops to help with again.
 const NAP: Duration = Duration::from_micros(40);
 
+/// A drawn layer of this many flat shapes is not read while another step runs. Its loops have work for every thread,
+/// and a full die would otherwise hold one such layer in memory for each thread.
+const HUGE_LAYER: u64 = 5_000_000;
+
 /// What becomes of a value after its last use in this run.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Afterwards {
@@ -38,6 +42,7 @@ struct Board<'a> {
     tasks: Vec<Task>,
     ready: BTreeSet<(usize, Node)>,
     unfinished: usize,
+    running: usize,
     times: Vec<StepTime>,
     /// Values to drop, once the lock is released.
     litter: Vec<Value>,
@@ -93,6 +98,7 @@ fn work(shared: &Mutex<Board>, wake: &Condvar, progress: impl Fn(usize)) {
         let value = apply(plan.step(node).0, &inputs, plan.design());
         let time = StepTime { node, time: start.elapsed(), objects: value.len() };
         let mut board = lock(shared);
+        board.running -= 1;
         board.times.push(time);
         board.finish(node, value);
         let (litter, unfinished) = (std::mem::take(&mut board.litter), board.unfinished);
@@ -118,8 +124,9 @@ impl<'a> Board<'a> {
             tasks[node.index()].waiting = Some(position);
             ready.extend((tasks[node.index()].missing_inputs == 0).then_some((position, node)));
         }
+        let (unfinished, running) = (order.len(), 0);
         let mut board =
-            Self { plan, afterwards, values, tasks, ready, unfinished: order.len(), times: vec![], litter: vec![] };
+            Self { plan, afterwards, values, tasks, ready, unfinished, running, times: vec![], litter: vec![] };
         for node in order {
             if board.is_settled(node) && board.withdraw(node) {
                 board.finish(node, Value::empty(plan.kind(node)));
@@ -132,6 +139,11 @@ impl<'a> Board<'a> {
 
     fn take(&mut self) -> Option<(Node, Vec<Value>)> {
         let node = self.ready.first()?.1;
+        let step = &self.plan.steps[node.index()];
+        if self.running > 0 && step.inputs.is_empty() && step.size >= HUGE_LAYER {
+            return None;
+        }
+        self.running += 1;
         self.withdraw(node);
         let value = |input: &Node| self.values[input.index()].clone().expect("a ready step has all of its inputs");
         Some((node, self.plan.step(node).1.iter().map(value).collect()))
