@@ -6,8 +6,9 @@ module Griddrc
   class Shape
     class << self
       attr_accessor :twin
+      attr_writer :micrometres
 
-      def micrometres? = (@unit ||= name.start_with?('RBA::D') ? :micrometres : :grid) == :micrometres
+      def micrometres? = @micrometres
       def sibling(kind) = (@siblings ||= {})[kind] ||= RBA.const_get(micrometres? ? "D#{kind}" : kind)
       def unpacked(lists, _text = nil) = allocate.tap { |shape| shape.lists = lists }
 
@@ -252,5 +253,6 @@ module RBA
     on_grid, in_micrometres = [name, :"D#{name}"].map { const_set(_1, Class.new(Griddrc::Shapes.const_get(kind))) }
     on_grid.twin = in_micrometres
     in_micrometres.twin = on_grid
+    in_micrometres.micrometres = true
   end
 end
