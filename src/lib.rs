@@ -32,7 +32,7 @@ pub use cli::main;
 /// For `benches/` alone; no part of the library's interface.
 #[doc(hidden)]
 pub mod benchmarking {
-    pub use crate::geometry::{Fit, Index, Item};
+    pub use crate::geometry::{Fit, Item, RTree};
 }
 
 /// Entry points of the targets in `fuzz/`.

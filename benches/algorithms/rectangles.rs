@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use griddrc::benchmarking::{Fit, Index, Item};
+use griddrc::benchmarking::{Fit, Item, RTree};
 use griddrc::grid::{DisjointSets, Edge, Point, Rect};
 use griddrc::scanline::{
     boundary_pairs, closure, components, components_by_trie, orthogonal_crossings, points_in_rects,
@@ -74,11 +74,11 @@ fn two_sets(input: &Input) -> Times {
     race(|| pairs!(touching_pairs_between, &a, &b), || pairs!(rtree::between, a.iter().copied(), b.iter().copied()))
 }
 
-fn tree(rects: &[Rect]) -> Index {
-    Index::new(&Vec::from_iter(rects.iter().enumerate().map(|(number, &rect)| Item::new(rect, number, Fit::Whole))))
+fn tree(rects: &[Rect]) -> RTree {
+    RTree::new(&Vec::from_iter(rects.iter().enumerate().map(|(number, &rect)| Item::new(rect, number, Fit::Whole))))
 }
 
-fn joined(a: &Index, b: &Index) -> Pairs {
+fn joined(a: &RTree, b: &RTree) -> Pairs {
     let add = |pairs: &mut Pairs, item: Item, hits: &[Item]| {
         hits.iter().for_each(|hit| pairs.add(item.object(), hit.object()));
     };

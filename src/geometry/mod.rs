@@ -1,60 +1,23 @@
-//! The values that flow through a plan, and a file for each operation on them.
+//! The layers that flow through a plan, and the operations on them.
 //!
-//! The values are [`Region`], [`Edges`], [`Pairs`] and [`Labels`]. Every operation is built from two parts:
-//! the joins of `index`, which find the objects near each other, and `overlay`, which resolves a few outlines.
+//! There are three levels, and each uses only those below it.
+//!
+//! ```text
+//! operations   booleans, sizing, selections, filters, distance checks
+//! values       polygons, regions, edges, edge pairs and labels, each layer with its union and its caches
+//! machinery    the R-tree, the overlay, transforms: on plain boxes, edges and points
+//! ```
 
-// The two parts, and what they stand on.
-mod batches;
-mod index;
-mod lazy;
-mod memo;
-mod overlay;
-mod transform;
-mod vector;
-
-// The values.
-pub mod edges;
-mod labels;
-mod marker;
-mod outline;
-mod pairs;
-mod polygon;
-mod region;
-mod shape;
-
-// The operations.
-pub mod around;
-pub mod boolean;
-pub mod check;
-mod clusters;
-pub mod contact;
-pub mod corners;
-pub mod filter;
-pub mod hulls;
-pub mod merge;
-pub mod options;
-pub mod reshape;
-pub mod rounding;
-pub mod select;
-mod self_crossing;
-pub mod size;
+mod machinery;
+mod operations;
+mod values;
 
 #[cfg(test)]
 mod tests;
 
-pub use edges::Edges;
-pub use labels::Labels;
-pub use marker::{EdgePair, Finding, Label, Marker};
-pub use pairs::Pairs;
-pub use polygon::Polygon;
-pub use region::{Adopted, Polygons, Region, State};
-pub use self_crossing::winds_unevenly;
-use shape::Form;
-pub use transform::{Mirror, Transform, round};
-pub use {
-    index::{Fit, Index, Item},
-    lazy::Lazy,
-    polygon::sides,
-    shape::ring,
-    vector::Vector,
+pub use machinery::{Fit, Item, Lazy, Mirror, RTree, Transform, Vector, ring, round, sides};
+pub use operations::self_crossing::winds_unevenly;
+pub use operations::{
+    around, boolean, check, contact, corners, edges, filter, hulls, merge, options, reshape, rounding, select, size,
 };
+pub use values::{Adopted, EdgePair, Edges, Finding, Label, Labels, Marker, Pairs, Polygon, Polygons, Region, State};

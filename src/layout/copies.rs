@@ -6,14 +6,14 @@ use std::ops::RangeInclusive;
 
 use super::Repetition;
 use super::extent::Extent;
-use crate::geometry::{Fit, Index, Item};
+use crate::geometry::{Fit, Item, RTree};
 use crate::grid::{Rect, cross};
 
 /// The box of the first copy of something, and how it is repeated.
 pub(super) type Member<'a> = (Rect, Option<&'a Repetition>);
 
 pub(super) struct CopyIndex<'a> {
-    index: Index,
+    index: RTree,
     entries: Vec<Entry>,
     lattices: Vec<(Rect, &'a Repetition)>,
 }
@@ -29,7 +29,7 @@ impl<'a> CopyIndex<'a> {
     pub fn new(members: impl Iterator<Item = Option<Member<'a>>>) -> Self {
         let (mut items, mut entries, mut lattices) = (Vec::new(), Vec::new(), Vec::new());
         let mut add = |rect, entry| {
-            items.push(Item::new(rect, entries.len(), Fit::Rough));
+            items.push(Item::new(rect, entries.len(), Fit::BoxOnly));
             entries.push(entry);
         };
         for (member, (first, repetition)) in (0..).zip(members).filter_map(|(number, member)| Some((number, member?))) {
@@ -45,7 +45,7 @@ impl<'a> CopyIndex<'a> {
                 }
             }
         }
-        Self { index: Index::new(&items), entries, lattices }
+        Self { index: RTree::new(&items), entries, lattices }
     }
 
     /// Each member and copy whose box touches the window.

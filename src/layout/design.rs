@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::error::{Fault, Problem};
 use super::extent::cell_boxes;
-use super::{Cell, CellId, Drawing, Figure, LayerId, Layout, LayoutError, Limits};
+use super::{Cell, CellId, Drawing, LayerId, Layout, LayoutError, Limits, Shape};
 use crate::grid::Rect;
 
 /// Every cell under the top is defined, there is no cycle, and every placed coordinate fits `i32`.
@@ -195,9 +195,9 @@ fn refuse_excess(layout: &Layout, bottom_up: &[CellId], limits: &Limits) -> Resu
 fn own_weight(cell: &Cell) -> u64 {
     let weights = cell.layers.values().flat_map(|drawing| {
         let polygons = drawing.polygons.iter().map(|outline| outline.len().div_ceil(4) as u64);
-        let repeated = drawing.repeated.iter().map(|(figure, repetition)| match figure {
-            Figure::Polygon(outline) => repetition.count().saturating_mul(outline.len().div_ceil(4) as u64),
-            Figure::Rect(_) | Figure::Label(_) => repetition.count(),
+        let repeated = drawing.repeated.iter().map(|(shape, repetition)| match shape {
+            Shape::Polygon(outline) => repetition.count().saturating_mul(outline.len().div_ceil(4) as u64),
+            Shape::Rect(_) | Shape::Label(_) => repetition.count(),
         });
         polygons.chain(repeated).chain([(drawing.rects.len() + drawing.labels.len()) as u64])
     });
@@ -207,8 +207,8 @@ fn own_weight(cell: &Cell) -> u64 {
 fn count(drawing: &Drawing) -> LayerCount {
     let shapes = (drawing.rects.len() + drawing.polygons.len()) as u64;
     let mut count = LayerCount { shapes, labels: drawing.labels.len() as u64 };
-    for (figure, repetition) in &drawing.repeated {
-        let total = if matches!(figure, Figure::Label(_)) { &mut count.labels } else { &mut count.shapes };
+    for (shape, repetition) in &drawing.repeated {
+        let total = if matches!(shape, Shape::Label(_)) { &mut count.labels } else { &mut count.shapes };
         *total = total.saturating_add(repetition.count());
     }
     count

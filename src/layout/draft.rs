@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Fault, Problem};
 use super::limits::{Budget, Tab};
-use super::{Cell, Drawing, Figure, LayerId, Placement, Repetition};
+use super::{Cell, Drawing, LayerId, Placement, Repetition, Shape};
 use crate::geometry::{Label, Mirror, Transform};
 use crate::grid::{Point, Rect};
 
@@ -59,7 +59,7 @@ impl<'a> Draft<'a> {
                     rects.push(Rect::spanning(moved(rect.lower_left(), shift)?, moved(rect.upper_right(), shift)?));
                 }
             }
-            Some(repetition) => self.add_repeated(layer, Figure::Rect(rect), repetition)?,
+            Some(repetition) => self.add_repeated(layer, Shape::Rect(rect), repetition)?,
         }
         Ok(())
     }
@@ -84,23 +84,23 @@ impl<'a> Draft<'a> {
         self.tab.charge::<Point>(outline.len() + 2)?;
         match repetition {
             None => self.drawing(layer)?.polygons.push(outline.into()),
-            Some(repetition) => self.add_repeated(layer, Figure::Polygon(outline.into()), repetition)?,
+            Some(repetition) => self.add_repeated(layer, Shape::Polygon(outline.into()), repetition)?,
         }
         Ok(())
     }
 
     pub fn add_label(&mut self, layer: LayerId, label: Label, repetition: Option<Repetition>) -> Result<(), Fault> {
         if let Some(repetition) = repetition {
-            return self.add_repeated(layer, Figure::Label(label), repetition);
+            return self.add_repeated(layer, Shape::Label(label), repetition);
         }
         self.tab.charge::<Label>(1)?;
         self.drawing(layer)?.labels.push(label);
         Ok(())
     }
 
-    fn add_repeated(&mut self, layer: LayerId, figure: Figure, repetition: Repetition) -> Result<(), Fault> {
-        self.tab.charge::<(Figure, Repetition)>(1)?;
-        self.drawing(layer)?.repeated.push((figure, repetition));
+    fn add_repeated(&mut self, layer: LayerId, shape: Shape, repetition: Repetition) -> Result<(), Fault> {
+        self.tab.charge::<(Shape, Repetition)>(1)?;
+        self.drawing(layer)?.repeated.push((shape, repetition));
         Ok(())
     }
 

@@ -29,7 +29,7 @@ pub use flatten::*;
 #[cfg(fuzzing)]
 pub use fuzz::{fuzz_gds, fuzz_oasis};
 pub use limits::{Limit, Limits};
-pub use model::{Cell, CellId, Drawing, Figure, LayerId, Layout, Origin, Placement, Repetition};
+pub use model::{Cell, CellId, Drawing, LayerId, Layout, Origin, Placement, Repetition, Shape};
 pub use owners::{Instance, Owners, Step};
 pub use source::read;
 pub use write::write_gds;

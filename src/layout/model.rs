@@ -55,11 +55,11 @@ pub struct Drawing {
     /// Outlines as drawn, in either direction, without a closing point. They may cross themselves.
     pub polygons: Vec<Box<[Point]>>,
     pub labels: Vec<Label>,
-    pub repeated: Vec<(Figure, Repetition)>,
+    pub repeated: Vec<(Shape, Repetition)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Figure {
+pub enum Shape {
     Rect(Rect),
     Polygon(Box<[Point]>),
     Label(Label),
@@ -128,7 +128,7 @@ impl Repetition {
     }
 }
 
-impl Figure {
+impl Shape {
     pub fn bbox(&self) -> Rect {
         match self {
             Self::Rect(rect) => *rect,

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::copies::CopyIndex;
 use super::extent::Extent;
-use super::{CellId, Design, Drawing, Figure, LayerId, Placement, Repetition};
+use super::{CellId, Design, Drawing, LayerId, Placement, Repetition, Shape};
 use crate::geometry::{Lazy, Transform, ring, sides};
 use crate::grid::{Edge, Point, Rect};
 
@@ -154,9 +154,9 @@ impl<'a> Owners<'a> {
                 return touches(&drawing.polygons[member - rects], (0, 0));
             }
             match &drawing.repeated[member - rects - polygons] {
-                (Figure::Rect(rect), repetition) => touches(&rect.corners(), repetition.shift(copy)),
-                (Figure::Polygon(outline), repetition) => touches(outline, repetition.shift(copy)),
-                (Figure::Label(_), _) => false,
+                (Shape::Rect(rect), repetition) => touches(&rect.corners(), repetition.shift(copy)),
+                (Shape::Polygon(outline), repetition) => touches(outline, repetition.shift(copy)),
+                (Shape::Label(_), _) => false,
             }
         })
     }
@@ -195,11 +195,11 @@ enum Descent {
     BackTo(usize),
 }
 
-/// Members are the rectangles, then the polygons, then the repeated figures.
+/// Members are the rectangles, then the polygons, then the repeated shapes.
 fn shape_index(drawing: &Drawing) -> CopyIndex<'_> {
     let polygons = drawing.polygons.iter().map(|outline| Rect::around(outline.iter().copied()));
     let single = drawing.rects.iter().copied().chain(polygons).map(|bbox| (bbox, None));
-    let repeated = drawing.repeated.iter().map(|(figure, repetition)| (figure.bbox(), Some(repetition)));
+    let repeated = drawing.repeated.iter().map(|(shape, repetition)| (shape.bbox(), Some(repetition)));
     CopyIndex::new(single.chain(repeated).map(Some))
 }
 

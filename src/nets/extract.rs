@@ -14,7 +14,7 @@ use super::op::{Conductor, Extraction};
 use crate::geometry::contact::touching;
 use crate::geometry::{Label, Region};
 use crate::grid::{DisjointSets, Point, Rect};
-use crate::layout::{Cell, Figure, LayerId};
+use crate::layout::{Cell, LayerId, Shape};
 
 #[derive(Clone)]
 pub enum Shapes {
@@ -176,7 +176,7 @@ impl Nets {
 impl Layer {
     fn new(shapes: &Shapes) -> Self {
         let (region, labels) = match shapes {
-            Shapes::Polygons(region) => (region.united().clone(), Arc::default()),
+            Shapes::Polygons(region) => (region.union().clone(), Arc::default()),
             Shapes::Labels(labels) => (Region::default(), labels.clone()),
         };
         Self { conductor: Conductor::default(), region, labels, net_of: Vec::new() }
@@ -210,8 +210,8 @@ impl Layer {
 /// The stored polygons that the point is in or on.
 pub(super) fn polygons_at(region: &Region, at: Point) -> Vec<usize> {
     let mut found = Vec::new();
-    region.index().search(Rect::spanning(at, at), |item| {
-        if !item.is_rough() || region.polygon(item.object()).contains(at) {
+    region.rtree().search(Rect::spanning(at, at), |item| {
+        if !item.is_box_only() || region.polygon(item.object()).contains(at) {
             found.push(item.object());
         }
     });
@@ -225,8 +225,8 @@ pub(super) fn labels_of(cell: &Cell, layers: &[LayerId]) -> Vec<Label> {
     let mut labels = Vec::new();
     for drawing in layers.iter().filter_map(|layer| cell.layers.get(layer)) {
         labels.extend_from_slice(&drawing.labels);
-        for (figure, repetition) in &drawing.repeated {
-            if let Figure::Label(Label { at, text }) = figure {
+        for (shape, repetition) in &drawing.repeated {
+            if let Shape::Label(Label { at, text }) = shape {
                 let copy = |(dx, dy): (i64, i64)| Label {
                     at: at.shifted(Point::new(dx as i32, dy as i32)),
                     text: text.clone(),

@@ -63,7 +63,7 @@ impl Table {
         for (name, column) in &self.columns {
             match &column[row] {
                 Datum::Nil => {}
-                Datum::Number(number) => finding.figures.push((name.clone(), *number)),
+                Datum::Number(number) => finding.properties.push((name.clone(), *number)),
                 Datum::Truth(truth) => finding.notes.push((name.clone(), truth.to_string())),
                 Datum::Text(text) => finding.notes.push((name.clone(), text.to_string())),
             }
@@ -92,7 +92,7 @@ impl FromIterator<Finding> for Findings {
 
 impl From<&Region> for Findings {
     fn from(region: &Region) -> Self {
-        Table::new(region.merged().clone()).into()
+        Table::new(region.merged_unless_raw().clone()).into()
     }
 }
 
@@ -113,7 +113,7 @@ impl Findings {
 
     /// The tables' polygons.
     pub fn region(&self) -> Region {
-        Region::joined(&self.tables.iter().map(|table| &table.region).collect::<Vec<_>>())
+        Region::concat(&self.tables.iter().map(|table| &table.region).collect::<Vec<_>>())
     }
 
     pub fn joined(parts: impl IntoIterator<Item = Self>) -> Self {
@@ -133,7 +133,7 @@ impl Findings {
                 distinct.push(&table.region);
             }
         }
-        let region = Region::joined(&distinct).united().clone();
+        let region = Region::concat(&distinct).union().clone();
         let mut columns = indexmap::IndexMap::<Arc<str>, Vec<Datum>>::new();
         for table in &self.tables {
             let same = || (0..region.len() as u32).map(|row| (row, row)).collect();
@@ -168,7 +168,8 @@ mod tests {
             table(&[beside], "a", &[5.0]),
             table(&[left], "b", &[7.0]),
         ]);
-        let mut merged: Vec<_> = all.merged().iter().map(|finding| (finding.marker.bbox(), finding.figures)).collect();
+        let mut merged: Vec<_> =
+            all.merged().iter().map(|finding| (finding.marker.bbox(), finding.properties)).collect();
         merged.sort_by_key(|&(bbox, _)| bbox);
         assert_eq!(all.len(), 4);
         assert_eq!(

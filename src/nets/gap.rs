@@ -155,7 +155,7 @@ fn shapes_by_net(nets: &Nets, wanted: &[bool]) -> rustc_hash::FxHashMap<usize, V
     let mut shapes = rustc_hash::FxHashMap::<usize, Vec<Shape>>::default();
     for (layer, source) in nets.layers.iter().enumerate() {
         let (region, owners) = source.part(|net| wanted[net]);
-        for item in region.index().items().filter(|item| !item.is_rough()) {
+        for item in region.rtree().items().filter(|item| !item.is_box_only()) {
             shapes.entry(owners[item.object()]).or_default().push(Shape { bbox: item.rect, slant: None, layer });
         }
         for (polygon, &net) in region.polygons().iter().zip(&owners).filter(|(polygon, _)| polygon.is_slanted()) {

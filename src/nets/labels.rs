@@ -56,7 +56,7 @@ pub fn short_markers(nets: &Nets, shorts: &[Short]) -> Findings {
             format!("{} {left},{bottom},{right},{top}", nets.layers[layer].conductor.name)
         };
         let steps: Vec<String> = path.layers.iter().zip(path.shapes.polygons().iter()).map(step).collect();
-        let table = Table::new(path.shapes.united().clone()).with_all("labels", Datum::text(path.ends.join(", ")));
+        let table = Table::new(path.shapes.union().clone()).with_all("labels", Datum::text(path.ends.join(", ")));
         table.with_all("path", Datum::text(steps.join(";")))
     };
     shorts.iter().flat_map(|short| &short.paths).map(marker).collect()

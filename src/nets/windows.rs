@@ -54,7 +54,7 @@ impl WindowPlan {
             return Vec::new();
         }
         let mut cells = Cells::new(self);
-        region.united().polygons().iter().flat_map(|polygon| polygon.edges()).for_each(|edge| cells.add(edge));
+        region.union().polygons().iter().flat_map(|polygon| polygon.edges()).for_each(|edge| cells.add(edge));
         let sums = cells.running_sums();
         let at = |x: i32, y: i32| sums[rank(&cells.xs, x.into()) * cells.ys.len() + rank(&cells.ys, y.into())];
         let area = |w: Rect| at(w.right, w.top) - at(w.left, w.top) - at(w.right, w.bottom) + at(w.left, w.bottom);

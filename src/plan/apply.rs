@@ -2,7 +2,7 @@
 
 use super::{Op, Source, Total, Value, net_steps};
 use crate::geometry::corners::Grid;
-use crate::geometry::edges::Place;
+use crate::geometry::edges::Location;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Float, Keep, Selection};
 use crate::geometry::{
     EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
@@ -81,7 +81,7 @@ fn derive(op: &Op, input: &Value) -> Value {
         (&Op::ExtentPart { fractions, dx, dy, as_edges }, _) => {
             let diagonals = input.boxes().into_iter().map(|rect| part_of(rect, fractions));
             match as_edges {
-                true => Value::Edges(Edges::new(diagonals.collect(), State::Apart)),
+                true => Value::Edges(Edges::new(diagonals.collect(), State::Raw)),
                 false => Value::Region(Region::from_rects(diagonals.map(|edge| grown(edge.bbox(), dx, dy)))),
             }
         }
@@ -96,7 +96,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
     Value::Region(match *op {
         Op::Merge { min_cover, kissing } => merge::merge(region, min_cover, kissing),
         Op::Raw if region.state() != State::Unmerged => region.clone(),
-        Op::Raw => Region::new(region.polygons().clone(), State::Apart),
+        Op::Raw => Region::new(region.polygons().clone(), State::Raw),
         Op::Size { dx, dy, corners } => size::size(region, dx, dy, corners),
         Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
         Op::Filter(filter) => filter::polygons(region, filter),
@@ -130,9 +130,9 @@ fn from_region(op: &Op, region: &Region) -> Value {
 
 fn from_edges(op: &Op, edges: &Edges) -> Value {
     match *op {
-        Op::Merge { .. } => Value::Edges(edges.united().clone()),
+        Op::Merge { .. } => Value::Edges(edges.union().clone()),
         Op::Edges => Value::Edges(edges.clone()),
-        Op::Raw => Value::Edges(edges.apart()),
+        Op::Raw => Value::Edges(edges.raw()),
         Op::Filter(filter) => Value::Edges(filter::edges(edges, filter)),
         Op::Extended(by) => Value::Region(edges::extended(edges, by)),
         Op::Segments { part, length, fraction } => Value::Edges(edges::segments(edges, part, length, fraction.0)),
@@ -159,7 +159,7 @@ fn from_labels(op: &Op, labels: &Labels) -> Value {
     match *op {
         Op::Merge { .. } | Op::Raw => Value::Labels(labels.clone()),
         Op::Polygons { grow } => Value::Region(Region::from_rects(dots.map(|dot| dot.bbox().grown(grow)))),
-        Op::LabelDots | Op::Edges => Value::Edges(Edges::new(dots.collect(), State::Apart)),
+        Op::LabelDots | Op::Edges => Value::Edges(Edges::new(dots.collect(), State::Raw)),
         Op::MatchLabels { ref pattern, literal, keep } => {
             let glob = Glob::new(pattern);
             let matches = |text: &str| if literal { text == pattern } else { glob.matches(text) };
@@ -178,11 +178,11 @@ fn combine(op: &Op, first: &Value, second: &Value) -> Value {
         (Op::Intersections, Value::Edges(a), Value::Edges(b)) => Value::Edges(edges::intersections(a, b)),
         (&Op::Boolean(operation), Value::Edges(a), Value::Edges(b)) => Value::Edges(edges::boolean(a, b, operation)),
         (_, Value::Edges(edges), _) => {
-            let places: &[Place] = match op {
-                Op::Boolean(Boolean::And) => &[Place::Inside, Place::Border],
-                Op::InsidePart(Keep::Matching) => &[Place::Inside],
-                Op::InsidePart(Keep::Others) => &[Place::Outside, Place::Border],
-                _ => &[Place::Outside],
+            let places: &[Location] = match op {
+                Op::Boolean(Boolean::And) => &[Location::Inside, Location::Border],
+                Op::InsidePart(Keep::Matching) => &[Location::Inside],
+                Op::InsidePart(Keep::Others) => &[Location::Outside, Location::Border],
+                _ => &[Location::Outside],
             };
             Value::Edges(edges::clip(edges, &second.region(), places))
         }
@@ -226,10 +226,10 @@ fn join(inputs: &[Value]) -> Value {
         }
     }
     match inputs.first() {
-        Some(Value::Edges(_)) => Value::Edges(Edges::joined(&edges)),
+        Some(Value::Edges(_)) => Value::Edges(Edges::concat(&edges)),
         Some(Value::Pairs(_)) => Value::Pairs(Pairs::new(pairs.concat())),
         Some(Value::Labels(_)) => Value::Labels(Labels::new(labels.concat())),
-        _ => Value::Region(Region::joined(&regions.iter().collect::<Vec<_>>())),
+        _ => Value::Region(Region::concat(&regions.iter().collect::<Vec<_>>())),
     }
 }
 

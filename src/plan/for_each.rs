@@ -92,7 +92,7 @@ impl Program {
     }
 
     pub(super) fn run(&self, layers: &[Value], design: &Design) -> Value {
-        let layers: Vec<Region> = layers.iter().map(|layer| layer.region().merged().clone()).collect();
+        let layers: Vec<Region> = layers.iter().map(|layer| layer.region().merged_unless_raw().clone()).collect();
         let is_read = |layer: usize| self.steps.iter().any(|step| step.0 == Op::Near(layer));
         let surroundings = Surroundings::new(&layers, is_read, self.reach);
         let repeats = !self.steps.iter().any(|step| step.0.depends_on_place());

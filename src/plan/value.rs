@@ -62,10 +62,10 @@ impl Value {
     /// The box of each object that operations see.
     pub(super) fn boxes(&self) -> Vec<Rect> {
         match self {
-            Self::Edges(edges) => edges.merged().list().iter().map(|edge| edge.bbox()).collect(),
+            Self::Edges(edges) => edges.merged_unless_raw().list().iter().map(|edge| edge.bbox()).collect(),
             Self::Pairs(pairs) => pairs.list().iter().map(|pair| pair.bbox()).collect(),
             Self::Labels(labels) => labels.list().iter().map(|label| Rect::spanning(label.at, label.at)).collect(),
-            _ => self.region().merged().polygons().iter().map(|polygon| polygon.bbox()).collect(),
+            _ => self.region().merged_unless_raw().polygons().iter().map(|polygon| polygon.bbox()).collect(),
         }
     }
 
@@ -86,8 +86,8 @@ impl Value {
     /// The form that operations see. Findings become their region.
     pub(super) fn merged(&self) -> Self {
         match self {
-            Self::Region(_) | Self::Findings(_) => Self::Region(self.region().merged().clone()),
-            Self::Edges(edges) => Self::Edges(edges.merged().clone()),
+            Self::Region(_) | Self::Findings(_) => Self::Region(self.region().merged_unless_raw().clone()),
+            Self::Edges(edges) => Self::Edges(edges.merged_unless_raw().clone()),
             _ => self.clone(),
         }
     }

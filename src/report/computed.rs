@@ -148,7 +148,7 @@ impl<'a> Computed<'a> {
     fn violation(&self, rule: &Found, candidate: Candidate) -> Violation {
         let owner = self.owner(&candidate);
         let standing = rule.standing(candidate.position);
-        let Finding { marker, figures, notes } = candidate.finding;
+        let Finding { marker, properties: figures, notes } = candidate.finding;
         let unit = self.design.layout.dbu_um;
         let (length, area) = match (candidate.part.part.limit, &marker) {
             (Some(Limit::Distance(limit)), Marker::Pair(pair)) => (Some((pair.distance() * unit, limit)), None),

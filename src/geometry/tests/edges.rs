@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::{Soup, Squares, squares};
-use crate::geometry::edges::{self, Place};
-use crate::geometry::options::{Boolean, Contact, Keep, Selection};
-use crate::geometry::{Edges, Region, State, select};
+use crate::geometry::operations::edges::Location;
+use crate::geometry::operations::options::{Boolean, Contact, Keep, Selection};
+use crate::geometry::operations::{edges, select};
+use crate::geometry::values::{Edges, Region, State};
 use crate::grid::{Edge, Point};
 
 type Steps = BTreeSet<Edge>;
@@ -24,16 +25,17 @@ fn either_way(steps: &Steps) -> Steps {
     steps.iter().flat_map(|step| [*step, step.reversed()]).collect()
 }
 
-fn place_of(step: Edge, squares: &Squares) -> Place {
+fn place_of(step: Edge, squares: &Squares) -> Location {
     let Point { x, y } = step.from.min(step.to);
     let beside = [(x, y), if step.from.y == step.to.y { (x, y - 1) } else { (x - 1, y) }];
-    [Place::Outside, Place::Border, Place::Inside][beside.iter().filter(|square| squares.contains(square)).count()]
+    [Location::Outside, Location::Border, Location::Inside]
+        [beside.iter().filter(|square| squares.contains(square)).count()]
 }
 
 /// An outline in each of the forms in which it can be kept.
 fn forms(region: &Region) -> [Edges; 3] {
     let outline = Edges::outline(region);
-    let listed = Edges::new(outline.list().to_vec(), State::Unmerged).merged().clone();
+    let listed = Edges::new(outline.list().to_vec(), State::Unmerged).merged_unless_raw().clone();
     [outline.filtered_by_angle(&|edge| edge.from.y == edge.to.y), outline, listed]
 }
 
@@ -45,7 +47,7 @@ fn merging_joins_edges_and_cancels_opposite_ones() {
         let all: Vec<Edge> = drawn.iter().flat_map(|&edge| steps_of(edge)).collect();
         let count = |step: Edge| all.iter().filter(|&&other| other == step).count();
         let expected: Steps = all.iter().copied().filter(|&step| count(step) > count(step.reversed())).collect();
-        let merged = Edges::new(drawn, State::Unmerged).merged().clone();
+        let merged = Edges::new(drawn, State::Unmerged).merged_unless_raw().clone();
         assert_eq!(steps(&merged), expected, "seed {seed}");
         let runs = expected.iter().filter(|step| !expected.contains(&step.shifted(step.from.shift_to(step.to))));
         assert_eq!(merged.len(), runs.count(), "seed {seed}");
@@ -73,10 +75,10 @@ fn edges_are_cut_where_they_enter_a_region() {
     for seed in 0..200 {
         let mut soup = Soup::new(seed);
         let (layers, region) = (forms(&soup.region()), soup.region());
-        let ground = squares(&region);
+        let area = squares(&region);
         for edges in &layers {
-            for wanted in [&[Place::Inside][..], &[Place::Outside], &[Place::Inside, Place::Border]] {
-                let expected = steps(edges).into_iter().filter(|&step| wanted.contains(&place_of(step, &ground)));
+            for wanted in [&[Location::Inside][..], &[Location::Outside], &[Location::Inside, Location::Border]] {
+                let expected = steps(edges).into_iter().filter(|&step| wanted.contains(&place_of(step, &area)));
                 assert_eq!(steps(&edges::clip(edges, &region, wanted)), expected.collect(), "seed {seed}");
             }
         }
@@ -99,10 +101,13 @@ fn edges_that_are_merged_only_where_they_are_met_give_the_same() {
         let a = Edges::outline(&soup.region());
         let b = Edges::new(soup.polygons().iter().flat_map(|polygon| polygon.edges()).collect(), State::Unmerged);
         for operation in [Boolean::And, Boolean::Not] {
-            assert_eq!(edges::boolean(&a, &b, operation).list(), edges::boolean(&a, b.merged(), operation).list());
+            assert_eq!(
+                edges::boolean(&a, &b, operation).list(),
+                edges::boolean(&a, b.merged_unless_raw(), operation).list()
+            );
         }
         for contact in [Contact::Interacting, Contact::Inside, Contact::Outside] {
-            let expected = select::edges_by_edges(&a, b.merged(), contact);
+            let expected = select::edges_by_edges(&a, b.merged_unless_raw(), contact);
             assert_eq!(select::edges_by_edges(&a, &b, contact), expected, "seed {seed}, {contact:?}");
         }
     }
@@ -111,7 +116,7 @@ fn edges_that_are_merged_only_where_they_are_met_give_the_same() {
 #[test]
 fn polygons_are_selected_by_their_own_edges_as_by_any_others() {
     for seed in 0..100 {
-        let region = Soup::new(seed).slanted_region().united().clone();
+        let region = Soup::new(seed).slanted_region().union().clone();
         let short = Edges::outline(&region).filtered(|edge| edge.length() < 3.0);
         let listed = Edges::new(short.list().to_vec(), State::Merged);
         assert_eq!(select::polygons_by_edges(&region, &short), select::polygons_by_edges(&region, &listed));

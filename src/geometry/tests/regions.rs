@@ -1,21 +1,26 @@
 //! Merging, booleans, sizing and selections on Manhattan layers.
 
 use super::{BY_CORNERS, BY_SIDES, Soup, Squares, flooded, grown, picture, pieces, squares, squares_in, squares_of};
-use crate::geometry::corners::{Grid, off_grid};
-use crate::geometry::options::{Boolean, Contact, CornerMode, Keep, Kissing, Selection};
-use crate::geometry::{Region, boolean::boolean, hulls, merge::merge, select, size::size};
+use crate::geometry::machinery::Kissing;
+use crate::geometry::operations::boolean::boolean;
+use crate::geometry::operations::corners::{Grid, off_grid};
+use crate::geometry::operations::merge::merge;
+use crate::geometry::operations::options::{Boolean, Contact, CornerMode, Keep, Selection};
+use crate::geometry::operations::size::size;
+use crate::geometry::operations::{hulls, select};
+use crate::geometry::values::Region;
 use crate::grid::Rect;
 
 const SEEDS: u64 = 240;
 
 type Twin<'a> = &'a dyn Fn(&Squares) -> bool;
 
-/// The polygons are the connected parts of these squares, and the index covers each exactly.
+/// The polygons are the connected parts of these squares, and the R-tree covers each exactly.
 #[track_caller]
 fn assert_merged(region: &Region, expected: &Squares, seed: u64) {
     assert_eq!(pieces(region), flooded(expected, BY_CORNERS), "seed {seed}");
     let mut covered = vec![Squares::new(); region.len()];
-    region.index().items().for_each(|item| covered[item.object()].extend(squares_in(item.rect)));
+    region.rtree().items().for_each(|item| covered[item.object()].extend(squares_in(item.rect)));
     assert_eq!(covered, region.polygons().iter().map(squares_of).collect::<Vec<_>>(), "seed {seed}");
     assert_eq!(region.area(), expected.len() as f64, "seed {seed}");
 }
@@ -24,7 +29,7 @@ fn assert_merged(region: &Region, expected: &Squares, seed: u64) {
 fn a_union_has_a_polygon_for_each_connected_part() {
     for seed in 0..SEEDS {
         let region = Soup::new(seed).region();
-        assert_merged(region.united(), &squares(&region), seed);
+        assert_merged(region.union(), &squares(&region), seed);
         assert_eq!(pieces(&merge(&region, 1, Kissing::Apart)), flooded(&squares(&region), BY_SIDES), "seed {seed}");
     }
 }
@@ -33,8 +38,8 @@ fn a_union_has_a_polygon_for_each_connected_part() {
 fn a_heap_of_overlapping_shapes_is_merged_in_stages() {
     let mut soup = Soup::new(2);
     let region = Region::from_rects((0..4000).map(|_| soup.rect()));
-    assert!(region.index().crowding() > 40);
-    assert_merged(region.united(), &squares(&region), 2);
+    assert!(region.rtree().crowding() > 40);
+    assert_merged(region.union(), &squares(&region), 2);
 }
 
 #[test]
@@ -67,9 +72,9 @@ fn sizing_moves_every_edge() {
         let mut soup = Soup::new(seed);
         let (region, dx, dy) = (soup.region(), soup.rng.i32(0..4), soup.rng.i32(0..4));
         let own = squares(&region);
-        assert_merged(size(&region, dx, dy, CornerMode::Square).united(), &grown(&own, dx, dy), seed);
+        assert_merged(size(&region, dx, dy, CornerMode::Square).union(), &grown(&own, dx, dy), seed);
         let shrunk = &own - &grown(&(&grown(&own, 1, 1) - &own), dx, dy);
-        assert_merged(size(&region, -dx, -dy, CornerMode::Square).united(), &shrunk, seed);
+        assert_merged(size(&region, -dx, -dy, CornerMode::Square).union(), &shrunk, seed);
     }
 }
 
@@ -77,7 +82,7 @@ fn sizing_moves_every_edge() {
 fn selections_count_their_partners() {
     for seed in 0..SEEDS {
         let mut soup = Soup::new(seed);
-        let (a, b) = (soup.region().united().clone(), soup.region().united().clone());
+        let (a, b) = (soup.region().union().clone(), soup.region().union().clone());
         let (others, all) = (pieces(&b), squares(&b));
         let (min, max) = (soup.rng.u32(1..3), soup.rng.bool().then_some(2));
         let counted = |own: &Squares| {
@@ -105,7 +110,7 @@ fn selections_count_their_partners() {
 fn every_vertex_off_the_grid_is_found() {
     for seed in 0..SEEDS {
         let region = Soup::new(seed).region();
-        let vertices = region.united().polygons().iter().flat_map(|polygon| polygon.edges()).map(|edge| edge.from);
+        let vertices = region.union().polygons().iter().flat_map(|polygon| polygon.edges()).map(|edge| edge.from);
         let expected: Vec<_> = vertices.filter(|vertex| vertex.x % 2 != 0 || vertex.y % 3 != 0).collect();
         let found: Vec<_> = off_grid(&region, Grid { x: 2, y: 3 }).list().iter().map(|pair| pair.first.from).collect();
         assert_eq!(found, expected, "seed {seed}");

@@ -1,10 +1,12 @@
 //! Operations at any angle. Crossings are rounded, so the twins judge only the points away from every edge.
 
 use super::{Soup, squares_in, winding};
-use crate::geometry::marker::distance_to;
-use crate::geometry::options::{Boolean, Contact, CornerMode, Keep, Kissing, Selection};
-use crate::geometry::overlay::{Fill, Operand, Overlay};
-use crate::geometry::{Marker, Polygon, Polygons, Region, State, boolean::boolean, select, size::size};
+use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, distance_to};
+use crate::geometry::operations::boolean::boolean;
+use crate::geometry::operations::options::{Boolean, Contact, CornerMode, Keep, Selection};
+use crate::geometry::operations::select;
+use crate::geometry::operations::size::size;
+use crate::geometry::values::{Marker, Polygon, Polygons, Region, State};
 use crate::grid::{Edge, Point, Rect};
 
 fn edges(region: &Region) -> Vec<Edge> {
@@ -57,7 +59,7 @@ fn merging_cluster_by_cluster_equals_one_overlay_of_everything() {
             overlay.add_edges(Operand::A, edges(&region).into_iter());
             overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut whole);
         });
-        assert_eq!(markers(region.united().polygons()), markers(&whole), "seed {seed}");
+        assert_eq!(markers(region.union().polygons()), markers(&whole), "seed {seed}");
     }
 }
 

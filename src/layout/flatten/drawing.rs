@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 
 use crate::geometry::{Polygons, Transform, ring};
 use crate::grid::{Edge, Point, Rect};
-use crate::layout::{Drawing, Figure};
+use crate::layout::{Drawing, Shape};
 
 pub fn has_slanted(drawing: &Drawing) -> bool {
     let repeated = drawing
         .repeated
         .iter()
-        .filter_map(|entry| if let Figure::Polygon(outline) = &entry.0 { Some(outline) } else { None });
+        .filter_map(|entry| if let Shape::Polygon(outline) = &entry.0 { Some(outline) } else { None });
     drawing.polygons.iter().chain(repeated).any(|outline| ring(outline).any(Edge::is_slanted))
 }
 
@@ -46,12 +46,12 @@ pub fn push_turned(drawing: &Drawing, transform: &Transform, out: &mut Polygons)
     }
     let [xx, xy, yx, yy] = [transform.xx, transform.xy, transform.yx, transform.yy].map(|entry| entry as i64);
     let mut one = Polygons::default();
-    for (figure, repetition) in &drawing.repeated {
+    for (shape, repetition) in &drawing.repeated {
         one.clear();
-        match figure {
-            Figure::Rect(rect) => one.push_rect(transform.apply_to_box(*rect)),
-            Figure::Polygon(outline) => push_transformed(outline, transform, &mut one),
-            Figure::Label(_) => continue,
+        match shape {
+            Shape::Rect(rect) => one.push_rect(transform.apply_to_box(*rect)),
+            Shape::Polygon(outline) => push_transformed(outline, transform, &mut one),
+            Shape::Label(_) => continue,
         }
         let adopted = out.adopt(&one);
         for (x, y) in repetition.shifts() {
@@ -64,11 +64,11 @@ pub fn push_turned(drawing: &Drawing, transform: &Transform, out: &mut Polygons)
 pub fn each_outline(drawing: &Drawing, mut visit: impl FnMut(&[Point])) {
     drawing.rects.iter().for_each(|rect| visit(&rect.corners()));
     drawing.polygons.iter().for_each(|outline| visit(outline));
-    for (figure, repetition) in &drawing.repeated {
-        let outline = match figure {
-            Figure::Rect(rect) => &rect.corners()[..],
-            Figure::Polygon(outline) => outline,
-            Figure::Label(_) => continue,
+    for (shape, repetition) in &drawing.repeated {
+        let outline = match shape {
+            Shape::Rect(rect) => &rect.corners()[..],
+            Shape::Polygon(outline) => outline,
+            Shape::Label(_) => continue,
         };
         for (x, y) in repetition.shifts() {
             visit(&outline.iter().map(|point| point.shifted(Point::new(x as i32, y as i32))).collect::<Vec<_>>());

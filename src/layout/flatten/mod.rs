@@ -8,7 +8,7 @@ mod walk;
 use rustc_hash::FxHashMap;
 
 pub use self::glob::Glob;
-use super::{CellId, Figure};
+use super::{CellId, Shape};
 use crate::geometry::{Label, Labels, Polygons, Region, State, Transform};
 use crate::grid::Point;
 use crate::scanline::is_simple;
@@ -24,7 +24,7 @@ impl Selected<'_> {
 
     /// The shapes one by one, as drawn.
     pub fn drawn(&self) -> Region {
-        Region::new(placing::drawn(self), State::Apart)
+        Region::new(placing::drawn(self), State::Raw)
     }
 
     /// The drawn polygons whose outline crosses itself.
@@ -41,7 +41,7 @@ impl Selected<'_> {
             });
             outlines.iter().for_each(|outline| push_transformed(outline, transform, &mut out));
         });
-        Region::new(out, State::Apart)
+        Region::new(out, State::Raw)
     }
 
     pub fn labels(&self) -> Labels {
@@ -52,8 +52,8 @@ impl Selected<'_> {
             };
             for drawing in self.drawings(cell) {
                 drawing.labels.iter().for_each(|label| place(label, transform));
-                for (figure, repetition) in &drawing.repeated {
-                    let Figure::Label(label) = figure else { continue };
+                for (shape, repetition) in &drawing.repeated {
+                    let Shape::Label(label) = shape else { continue };
                     repetition
                         .shifts()
                         .for_each(|shift| place(label, &transform.after(&Transform::IDENTITY.shifted(shift))));

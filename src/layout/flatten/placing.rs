@@ -10,13 +10,13 @@ use rustc_hash::FxHashMap;
 
 use super::drawing::{each_outline, push_at_any_angle, push_drawing, push_turned};
 use super::walk::{Next, Selected};
-use crate::geometry::{Adopted, Fit, Index, Item, Polygons, Region, Transform, ring};
+use crate::geometry::{Adopted, Fit, Item, Polygons, RTree, Region, Transform, ring};
 use crate::grid::{Edge, Point, Rect};
 use crate::layout::CellId;
 
 /// The flat polygons one by one, as drawn.
 pub fn drawn(selected: &Selected) -> Polygons {
-    Placer { selected, manhattan: None, wholes: FxHashMap::default() }.flatten(selected.top(), &Index::default())
+    Placer { selected, manhattan: None, wholes: FxHashMap::default() }.flatten(selected.top(), &RTree::default())
 }
 
 /// Polygons with the same union as the drawn ones.
@@ -42,7 +42,7 @@ struct Turned {
 }
 
 impl Placer<'_> {
-    fn flatten(&mut self, root: CellId, slants: &Index) -> Polygons {
+    fn flatten(&mut self, root: CellId, slants: &RTree) -> Polygons {
         let selected = self.selected;
         let mut flat = Polygons::with_capacity(selected.count_in(root) as usize);
         let mut known: FxHashMap<(CellId, usize, bool), Turned> = FxHashMap::default();
@@ -79,7 +79,7 @@ impl Placer<'_> {
     /// Each level of this recursion has at least twice the copies of the one above, so it stays shallow.
     fn whole(&mut self, cell: CellId) -> Rc<Polygons> {
         if !self.wholes.contains_key(&cell) {
-            let merged = Region::union_of(self.flatten(cell, &Index::default())).polygons().compacted();
+            let merged = Region::union_of(self.flatten(cell, &RTree::default())).polygons().compacted();
             self.wholes.insert(cell, Rc::new(merged));
         }
         self.wholes[&cell].clone()
@@ -94,9 +94,9 @@ fn own(selected: &Selected, cell: CellId, transform: &Transform) -> Polygons {
 }
 
 /// Boxes around the slanted edges of the flat layer.
-fn slants(selected: &Selected, manhattan: &[bool]) -> Index {
+fn slants(selected: &Selected, manhattan: &[bool]) -> RTree {
     let (mut own, mut items) = (FxHashMap::<CellId, Vec<Rect>>::default(), Vec::new());
-    let mut add = |rect: Rect| items.push(Item::new(rect.grown(1), 0, Fit::Rough));
+    let mut add = |rect: Rect| items.push(Item::new(rect.grown(1), 0, Fit::BoxOnly));
     selected.walk_under(selected.top(), |cell, transform| {
         if transform.orientation().is_none() {
             add(transform.apply_to_box(selected.bbox(cell).grown(1)));
@@ -114,5 +114,5 @@ fn slants(selected: &Selected, manhattan: &[bool]) -> Index {
         boxes.iter().for_each(|&rect| add(transform.apply_to_box(rect)));
         Next::Children
     });
-    Index::new(&items)
+    RTree::new(&items)
 }

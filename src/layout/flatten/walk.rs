@@ -4,7 +4,7 @@ use super::Glob;
 use super::drawing::has_slanted;
 use crate::geometry::Transform;
 use crate::grid::Rect;
-use crate::layout::{CellId, Design, Drawing, Figure, LayerId};
+use crate::layout::{CellId, Design, Drawing, LayerId, Shape};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Content {
@@ -156,6 +156,6 @@ fn count(drawing: &Drawing, content: Content) -> u64 {
     let single =
         if content == Content::Labels { drawing.labels.len() } else { drawing.rects.len() + drawing.polygons.len() };
     let repeated =
-        drawing.repeated.iter().filter(|entry| matches!(entry.0, Figure::Label(_)) == (content == Content::Labels));
+        drawing.repeated.iter().filter(|entry| matches!(entry.0, Shape::Label(_)) == (content == Content::Labels));
     repeated.map(|entry| entry.1.count()).fold(single as u64, u64::saturating_add)
 }

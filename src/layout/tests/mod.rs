@@ -14,7 +14,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use super::source::read_from;
-use super::{Cell, Design, Figure, LayerId, Layout, LayoutError, Limits};
+use super::{Cell, Design, LayerId, Layout, LayoutError, Limits, Shape};
 use crate::geometry::Transform;
 use crate::grid::Point;
 
@@ -54,12 +54,12 @@ impl Thing {
         Self::Placement(cell.to_owned(), name.map(str::to_owned), probes)
     }
 
-    fn figure(layer: LayerId, figure: &Figure, shift: Xy) -> Self {
+    fn shape(layer: LayerId, shape: &Shape, shift: Xy) -> Self {
         let moved = |point: &Point| (i64::from(point.x) + shift.0, i64::from(point.y) + shift.1);
-        match figure {
-            Figure::Rect(rect) => Self::outline(layer, rect.corners().iter().map(moved)),
-            Figure::Polygon(corners) => Self::outline(layer, corners.iter().map(moved)),
-            Figure::Label(label) => Self::Label(layer, label.text.to_string(), moved(&label.at)),
+        match shape {
+            Shape::Rect(rect) => Self::outline(layer, rect.corners().iter().map(moved)),
+            Shape::Polygon(corners) => Self::outline(layer, corners.iter().map(moved)),
+            Shape::Label(label) => Self::Label(layer, label.text.to_string(), moved(&label.at)),
         }
     }
 }
@@ -71,12 +71,12 @@ fn things(layout: &Layout) -> Things {
 fn things_in(layout: &Layout, cell: &Cell) -> Vec<Thing> {
     let mut things = Vec::new();
     for (&layer, drawing) in &cell.layers {
-        let single = (drawing.rects.iter().copied().map(Figure::Rect))
-            .chain(drawing.polygons.iter().cloned().map(Figure::Polygon))
-            .chain(drawing.labels.iter().cloned().map(Figure::Label));
-        things.extend(single.map(|figure| Thing::figure(layer, &figure, (0, 0))));
-        for (figure, repetition) in &drawing.repeated {
-            things.extend(repetition.shifts().map(|shift| Thing::figure(layer, figure, shift)));
+        let single = (drawing.rects.iter().copied().map(Shape::Rect))
+            .chain(drawing.polygons.iter().cloned().map(Shape::Polygon))
+            .chain(drawing.labels.iter().cloned().map(Shape::Label));
+        things.extend(single.map(|shape| Thing::shape(layer, &shape, (0, 0))));
+        for (shape, repetition) in &drawing.repeated {
+            things.extend(repetition.shifts().map(|shift| Thing::shape(layer, shape, shift)));
         }
     }
     for placement in &cell.placements {

@@ -6,7 +6,7 @@ use super::gds_bytes::{array, boundary, cell, element, library, place, property,
 use super::{layer, open};
 use crate::geometry::{Mirror, Transform};
 use crate::grid::{Point, Rect};
-use crate::layout::{Cell, Design, Figure, Instance, LayerId, Layout, Limits, Owners, Placement, Repetition, Step};
+use crate::layout::{Cell, Design, Instance, LayerId, Layout, Limits, Owners, Placement, Repetition, Shape, Step};
 
 fn random_rect(rng: &mut Rng, reach: i32, size: i32) -> Rect {
     let (x, y) = (rng.i32(-reach..reach), rng.i32(-reach..reach));
@@ -30,7 +30,7 @@ fn random_design(rng: &mut Rng) -> Design {
         for _ in 0..rng.usize(..4) {
             let (drawing, rect) = (cell.layers.entry(layer(rng.u32(..2), 0)).or_default(), random_rect(rng, 30, 12));
             match rng.u8(..4) {
-                0 => drawing.repeated.push((Figure::Rect(rect), random_repetition(rng))),
+                0 => drawing.repeated.push((Shape::Rect(rect), random_repetition(rng))),
                 1 => drawing.polygons.push(rect.corners().into()),
                 _ => drawing.rects.push(rect),
             }
@@ -50,8 +50,8 @@ fn flatten(design: &Design, here: &Instance, flat: &mut Vec<(Instance, LayerId, 
     let cell = &design.layout.cells[here.cell];
     for (&layer, drawing) in &cell.layers {
         let polygons = drawing.polygons.iter().map(|outline| Rect::around(outline.iter().copied()));
-        let repeated = drawing.repeated.iter().flat_map(|(figure, repetition)| {
-            repetition.shifts().map(|(x, y)| figure.bbox().shifted(Point::new(x as i32, y as i32)))
+        let repeated = drawing.repeated.iter().flat_map(|(shape, repetition)| {
+            repetition.shifts().map(|(x, y)| shape.bbox().shifted(Point::new(x as i32, y as i32)))
         });
         let rects = drawing.rects.iter().copied().chain(polygons).chain(repeated);
         flat.extend(rects.map(|rect| (here.clone(), layer, here.transform.apply_to_box(rect))));

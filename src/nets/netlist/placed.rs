@@ -185,7 +185,7 @@ fn inner_nets(cell: &Cell, nets: &Nets) -> Vec<(usize, Point)> {
         for drawing in layer.conductor.drawn.iter().filter_map(|drawn| cell.layers.get(drawn)) {
             push_drawing(drawing, &mut polygons);
         }
-        layers.push(Shapes::Polygons(Region::new(polygons, State::Unmerged).united().clone()));
+        layers.push(Shapes::Polygons(Region::new(polygons, State::Unmerged).union().clone()));
     }
     let alone = (0..layers.len()).map(|layer| vec![layer]);
     let inputs: Vec<Vec<usize>> = alone.chain(nets.connections.iter().map(|pair| pair.to_vec())).collect();

@@ -12,7 +12,7 @@ use super::needs::{Need, needs, spread};
 use super::stream::Stream;
 use crate::geometry::{Transform, round};
 use crate::grid::{Point, Rect};
-use crate::layout::{CellId, Design, Drawing, Figure, Repetition};
+use crate::layout::{CellId, Design, Drawing, Repetition, Shape};
 use crate::report::model::{Bbox, Summary};
 
 type Outline = Vec<[i32; 2]>;
@@ -175,13 +175,13 @@ impl Builder<'_> {
         let mut rects: Vec<Rect> = drawing.rects.iter().copied().filter(|&rect| keeps(rect)).collect();
         let kept = drawing.polygons.iter().filter(|outline| keeps(Rect::around(outline.iter().copied())));
         let mut outlines: Vec<_> = kept.map(|outline| shifted(outline, Point::default())).collect();
-        for (figure, repetition) in &drawing.repeated {
-            let bbox = figure.bbox();
-            if matches!(figure, Figure::Label(_)) || !keeps(spread(bbox, Some(repetition))) {
+        for (shape, repetition) in &drawing.repeated {
+            let bbox = shape.bbox();
+            if matches!(shape, Shape::Label(_)) || !keeps(spread(bbox, Some(repetition))) {
                 continue;
             }
-            let copy = |shift, rects: &mut Vec<_>, outlines: &mut Vec<_>| match figure {
-                Figure::Polygon(outline) => outlines.push(shifted(outline, shift)),
+            let copy = |shift, rects: &mut Vec<_>, outlines: &mut Vec<_>| match shape {
+                Shape::Polygon(outline) => outlines.push(shifted(outline, shift)),
                 _ => rects.push(bbox.shifted(shift)),
             };
             if let Some(lattice) = lattice(repetition).filter(|_| repetition.count() > SMALL_ARRAY) {

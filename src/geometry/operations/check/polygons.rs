@@ -1,0 +1,259 @@
+//! Finds the violations of a check on regions.
+//!
+//! Within one polygon they are found once for each variant. Between polygons, a join of the covering boxes names
+//! the few pairs of polygons that can violate, and only their edges near each other are measured.
+
+use std::cell::RefCell;
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::edge_relation::EdgeRelation;
+use super::shielding::Gap;
+use super::suspects::{Suspects, Violation};
+use crate::geometry::machinery::{Fit, Item, RTree, batches, ring, sides};
+use crate::geometry::operations::options::{Metric, Relation};
+use crate::geometry::values::{Polygon, Region, State, distinct_objects};
+use crate::grid::{Edge, Rect};
+
+/// A violation, with the numbers of the polygons that own its two edges.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub violation: Violation,
+    pub owners: (u32, u32),
+}
+
+#[derive(Default)]
+struct Workspace {
+    suspects: Suspects,
+    first: Vec<Edge>,
+    second: Vec<Edge>,
+    objects: Vec<usize>,
+    found: Vec<Found>,
+    /// Pairs of polygons that several boxes may name.
+    later: Vec<(u32, u32)>,
+}
+
+/// The violations between two edges of one polygon, less those that the polygon itself shields.
+pub fn within_polygons(region: &Region, relation: &EdgeRelation) -> Vec<Found> {
+    thread_local!(static SUSPECTS: RefCell<Suspects> = RefCell::default());
+    let of_polygon = |polygon: Polygon, out: &mut Vec<Violation>| {
+        let before = out.len();
+        let is_shielded = |found: &Violation| Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1]);
+        let add = |found: Violation| out.extend((!relation.shields || !is_shielded(&found)).then_some(found));
+        SUSPECTS.with_borrow_mut(|suspects| suspects.within(relation, polygon.edges(), add));
+        put_in_contour_order(polygon, &mut out[before..]);
+    };
+    region.derive(of_polygon, |number, Violation { whole, parts }, shift| {
+        let shifted = |(a, b): (Edge, Edge)| (a.shifted(shift), b.shifted(shift));
+        let violation = Violation { whole: shifted(whole), parts: shifted(parts) };
+        Found { violation, owners: (number as u32, number as u32) }
+    })
+}
+
+/// Puts first in each violation the edge that KLayout does, for the decks that take first and second edges apart:
+/// the earlier along the contours, each from its lowest, leftmost vertex; in a large polygon, the one on the right.
+fn put_in_contour_order(polygon: Polygon, violations: &mut [Violation]) {
+    if violations.is_empty() {
+        return;
+    }
+    let mut order = Vec::new();
+    for contour in polygon.contours().take_while(|_| polygon.vertex_count() <= 100) {
+        let (before, lowest) = (order.len(), (0..contour.len()).min_by_key(|&at| (contour[at].y, contour[at].x)));
+        order.extend(ring(&contour));
+        order[before..].rotate_left(lowest.unwrap_or(0));
+    }
+    let rank = |edge: Edge| (order.iter().position(|&other| other == edge), Reverse(edge.bbox().left), edge);
+    for violation in violations.iter_mut().filter(|violation| rank(violation.whole.1) < rank(violation.whole.0)) {
+        *violation = violation.swapped();
+    }
+}
+
+/// The violations between different polygons of one region, each once, less those that the two shield.
+pub fn among_polygons(region: &Region, relation: &EdgeRelation) -> Vec<Found> {
+    let ordered = matches!(relation.kind, Relation::Enclosing | Relation::Enclosed);
+    let batches = region.rtree().self_join(relation.reach(), |work: &mut Workspace, item, hits| {
+        for hit in hits.iter().filter(|hit| hit.object() != item.object() && is_near(relation, item, **hit)) {
+            if (item.is_box_only() || hit.is_box_only())
+                && region
+                    .polygon(item.object())
+                    .is_diagonally_apart(region.polygon(hit.object()), relation.check.distance)
+            {
+                continue;
+            }
+            let (a, b) = (item.object().min(hit.object()) as u32, item.object().max(hit.object()) as u32);
+            work.later.push((a, b));
+            work.later.extend(ordered.then_some((b, a)));
+        }
+    });
+    finish(region, region, relation, batches)
+}
+
+/// The violations between the polygons of two regions, less those that the two shield.
+pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation) -> Vec<Found> {
+    let first_asks = match relation.kind {
+        _ if first.len() > 16 * second.len() => false,
+        Relation::Enclosing => false,
+        Relation::Enclosed => true,
+        _ => first.rtree().len() < second.rtree().len(),
+    };
+    let (asking, asked) = if first_asks { (first, second) } else { (second, first) };
+    let corners = (relation.check.corners_only && !first_asks).then(|| CornersOnly::new(second, relation)).flatten();
+    let batches = asking.rtree().join(asked.rtree(), relation.reach(), |work: &mut Workspace, item, hits| {
+        let at_corners = corners.as_ref().is_some_and(|corners| corners.applies_to(item));
+        // No edge of a merged layer runs through one of its boxes.
+        let is_solid = |window: Rect| {
+            asked.state() == State::Merged && hits.iter().any(|hit| !hit.is_box_only() & hit.rect.contains(window))
+        };
+        let Rect { left, bottom, right, top } = item.rect;
+        let around = item.rect.grown(relation.check.distance);
+        let is_clear = match at_corners && relation.check.metric == Metric::Projection {
+            true => is_solid(Rect { left, right, ..around }) || is_solid(Rect { bottom, top, ..around }),
+            false => is_solid(around),
+        };
+        if is_clear || !hits.iter().any(|&hit| is_near(relation, item, hit)) {
+            return;
+        }
+        let mut objects = std::mem::take(&mut work.objects);
+        distinct_objects(hits, &mut objects);
+        if item.is_box_only() {
+            let own = asking.polygon(item.object());
+            objects.retain(|&other| !own.is_diagonally_apart(asked.polygon(other), relation.check.distance));
+        }
+        let owners = |other: usize| {
+            if first_asks { (item.object() as u32, other as u32) } else { (other as u32, item.object() as u32) }
+        };
+        if !item.is_whole() {
+            work.later.extend(objects.iter().map(|&other| owners(other)));
+        } else if !at_corners || work.may_violate_at_a_corner(item.rect, first, &objects, relation) {
+            objects.iter().for_each(|&other| work.compare(first, second, owners(other), relation));
+        }
+        work.objects = objects;
+    });
+    finish(first, second, relation, batches)
+}
+
+/// The rectangles of the second layer whose violations matter only if two of them meet at a corner.
+struct CornersOnly {
+    /// A rounded marker on a slanted edge can touch these polygons.
+    exempt: Vec<usize>,
+}
+
+impl CornersOnly {
+    fn new(second: &Region, relation: &EdgeRelation) -> Option<Self> {
+        let mut exempt = Vec::new();
+        if second.polygons().has_slanted() {
+            for slant in second.rtree().items().filter(|item| item.is_box_only()) {
+                second.rtree().search(slant.rect.grown(1), |item| exempt.push(item.object()));
+            }
+        }
+        exempt.sort_unstable();
+        (second.state() == State::Merged && relation.facing_only).then_some(Self { exempt })
+    }
+
+    #[inline]
+    fn applies_to(&self, item: Item) -> bool {
+        item.is_whole() && self.exempt.binary_search(&item.object()).is_err()
+    }
+}
+
+/// Whether the boxes leave room for a violation.
+#[inline]
+fn is_near(relation: &EdgeRelation, a: Item, b: Item) -> bool {
+    let common = a.rect.clipped(b.rect);
+    let (dx, dy) = ((-common.width()).max(0), (-common.height()).max(0));
+    (relation.check.metric == Metric::Square)
+        | a.is_box_only()
+        | b.is_box_only()
+        | (dx * dx + dy * dy < i64::from(relation.check.distance).pow(2))
+}
+
+fn finish(first: &Region, second: &Region, relation: &EdgeRelation, batches: Vec<Workspace>) -> Vec<Found> {
+    let (mut found, later): (Vec<_>, Vec<_>) = batches.into_iter().map(|work| (work.found, work.later)).unzip();
+    let later = batches::distinct(later.concat());
+    found.par_extend(later.par_chunks(256).map(|pairs| {
+        let mut work = Workspace::default();
+        pairs.iter().for_each(|&owners| work.compare(first, second, owners, relation));
+        work.found
+    }));
+    found.concat()
+}
+
+impl Workspace {
+    fn compare(&mut self, first: &Region, second: &Region, owners: (u32, u32), relation: &EdgeRelation) {
+        let (a, b) = (first.polygon(owners.0 as usize), second.polygon(owners.1 as usize));
+        if (a.is_slanted() || b.is_slanted()) && a.is_diagonally_apart(b, relation.check.distance) {
+            return;
+        }
+        let Self { suspects, first: near_a, second: near_b, found, .. } = self;
+        near_a.clear();
+        near_b.clear();
+        a.edges_near(b.bbox().grown(relation.check.distance), |edge| near_a.push(edge));
+        if near_a.is_empty() {
+            return;
+        }
+        b.edges_near(a.bbox().grown(relation.check.distance), |edge| near_b.push(edge));
+        suspects.between(relation, near_a, near_b, |violation| {
+            let is_shielded = || {
+                let (gap, (own_a, own_b)) = (Gap::of(&violation), violation.whole);
+                if relation.check.whole_edges || near_a.len() + near_b.len() > 64 {
+                    return gap.is_shielded_by(a, &[own_a]) || gap.is_shielded_by(b, &[own_b]);
+                }
+                let shields =
+                    |edges: &[Edge], own: Edge| edges.iter().any(|&edge| gap.is_spanned_by(edge) && edge != own);
+                shields(near_a, own_a) || shields(near_b, own_b)
+            };
+            found.extend((!relation.shields || !is_shielded()).then_some(Found { violation, owners }));
+        });
+    }
+
+    /// Whether a horizontal and a vertical side of a rectangle of the second layer both violate.
+    fn may_violate_at_a_corner(
+        &mut self,
+        rect: Rect,
+        first: &Region,
+        neighbours: &[usize],
+        relation: &EdgeRelation,
+    ) -> bool {
+        self.first.clear();
+        for &number in neighbours {
+            first.polygon(number).edges_near(rect.grown(relation.reach()), |edge| self.first.push(edge));
+        }
+        let mut violates = [false; 2];
+        self.suspects.between(relation, &self.first, &sides(rect), |Violation { whole: (_, side), .. }| {
+            violates[usize::from(side.from.x == side.to.x)] = true;
+        });
+        violates == [true; 2]
+    }
+}
+
+/// Drops the violations that a third polygon of the second layer shields, as seen from each of their two edges.
+/// `sees` says whether a polygon takes part, as seen from each.
+pub fn unshielded(
+    mut found: Vec<Found>,
+    second: &Region,
+    sees: impl Fn(&Found, u32) -> [bool; 2] + Sync,
+) -> Vec<Found> {
+    let gap = |(number, found): (usize, &Found)| {
+        Item::new(found.violation.parts.0.bbox().union(found.violation.parts.1.bbox()), number, Fit::BoxOnly)
+    };
+    let gaps = RTree::coherent(&found.iter().enumerate().map(gap).collect::<Vec<_>>());
+    let shielded = gaps.join(second.rtree(), 0, |shielded: &mut Vec<usize>, item, hits| {
+        let own = &found[item.object()];
+        let mut hidden = [false; 2];
+        for hit in hits {
+            let seen = sees(own, hit.object() as u32);
+            if seen != [false; 2] && Gap::of(&own.violation).is_shielded_by(second.polygon(hit.object()), &[]) {
+                hidden = [hidden[0] | seen[0], hidden[1] | seen[1]];
+            }
+        }
+        shielded.extend((hidden == [true; 2]).then_some(item.object()));
+    });
+    if shielded.iter().any(|numbers| !numbers.is_empty()) {
+        let mut stands = vec![true; found.len()];
+        shielded.iter().flatten().for_each(|&number| stands[number] = false);
+        let mut stands = stands.into_iter();
+        found.retain(|_| stands.next() == Some(true));
+    }
+    found
+}

@@ -1,0 +1,45 @@
+//! Filled outlines of polygons: their holes, their hulls, and the closures of a whole layer.
+
+use super::options::{Closure, Hull};
+use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay};
+use crate::geometry::values::{Polygon, Polygons, Region, State};
+use crate::grid::Rect;
+use crate::scanline;
+
+/// Each hole as a filled polygon. Islands in it are not taken out.
+pub fn holes(region: &Region) -> Region {
+    let holes = region.merged_unless_raw().derive_polygons(|polygon, out| {
+        polygon.contours().take(polygon.hole_count() + 1).skip(1).for_each(|hole| out.push_outline(&hole));
+    });
+    Region::new(holes, State::Unmerged)
+}
+
+pub fn hulls(region: &Region, kind: Hull) -> Region {
+    let hulls = region.merged_unless_raw().derive_polygons(|polygon, out| {
+        let Some(hull) = polygon.contours().next() else { return };
+        match kind {
+            Hull::Filled => out.push_outline(&hull),
+            Hull::Convex => out.push_outline(&scanline::convex_hull(&hull)),
+            Hull::Orthogonal => push_union(polygon, &scanline::orthogonal_hull(&hull), out),
+        }
+    });
+    Region::new(hulls, State::Unmerged)
+}
+
+fn push_union(polygon: Polygon, rects: &[Rect], out: &mut Polygons) {
+    Overlay::with(|overlay| {
+        overlay.add_polygon(Operand::A, polygon);
+        rects.iter().for_each(|&rect| overlay.add_rect(Operand::A, rect));
+        overlay.polygons(Fill::AtLeast(1), Kissing::Joined, out);
+    });
+}
+
+/// Closures are defined on rectangles, so a slanted edge counts as its bounding box.
+pub fn closure(region: &Region, kind: Closure) -> Region {
+    let rects: Vec<Rect> = region.union().rtree().items().map(|item| item.rect).collect();
+    Region::from_rects(match kind {
+        Closure::NorthEast => scanline::north_east_closure(&rects),
+        Closure::SouthWest => scanline::south_west_closure(&rects),
+        Closure::Full => scanline::closure(&rects),
+    })
+}

@@ -1,0 +1,17 @@
+//! The operations on layers, a file or a folder for each. `options` has their parameters.
+
+pub mod around;
+pub mod boolean;
+pub mod check;
+pub mod contact;
+pub mod corners;
+pub mod edges;
+pub mod filter;
+pub mod hulls;
+pub mod merge;
+pub mod options;
+pub mod reshape;
+pub mod rounding;
+pub mod select;
+pub mod self_crossing;
+pub mod size;

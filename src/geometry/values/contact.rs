@@ -1,0 +1,132 @@
+//! Which objects of two layers share a point.
+//!
+//! Boxes that are parts of their objects decide at once. Only where one is the box of a slanted edge are the
+//! objects themselves compared, and then only inside the boxes' common part.
+
+use super::{Polygon, Region};
+use crate::geometry::machinery::{Item, RTree, batches, distance_to, passes_over, ring};
+use crate::grid::{Edge, Point, Rect};
+
+/// An object of any layer, as the area that it covers.
+#[derive(Clone, Copy)]
+pub enum Object<'a> {
+    Polygon(Polygon<'a>),
+    /// A quadrilateral, which may have collapsed to an edge or a point.
+    Ring([Point; 4]),
+}
+
+impl Object<'_> {
+    pub fn of_edge(edge: Edge) -> Self {
+        Self::Ring([edge.from, edge.to, edge.to, edge.from])
+    }
+
+    pub(in crate::geometry) fn edges_near(self, window: Rect) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        match self {
+            Self::Polygon(polygon) => polygon.edges_near(window, |edge| edges.push(edge)),
+            Self::Ring(points) => edges.extend(ring(&points).filter(|edge| edge.bbox().touches(window))),
+        }
+        edges
+    }
+
+    fn contains(self, point: Point) -> bool {
+        match self {
+            Self::Polygon(polygon) => polygon.contains(point),
+            Self::Ring(points) => {
+                ring(&points).any(|edge| edge.contains_point(point))
+                    || ring(&points).filter(|&edge| passes_over(edge, point)).count() % 2 == 1
+            }
+        }
+    }
+
+    fn vertex(self) -> Point {
+        match self {
+            Self::Polygon(polygon) => polygon.vertex(),
+            Self::Ring(points) => points[0],
+        }
+    }
+}
+
+/// A layer whose objects are numbered and indexed.
+pub trait Objects: Sync {
+    fn count(&self) -> usize;
+    fn rtree(&self) -> &RTree;
+    fn object(&self, number: usize) -> Object<'_>;
+}
+
+impl Objects for Region {
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn rtree(&self) -> &RTree {
+        self.rtree()
+    }
+
+    fn object(&self, number: usize) -> Object<'_> {
+        Object::Polygon(self.polygon(number))
+    }
+}
+
+/// Whether one lies within the other, or two of their edges in the window pass `meet`.
+pub fn meet(a: Object, b: Object, window: Rect, meet: impl Fn(Edge, Edge) -> bool) -> bool {
+    if let (Object::Polygon(a), Object::Polygon(b)) = (a, b)
+        && a.is_diagonally_apart(b, 0)
+    {
+        return false;
+    }
+    let near_b = b.edges_near(window);
+    a.edges_near(window).into_iter().any(|edge| near_b.iter().any(|&other| meet(edge, other)))
+        || a.contains(b.vertex())
+        || b.contains(a.vertex())
+}
+
+/// Whether the objects touch in the window, or come so close that rounding a crossing can join them.
+pub(in crate::geometry) fn almost_touch(a: Object, b: Object, window: Rect) -> bool {
+    let near = |edge: Edge, other: Edge| edge.is_slanted() && distance_to(edge, other.from) < 0.75;
+    meet(a, b, window, |a, b| a.touches(b) || near(a, b) || near(b, a))
+}
+
+/// The pairs of objects for which `test` holds on some two of their boxes; some come twice. The smaller layer asks.
+pub fn object_pairs(a: &RTree, b: &RTree, test: impl Fn(Item, Item) -> bool + Sync) -> Vec<(u32, u32)> {
+    let add = |pairs: &mut Vec<(u32, u32)>, a: Item, b: Item| {
+        let pair = (a.object() as u32, b.object() as u32);
+        if pairs.last() != Some(&pair) && test(a, b) {
+            pairs.push(pair);
+        }
+    };
+    let found = if a.len() <= 2 * b.len() {
+        a.join(b, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, item, hit)))
+    } else {
+        b.join(a, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, hit, item)))
+    };
+    found.concat()
+}
+
+/// The numbers of the stored objects that share a point, sorted.
+pub fn touching(a: &dyn Objects, b: &dyn Objects) -> Vec<(u32, u32)> {
+    batches::distinct(object_pairs(a.rtree(), b.rtree(), |x, y| touch(a, x, b, y)))
+}
+
+/// For each stored object of `a`, whether it shares a point with `b`.
+pub fn touched(a: &dyn Objects, b: &dyn Objects) -> Vec<bool> {
+    let mut touched = vec![false; a.count()];
+    if a.rtree().len() > 4 * b.rtree().len() {
+        object_pairs(a.rtree(), b.rtree(), |x, y| touch(a, x, b, y))
+            .iter()
+            .for_each(|pair| touched[pair.0 as usize] = true);
+    } else {
+        let found = a.rtree().join(b.rtree(), 0, |found: &mut Vec<u32>, item, hits| {
+            found.extend(hits.iter().any(|&hit| touch(a, item, b, hit)).then_some(item.object() as u32));
+        });
+        found.iter().flatten().for_each(|&number| touched[number as usize] = true);
+    }
+    touched
+}
+
+/// Whether the objects of two boxes that touch do so too.
+#[inline]
+fn touch(a: &dyn Objects, x: Item, b: &dyn Objects, y: Item) -> bool {
+    (!x.is_box_only() & !y.is_box_only())
+        || meet(a.object(x.object()), b.object(y.object()), x.rect.clipped(y.rect), Edge::touches)
+}

@@ -1,0 +1,155 @@
+//! The outline of a polygon that is not a rectangle. Every placement of the polygon shares one `Shape`.
+//!
+//! Invariant: the hull runs clockwise and holes counter-clockwise, so the material is on the right of each edge;
+//! no two edges cross, and no vertex is straight. A contour may touch itself or another at a vertex.
+
+use super::Outline;
+use crate::geometry::machinery::{Fill, Fit, Item, Lazy, Operand, Overlay, RTree, ring};
+use crate::grid::{Edge, Point, Rect};
+
+/// Up to this many edges are quicker to look through than to look up.
+const FEW_EDGES: usize = 63;
+
+/// A polygon that owns its outline.
+pub enum Form {
+    Rect(Rect),
+    Shape(Shape),
+}
+
+impl Form {
+    /// From the hull and then the holes, which already meet the invariant.
+    pub fn new<'a>(contours: impl ExactSizeIterator<Item = &'a [Point]> + Clone) -> Self {
+        let hull = contours.clone().next().unwrap_or_default();
+        let bbox = Rect::around(hull.iter().copied());
+        let slanted = contours.clone().any(|contour| ring(contour).any(Edge::is_slanted));
+        if contours.len() == 1 && hull.len() == 4 && !slanted {
+            return Self::Rect(bbox);
+        }
+        let mut points = Vec::with_capacity(contours.clone().map(<[Point]>::len).sum());
+        let mut holes = Vec::with_capacity(contours.len() - 1);
+        for contour in contours {
+            if !points.is_empty() {
+                holes.push(points.len() as u32);
+            }
+            points.extend_from_slice(contour);
+        }
+        let (points, holes) = (points.into(), holes.into());
+        let diagonals = slanted.then(|| Box::new(diagonal_extent(hull.iter().copied(), bbox.lower_left())));
+        Self::Shape(Shape { bbox, points, holes, diagonals, cover: Lazy::default(), edge_rtree: Lazy::default() })
+    }
+}
+
+pub struct Shape {
+    /// The shape lies where one of its placements does.
+    pub(in crate::geometry) bbox: Rect,
+    points: Box<[Point]>,
+    /// Where each hole starts in `points`.
+    holes: Box<[u32]>,
+    /// For a shape with a slanted edge: its [`diagonal_extent`], from the lower left corner of its box.
+    pub(in crate::geometry) diagonals: Option<Box<[i64; 4]>>,
+    cover: Lazy<Cover>,
+    edge_rtree: Lazy<Box<RTree>>,
+}
+
+/// Rectangles that together cover a shape. They may overlap.
+pub struct Cover {
+    pub rects: Box<[Rect]>,
+    /// This many, at the front, lie within the shape. The others are the boxes of slanted edges.
+    pub exact: u32,
+}
+
+impl Shape {
+    /// Keeps the rectangles that the shape was merged from as its cover.
+    pub(in crate::geometry) fn covered_by(self, cover: Cover) -> Self {
+        Self { cover: Lazy::ready(cover), ..self }
+    }
+
+    #[inline]
+    pub(in crate::geometry) fn contour_count(&self) -> usize {
+        self.holes.len() + 1
+    }
+
+    #[inline]
+    pub(in crate::geometry) fn contour(&self, number: usize) -> &[Point] {
+        let start = number.checked_sub(1).map_or(0, |hole| self.holes[hole] as usize);
+        &self.points[start..self.holes.get(number).map_or(self.points.len(), |&end| end as usize)]
+    }
+
+    #[inline]
+    pub(in crate::geometry) fn vertex_count(&self) -> usize {
+        self.points.len()
+    }
+
+    #[inline]
+    pub(in crate::geometry) fn edges(&self) -> Outline<'_> {
+        Outline::of_shape(self, Point::default())
+    }
+
+    pub(in crate::geometry) fn cover(&self) -> &Cover {
+        self.cover.get(|| {
+            let slants = || self.edges().filter(|edge| edge.is_slanted()).map(Edge::bbox);
+            let mut rects = Vec::with_capacity(self.points.len() / 2);
+            Overlay::with(|overlay| {
+                overlay.add_edges(Operand::A, self.edges());
+                slants().for_each(|bbox| overlay.add_rect(Operand::B, bbox));
+                overlay.strips(Fill::Not, &mut rects);
+            });
+            let exact = rects.len() as u32;
+            rects.extend(slants());
+            Cover { rects: rects.into(), exact }
+        })
+    }
+
+    /// Visits the edges whose boxes touch the window.
+    #[inline]
+    pub(in crate::geometry) fn edges_near(&self, window: Rect, mut visit: impl FnMut(Edge)) {
+        if self.points.len() <= FEW_EDGES {
+            return (0..self.contour_count())
+                .for_each(|number| few_edges_near(self.contour(number), window, &mut visit));
+        }
+        // An item's number says at which corner of its box the edge starts. Contours are already in spatial order.
+        let rtree = self.edge_rtree.get(|| {
+            let item = |edge: Edge| {
+                let corner = usize::from(edge.from.x > edge.to.x) + 2 * usize::from(edge.from.y > edge.to.y);
+                Item::new(edge.bbox(), corner, Fit::Whole)
+            };
+            let mut items = Vec::with_capacity(self.points.len());
+            self.edges().for_each(|edge| items.push(item(edge)));
+            Box::new(RTree::in_order(&items))
+        });
+        rtree.search(window, |item| {
+            let Rect { left, bottom, right, top } = item.rect;
+            let (x1, x2) = if item.object() & 1 == 0 { (left, right) } else { (right, left) };
+            let (y1, y2) = if item.object() & 2 == 0 { (bottom, top) } else { (top, bottom) };
+            visit(Edge::new(Point::new(x1, y1), Point::new(x2, y2)));
+        });
+    }
+}
+
+/// Finds the edges without a branch for each: one misses the window if both of its ends are beyond one side.
+#[inline]
+fn few_edges_near(points: &[Point], window: Rect, visit: &mut impl FnMut(Edge)) {
+    let beyond = |point: &Point| {
+        u32::from(point.x < window.left)
+            | u32::from(point.x > window.right) << 1
+            | u32::from(point.y < window.bottom) << 2
+            | u32::from(point.y > window.top) << 3
+    };
+    let (mut near, mut next) = (0u64, beyond(&points[0]));
+    for point in points.iter().rev() {
+        let own = beyond(point);
+        (near, next) = (near << 1 | u64::from(own & next == 0), own);
+    }
+    while near != 0 {
+        let at = near.trailing_zeros() as usize;
+        visit(Edge::new(points[at], *points.get(at + 1).unwrap_or(&points[0])));
+        near &= near - 1;
+    }
+}
+
+/// The least and the greatest `x + y`, then the same of `x - y`, measured from `origin`.
+pub fn diagonal_extent(points: impl Iterator<Item = Point>, origin: Point) -> [i64; 4] {
+    points.map(|point| origin.to(point)).fold([i64::MAX, i64::MIN, i64::MAX, i64::MIN], |[a, b, c, d], (x, y)| {
+        [a.min(x + y), b.max(x + y), c.min(x - y), d.max(x - y)]
+    })
+}

@@ -1,0 +1,107 @@
+//! Merges polygons into their union.
+//!
+//! One join finds the polygons that touch. Most touch nothing and pass through, still sharing their shapes; each
+//! cluster of the others goes through the overlay alone. The boxes that covered a cluster also cover its union,
+//! so the R-tree of the join is kept for the result.
+
+use rayon::prelude::*;
+
+use super::{Clusters, Cover, Form, Hidden, Member, Polygons, Region, Role, State, cover};
+use crate::geometry::machinery::{Fill, Fit, Item, Kissing, Operand, Overlay, RTree};
+
+/// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
+const CROWDED: usize = 40;
+
+pub fn unite(mut polygons: Polygons) -> Region {
+    let mut rtree = RTree::new(&cover(&polygons));
+    let mut run = 64;
+    while rtree.len() > 1024 && run < 16 * rtree.len() && rtree.crowding() > CROWDED {
+        polygons = unite_runs(&polygons, &rtree, run);
+        rtree = RTree::new(&cover(&polygons));
+        run *= 16;
+    }
+    let clusters = Clusters::new(&polygons, &rtree, Hidden::Drop);
+    let batches = clusters.resolve(&polygons, |members, overlay, out| unite_cluster(&polygons, members, overlay, out));
+    let one_each = batches.iter().all(|batch| batch.one_each);
+    let united = Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect());
+    if one_each {
+        return renumbered(&polygons, rtree, &clusters, &united);
+    }
+    let mut all = united;
+    all.copy_some(&polygons, |number| clusters.role(number) == Role::Alone);
+    Region::new(all, State::Merged)
+}
+
+/// Merges each run of neighbouring Manhattan polygons on its own, which leaves far fewer overlaps.
+fn unite_runs(polygons: &Polygons, rtree: &RTree, run: usize) -> Polygons {
+    let mut taken: Vec<bool> = polygons.iter().map(|polygon| polygon.is_slanted()).collect();
+    let mut all = Polygons::default();
+    all.copy_some(polygons, |number| taken[number]);
+    let order: Vec<usize> =
+        rtree.items().map(Item::object).filter(|&number| !std::mem::replace(&mut taken[number], true)).collect();
+    let unite = |numbers: &[usize]| {
+        let mut out = Polygons::default();
+        Overlay::with(|overlay| {
+            numbers.iter().for_each(|&number| overlay.add_polygon(Operand::A, polygons.get(number)));
+            overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut out);
+        });
+        out
+    };
+    all.append(Polygons::concat(order.par_chunks(run).map(unite).collect()));
+    all
+}
+
+fn unite_cluster(polygons: &Polygons, members: &[Member], overlay: &mut Overlay, out: &mut Polygons) {
+    let members = || members.iter().map(|member| polygons.get(member.polygon as usize));
+    members().for_each(|polygon| overlay.add_polygon(Operand::A, polygon));
+    let (mut first, mut count) = (None, 0);
+    overlay.forms(Fill::AtLeast(1), Kissing::Joined, |form| {
+        count += 1;
+        first.replace(form).into_iter().for_each(|earlier| out.push(earlier));
+    });
+    match first {
+        Some(Form::Shape(shape)) if count == 1 => {
+            let mut rects = Vec::with_capacity(members().map(|polygon| polygon.cover_size()).sum());
+            let mut box_only = Vec::new();
+            for polygon in members() {
+                polygon
+                    .cover(0, |item| if item.is_box_only() { box_only.push(item.rect) } else { rects.push(item.rect) });
+            }
+            let exact = rects.len() as u32;
+            rects.append(&mut box_only);
+            out.push(Form::Shape(shape.covered_by(Cover { rects: rects.into(), exact })));
+        }
+        last => last.into_iter().for_each(|form| out.push(form)),
+    }
+}
+
+/// Numbers the polygons of the result in the R-tree's order, and gives its items those numbers.
+fn renumbered(polygons: &Polygons, rtree: RTree, clusters: &Clusters, united: &Polygons) -> Region {
+    let mut all = Polygons::with_capacity(clusters.alone + united.len());
+    let (old, new) = (all.adopt(polygons), all.adopt(united));
+    let mut numbers = vec![0u32; if polygons.shape_count() == 0 { 0 } else { polygons.len() }];
+    let mut cluster_numbers = vec![0u32; united.len()];
+    let rtree = rtree.rewritten(|item| {
+        let (source, adopted, at, known) = match clusters.role(item.object()) {
+            Role::Hidden => return None,
+            Role::Alone if item.is_whole() => {
+                all.push_rect(item.rect);
+                return Some(Item::new(item.rect, all.len() - 1, Fit::Whole));
+            }
+            Role::Alone => (polygons, old, item.object(), &mut numbers[item.object()]),
+            Role::In(cluster) => (united, new, cluster, &mut cluster_numbers[cluster]),
+        };
+        let is_first = *known == 0;
+        if is_first {
+            all.copy(source, adopted, at);
+            *known = all.len() as u32;
+        }
+        let number = *known as usize - 1;
+        if all.is_rectangle(number) {
+            is_first.then(|| Item::new(all.bbox(number), number, Fit::Whole))
+        } else {
+            Some(Item::new(item.rect, number, if item.is_box_only() { Fit::BoxOnly } else { Fit::Part }))
+        }
+    });
+    Region::with_rtree(all, rtree)
+}
