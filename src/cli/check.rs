@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::input::LayoutArguments;
 use super::output::OutputArguments;
 use super::progress::Progress;
-use super::{Failure, Verdict, profile, terminal};
+use super::{Failure, OutputFile, Verdict, profile, terminal};
 use crate::deck::RuleSet;
 use crate::deck::klayout::{self, Script};
 use crate::deck::native::{Deck, Snap};
@@ -63,6 +63,10 @@ pub struct Arguments {
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
 
+    /// Save what a KLayout deck prints
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    deck_log: Option<PathBuf>,
+
     /// Print where the time went, on standard error
     #[arg(long)]
     profile: bool,
@@ -78,6 +82,7 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     // Whatever can fail quickly does so before the layout is read.
     let mut progress = Progress::start("reading the deck");
     let outputs = arguments.output.prepare()?;
+    let log = arguments.deck_log.as_deref().map(OutputFile::new).transpose()?;
     let waivers = arguments.waivers.as_deref().map(Waivers::load).transpose()?;
     let baseline = arguments.baseline.as_deref().map(Baseline::load).transpose()?;
     let rules = Rules::load(&arguments)?;
@@ -86,7 +91,7 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let mut plan = Plan::new(Arc::new(arguments.input.open()?));
 
     progress.enter("planning");
-    let mut rule_set = rules.lower(&mut plan)?;
+    let mut rule_set = rules.lower(&mut plan, log)?;
     demand_shapes(plan.design(), &rule_set)?;
     let skipped = Selection { only: &arguments.only, skip: &arguments.skip }.apply(&mut rule_set)?;
     let shard = arguments.shard.map(|shard| shard.apply(&plan, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
@@ -129,10 +134,29 @@ impl Rules {
         Ok(Self::Ruby(Box::new(Script::start_check(rules, &input.layout, input.top.as_deref(), switches)?)))
     }
 
-    fn lower(self, plan: &mut Plan) -> Result<RuleSet, Failure> {
+    fn lower(self, plan: &mut Plan, log: Option<OutputFile>) -> Result<RuleSet, Failure> {
         Ok(match self {
             Self::Native(deck, snap) => deck.lower(plan, snap)?,
-            Self::Ruby(script) => script.record(plan)?,
+            Self::Ruby(script) => {
+                let recorded = script.record(plan)?;
+                for name in &recorded.unread {
+                    terminal::warning(&format!("-D {name} has no effect: the deck never reads that variable"));
+                }
+                if !recorded.stderr.is_empty() {
+                    terminal::note(&recorded.stderr);
+                }
+                if let Some(log) = log {
+                    log.write(|out| out.write_all(recorded.stdout.as_bytes()))?;
+                }
+                let mut rules = recorded.rules;
+                if !recorded.unset.is_empty() {
+                    rules.leaves_out.push(format!(
+                        "Rules that depend on a variable that is not set: {}",
+                        recorded.unset.join(", ")
+                    ));
+                }
+                rules
+            }
         })
     }
 }

@@ -31,10 +31,7 @@ impl Selection<'_> {
         let chosen = |id: &str| (self.only.is_empty() || any(self.only, id)) && !any(self.skip, id);
         let skipped: Vec<_> = rule_set.rules.extract_if(.., |rule| !chosen(&rule.id)).map(|rule| rule.id).collect();
         match (rule_set.rules.len(), skipped.len()) {
-            (0, 0) => {
-                Err(ReportError(format!("the deck `{}` has no rule that is on; add or turn on one", rule_set.name)))
-            }
-            (0, _) => Err(ReportError("--skip leaves no rule to run; narrow its pattern".into())),
+            (0, 1..) => Err(ReportError("--skip leaves no rule to run; narrow its pattern".into())),
             _ => Ok(skipped),
         }
     }

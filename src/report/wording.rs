@@ -90,6 +90,9 @@ pub fn subject(summary: &Summary) -> String {
 pub fn verdict(summary: &Summary) -> String {
     let rules = counted(summary.rules.len(), "rule");
     let mut text = match summary.count() {
+        0 if summary.rules.is_empty() && summary.shard.is_none() => {
+            "No violations: the deck measured the layout and reported no rule".into()
+        }
         0 => format!("No violations of {rules}"),
         count => format!("{} in {} of {rules}", counted(count, "violation"), summary.violated().count()),
     };

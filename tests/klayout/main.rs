@@ -7,6 +7,7 @@ mod failures;
 mod language;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod verdicts;
 
 use support::{Cell, Run, Sandbox};
 

@@ -9,6 +9,7 @@ use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use super::capture::Capture;
 use super::protocol::Message;
 use super::text::DeckText;
 use super::{KLAYOUT_VERSION, ScriptError};
@@ -22,7 +23,7 @@ const LIBRARY: &[[&str; 2]] = &library!(
     "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "engine" "expression"
     "expression_methods" "expression_scopes" "host" "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets"
     "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source"
-    "transformation" "units"
+    "transformation" "units" "variables"
 );
 
 const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \
@@ -41,6 +42,8 @@ pub struct Child {
     process: std::process::Child,
     link: BufReader<UnixStream>,
     line: Vec<u8>,
+    /// Standard output and standard error, unless the process has ours.
+    captures: Option<[Capture; 2]>,
 }
 
 impl Child {
@@ -51,28 +54,32 @@ impl Child {
         layout: Option<&Path>,
         variables: &[(String, String)],
     ) -> Result<Self, ScriptError> {
-        let (mode, output) = match mode {
-            Mode::Batch => ("batch", Stdio::inherit()),
-            Mode::Check => ("check", Stdio::null()),
+        let (mode, streams, captures) = match mode {
+            Mode::Batch => ("batch", [Stdio::inherit(), Stdio::inherit()], None),
+            Mode::Check => {
+                let ((output, stdout), (errors, stderr)) = (Capture::new(), Capture::new());
+                ("check", [stdout, stderr], Some([output, errors]))
+            }
         };
         let (name, layout) = (deck.path().to_string_lossy(), layout.unwrap_or(Path::new("")).to_string_lossy());
         let mut job = vec![&*name, &deck.text, KLAYOUT_VERSION, mode, &layout];
         job.extend(variables.iter().flat_map(|(name, value)| [name.as_str(), value]));
         let greeting = [frame(LIBRARY.as_flattened()), frame(&job)].concat();
-        Self::spawn(output, greeting).map_err(|cause| {
+        Self::spawn(streams, captures, greeting).map_err(|cause| {
             ScriptError::Refused(format!("{name}: cannot start `ruby`: {}. {INSTALL_RUBY}", cause.kind()))
         })
     }
 
-    fn spawn(output: Stdio, greeting: Vec<u8>) -> io::Result<Self> {
+    fn spawn([stdout, stderr]: [Stdio; 2], captures: Option<[Capture; 2]>, greeting: Vec<u8>) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         let mut writer = ours.try_clone()?;
         let process = Command::new("ruby")
             .args(["--disable=gems,rubyopt", "--encoding=UTF-8", "-e", include_str!("ruby/boot.rb")])
             .stdin(OwnedFd::from(theirs))
-            .stdout(output)
+            .stdout(stdout)
+            .stderr(stderr)
             .spawn()?;
-        let child = Self { process, link: BufReader::with_capacity(1 << 16, ours), line: Vec::new() };
+        let child = Self { process, link: BufReader::with_capacity(1 << 16, ours), line: Vec::new(), captures };
         // A large deck does not fit the socket's buffer. If Ruby is gone, `receive` says so.
         std::thread::Builder::new().spawn(move || writer.write_all(&greeting))?;
         Ok(child)
@@ -96,6 +103,11 @@ impl Child {
     pub fn finish(&mut self, totals: &[Vec<u8>]) {
         self.reply(totals);
         let _ = self.process.wait();
+    }
+
+    /// What the deck has written to standard output and to standard error, if that was kept.
+    pub fn printed(&self) -> [String; 2] {
+        self.captures.as_ref().map(|captures| captures.each_ref().map(Capture::text)).unwrap_or_default()
     }
 
     fn cause_of_death(&mut self) -> String {

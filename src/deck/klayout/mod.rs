@@ -3,6 +3,8 @@
 //! ```text
 //! text        the deck's file, its includes, and the way back from a line to its file
 //! child       the Ruby process and the link to it
+//! capture     what the deck prints
+//! variables   the switches that the deck reads, against those that were given
 //! protocol    the messages on that link
 //! recorder    turns the messages into steps and rules
 //! objects     hands a layer's objects to the deck's blocks
@@ -10,12 +12,14 @@
 //! ruby/       the library that the deck runs against; it holds no geometry
 //! ```
 
+mod capture;
 mod cell_boxes;
 mod child;
 mod objects;
 mod protocol;
 mod recorder;
 mod text;
+mod variables;
 
 use std::collections::{HashSet, VecDeque};
 use std::path::{Path, PathBuf};
@@ -24,6 +28,7 @@ use child::Child;
 use protocol::Message;
 use recorder::Recorder;
 use text::DeckText;
+use variables::Variables;
 
 use super::RuleSet;
 use crate::plan::{Node, Plan, Value};
@@ -34,6 +39,9 @@ pub const KLAYOUT_VERSION: &str = "0.30.0";
 /// What the values that only feed log lines may cost in all, beyond what the rules need, as `Plan::cost` counts:
 /// about as much as flattening 100,000 shapes.
 const LOG_VALUE_BUDGET: u64 = 2_000_000;
+
+/// How much of a failed deck's output goes into the message.
+const LAST_LINES: usize = 10;
 
 /// Why a deck did not run to its end.
 #[derive(Debug, thiserror::Error)]
@@ -58,6 +66,8 @@ pub struct Script {
     child: Child,
     /// Messages that were read ahead, each with its line of the deck.
     unread: VecDeque<(usize, Message)>,
+    /// The names of the variables that the user set.
+    given: Vec<String>,
 }
 
 /// What a deck does first, when it names its own layout.
@@ -89,10 +99,23 @@ pub struct Recording {
     pub measured: bool,
     script: Script,
     log_values: Vec<Node>,
+    variables: Variables,
+}
+
+/// A deck that has run for `griddrc check`.
+pub struct Recorded {
+    /// Those of all its reports.
+    pub rules: RuleSet,
+    /// The variables that it reads and nobody set.
+    pub unset: Vec<String>,
+    /// The variables that were set and that it never reads.
+    pub unread: Vec<String>,
+    pub stdout: String,
+    pub stderr: String,
 }
 
 impl Script {
-    /// Starts the deck on a layout that the caller reads meanwhile. What the deck prints is dropped.
+    /// Starts the deck on a layout that the caller reads meanwhile. What the deck prints is kept.
     pub fn start_check(
         deck: &Path,
         layout: &Path,
@@ -101,11 +124,12 @@ impl Script {
     ) -> Result<Self, ScriptError> {
         // Most decks fail without these. The report is never written.
         let layout_name = layout.to_string_lossy();
-        let usual = [("input", &*layout_name), ("report", &format!("{layout_name}.lyrdb"))];
-        let tops = top.into_iter().flat_map(|top| [("topcell", top), ("top_cell", top)]);
+        let usual = [(variables::LAYOUT, &*layout_name), (variables::REPORT, &format!("{layout_name}.lyrdb"))];
+        let tops = top.into_iter().flat_map(|top| variables::TOP_CELL.map(|name| (name, top)));
         let usual = usual.into_iter().chain(tops).map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let variables: Vec<_> = usual.chain(variables.iter().cloned()).collect();
-        Self::start(deck, child::Mode::Check, Some(layout), &variables)
+        let all: Vec<_> = usual.chain(variables.iter().cloned()).collect();
+        let given = variables.iter().map(|(name, _)| name.clone()).collect();
+        Ok(Self { given, ..Self::start(deck, child::Mode::Check, Some(layout), &all)? })
     }
 
     /// Starts the deck as KLayout would. `layout` serves if the deck names none.
@@ -125,7 +149,7 @@ impl Script {
     ) -> Result<Self, ScriptError> {
         let text = DeckText::load(deck)?;
         let child = Child::start(&text, mode, layout, variables)?;
-        Ok(Self { text, child, unread: VecDeque::new() })
+        Ok(Self { text, child, unread: VecDeque::new(), given: Vec::new() })
     }
 
     /// Lets the deck run until it needs its layout.
@@ -158,10 +182,11 @@ impl Script {
         loop {
             let (line, message) = self.unread.pop_front().map_or_else(|| self.receive(), Ok)?;
             let refused = |reason: String| ScriptError::Refused(self.text.blame(line, &reason));
-            if let Message::End { status, wanted } = message {
+            if let Message::End { status, wanted, variables } = message {
                 let (log_values, measured) = (recorder.nodes(&wanted).map_err(refused)?, recorder.has_measured());
                 let reports = recorder.into_reports();
-                return Ok(Recording { reports, status: status as u8, measured, script: self, log_values });
+                let (status, variables) = (status as u8, variables.unwrap_or_default());
+                return Ok(Recording { reports, status, measured, script: self, log_values, variables });
             }
             if let Some(reply) = recorder.apply(message).map_err(refused)? {
                 self.child.reply(&reply);
@@ -170,32 +195,57 @@ impl Script {
     }
 
     /// As [`Self::record_reports`], with all reports as one.
-    pub fn record(self, plan: &mut Plan) -> Result<RuleSet, ScriptError> {
-        let Recording { reports, status, measured, mut script, log_values } = self.record_reports(plan)?;
+    pub fn record(self, plan: &mut Plan) -> Result<Recorded, ScriptError> {
+        let Recording { reports, status, measured, mut script, log_values, variables } = self.record_reports(plan)?;
         let cheap = affordable(plan, &log_values, &[], LOG_VALUE_BUDGET);
         let totals = log_values.iter().map(|node| cheap.contains(node).then(|| plan.value(*node)));
         script.child.finish(&totals.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
 
         let mut rules = recorder::combined(reports);
         rules.name = script.text.file_name();
+        rules.leaves_out.push(format!(
+            "Any rule that {} skips or lacks: a KLayout deck does not list those, and --deck-log FILE saves its log",
+            rules.name
+        ));
+        let (unset, unread) = (variables.unset(&script.given), variables.unread(&script.given));
         let refused = |reason: &str| Err(ScriptError::Refused(script.text.blame(0, reason)));
-        if rules.rules.is_empty() && !measured {
-            return refused("the deck checked no rule; most decks need their rules switched on, as with -D feol=true");
+        if let Some((typed, meant)) = variables.near_miss(&script.given) {
+            return refused(&format!(
+                "the deck never reads `{typed}`, and `{meant}` is not set; did you mean -D {meant}?"
+            ));
+        }
+        if rules.rules.is_empty() && !measured && status == 0 {
+            let cure = match unset.is_empty() {
+                true => "it has to call `output`".to_owned(),
+                false => format!("it reads {}; set those that turn rules on, as with -D NAME=true", unset.join(", ")),
+            };
+            return refused(&format!("the deck checked no rule; {cure}"));
         }
         // Some decks exit with their number of findings. Without a finding, the deck gave up.
         if status != 0 && part_nodes(&rules).all(|node| plan.value(node).is_empty()) {
-            return refused(&format!("the deck ended with exit status {status}; run `griddrc klayout` to see its log"));
+            return Err(ScriptError::Refused(script.failure(0, &format!("the deck ended with exit status {status}"))));
         }
-        Ok(rules)
+        let [stdout, stderr] = script.child.printed();
+        Ok(Recorded { rules, unset, unread, stdout, stderr })
     }
 
     fn receive(&mut self) -> Result<(usize, Message), ScriptError> {
         match self.child.receive() {
-            Ok((line, Message::Raised(reason))) => Err(ScriptError::Raised(self.text.blame(line, &reason))),
-            Ok((line, Message::Refused(reason))) | Err((line, reason)) => {
-                Err(ScriptError::Refused(self.text.blame(line, &reason)))
-            }
+            Ok((line, Message::Raised(reason))) => Err(ScriptError::Raised(self.failure(line, &reason))),
+            Ok((line, Message::Refused(reason))) => Err(ScriptError::Refused(self.text.blame(line, &reason))),
+            Err((line, reason)) => Err(ScriptError::Refused(self.failure(line, &reason))),
             Ok(other) => Ok(other),
+        }
+    }
+
+    /// The reason with its line of the deck, and the last lines that the deck printed, which often tell the cause.
+    fn failure(&self, line: usize, reason: &str) -> String {
+        let printed = self.child.printed().join("\n");
+        let lines: Vec<&str> = printed.lines().filter(|line| !line.trim().is_empty()).collect();
+        let message = self.text.blame(line, reason);
+        match &lines[lines.len().saturating_sub(LAST_LINES)..] {
+            [] => message,
+            last => format!("{message}\nThe deck printed last:\n    {}", last.join("\n    ")),
         }
     }
 }

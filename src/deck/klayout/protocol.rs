@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
+use super::variables::Variables;
 use crate::plan::{Op, Value};
 
 pub type Step = usize;
@@ -70,6 +71,8 @@ pub enum Message {
     End {
         status: i32,
         wanted: Vec<Step>,
+        /// Only when the command line names the layout and the reports.
+        variables: Option<Variables>,
     },
     /// The deck raised an exception.
     Raised(String),

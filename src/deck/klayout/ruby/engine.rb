@@ -57,15 +57,13 @@ module DRC
     end
     alias dbu= dbu
 
-    # In `griddrc check`, the layout of the command line stands for the one that the deck names.
-    def source(what = nil, cell = nil)
-      return DRCSource.current unless what
+    def source(*name_and_cell) = (DRCSource.current = layout(*name_and_cell))
 
-      what = DRCSource.current.path if Griddrc::Run.check?
-      DRCSource.current = DRCSource.named(what, cell)
+    def layout(*name_and_cell)
+      return DRCSource.current if name_and_cell.empty?
+
+      DRCSource.named(*name_and_cell)
     end
-
-    def layout(what = nil, cell = nil) = what ? DRCSource.named(what, cell) : DRCSource.current
 
     %i[input polygons labels edges extent layers make_layer].each do |name|
       define_method(name) { |*arguments| DRCSource.current.public_send(name, *arguments) }

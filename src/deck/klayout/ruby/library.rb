@@ -8,7 +8,8 @@
 # A late class has to be named with its module, as in `Griddrc::Netter`.
 {
   Griddrc => { /\A(?:LazyNumber|Totals)\z/ => 'lazy_number', /\ABacklog\z/ => 'backlog', /\ANetter\z/ => 'netter',
-               /\AExpression\z/ => 'expression', /\AObjects\z/ => 'objects', /\AShapes?\z/ => 'shapes' },
+               /\AExpression\z/ => 'expression', /\AObjects\z/ => 'objects', /\AShapes?\z/ => 'shapes',
+               /\AVariables\z/ => 'variables' },
   RBA => { /CplxTrans\z/ => 'transformation', /(?:Operator|Filter)\z/ => 'data_methods', // => 'shapes' }
 }.each do |home, files|
   home.define_singleton_method(:const_missing) do |name|

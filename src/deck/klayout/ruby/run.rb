@@ -27,6 +27,7 @@ module Griddrc
       def start
         Link.deck, @text, @version, mode, layout, *variables = Griddrc.receive
         @mode = mode.to_sym
+        Griddrc::Variables.watch if check?
         variables.each_slice(2) { |name, value| define_global(name, value) }
         DRC::DRCSource.start_with(layout) unless layout.empty?
         end_with_parent
@@ -51,7 +52,9 @@ module Griddrc
       private
 
       def define_global(name, value)
-        TOPLEVEL_BINDING.eval("->(value) { $#{name} = value }").call(value) if name.match?(/\A[[:alpha:]_]\w*\z/)
+        return unless name.match?(/\A[[:alpha:]_]\w*\z/)
+
+        TOPLEVEL_BINDING.eval("->(value) { $#{name} = value }", __FILE__).call(value)
       end
 
       def end_with_parent
@@ -110,7 +113,8 @@ module Griddrc
         Layout.open if DRC::DRCSource.current? || DRC::OutputChannel.any?
         DRC::OutputChannel.send_all
         wanted = @backlog&.wanted_steps || []
-        totals = Link.ask(%({"end":{"status":#{status},"wanted":#{wanted}}}))
+        variables = check? ? Link.json(Griddrc::Variables.summary) : 'null'
+        totals = Link.ask(%({"end":{"status":#{status},"wanted":#{wanted},"variables":#{variables}}}))
         Griddrc::Totals.learn(wanted, totals) if wanted.any?
         @backlog&.release
         exit(status)

@@ -33,12 +33,23 @@ module Griddrc
 
       def expect(source)
         self.open(source)
+        expect_same_name(source.given_name) if Run.check?
         path = source.path
         cell = source.cell
         Griddrc.lacks("a second layout, `#{path}`") unless path == @path || File.identical?(path, @path)
         return if cell.nil? || cell == @top
 
         Griddrc.lacks("a second top cell: the deck asks for `#{cell}`, and `#{@top}` is being checked")
+      end
+
+      private
+
+      # In `griddrc check` one layout stands for whatever the deck names, so reading two would compare it with itself.
+      def expect_same_name(name)
+        @name ||= name
+        return if name == @name || ([name, @name].all?(String) && File.identical?(name, @name))
+
+        Griddrc.lacks("a second layout, #{name.is_a?(String) ? "`#{name}`" : 'whose name is not set'}")
       end
     end
   end
@@ -121,10 +132,12 @@ module DRC
       def current = @current || Griddrc.refuse('there is no layout; name one, as with `-rd input=FILE` for most decks')
 
       # The source that `source` or `layout` name with these arguments.
-      def named(what, cell)
+      # In `griddrc check`, the layout of the command line stands for the one that the deck names.
+      def named(what, cell = nil)
         case what
-        when String then new(what, cell)
-        when RBA::Cell, RBA::Layout then new(current.path, cell.is_a?(RBA::Cell) ? nil : cell)
+        when nil then current.dup.tap { |source| source.given_name = Object.new }
+        when String then new(Griddrc::Run.check? ? current.path : what, cell, what)
+        when RBA::Cell, RBA::Layout then new(current.path, cell.is_a?(RBA::Cell) ? nil : cell, current.given_name)
         else Griddrc.refuse("the name of a layout file is expected here, not #{what.inspect}")
         end
       end
@@ -133,8 +146,12 @@ module DRC
     # `line` is where the deck named the layout.
     attr_reader :path, :line
 
-    def initialize(path, cell)
+    # What the deck called the layout. A name that is not set equals no other.
+    attr_accessor :given_name
+
+    def initialize(path, cell, given_name = path)
       @path = path
+      @given_name = given_name
       @cell = cell
       @line = Griddrc::Link.line
       @globs = []
