@@ -36,12 +36,15 @@ runs:
       run: |
         hash=$(find Cargo.toml Cargo.lock src rules viewer -type f | sort | git hash-object --stdin-paths | git hash-object --stdin)
         echo "hash=$hash" >> "$GITHUB_OUTPUT"
+        # A binary built on one image may need a newer C library than another has. A container or a self-hosted runner sets no ImageOS.
+        libc=$(getconf GNU_LIBC_VERSION 2>/dev/null || uname -r)
+        echo "image=${ImageOS:-other}-${libc// /-}" >> "$GITHUB_OUTPUT"
         echo "$RUNNER_TEMP/griddrc/bin" >> "$GITHUB_PATH"
     - id: cache
       uses: actions/cache/restore@v4
       with:
         path: ${{ runner.temp }}/griddrc
-        key: griddrc-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.hash }}
+        key: griddrc-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.image }}-${{ steps.source.outputs.hash }}
     - name: Build griddrc
       if: steps.cache.outputs.cache-hit != 'true'
       shell: bash

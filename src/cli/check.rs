@@ -105,20 +105,17 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
     let mut report = Report::traced(&plan, rule_set, outcome.values, waivers.as_ref(), baseline);
     (report.summary.skipped, report.summary.shard) = (skipped, shard);
-    outputs.write_files(&report)?;
-
-    progress.hide();
+    let verdict = outputs.deliver(&report, &mut progress);
     if let Some(top) = earlier_top.filter(|top| *top != report.summary.top) {
         terminal::warning(&format!("the baseline is a report on cell `{top}`, not on `{}`", report.summary.top));
     }
-    let verdict = outputs.print(&report)?;
     if let Some(costs) = costs {
         terminal::note(&format!("\n{}\n{costs}", profile::stages(&progress.times())));
     }
     // The process is about to end, and the system frees a chip's memory faster than its destructors do.
     std::mem::forget(report);
     std::mem::forget(plan);
-    Ok(verdict)
+    verdict
 }
 
 impl Rules {

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use super::terminal;
+use super::{drafts, terminal};
 
 const COULD_NOT_CHECK: u8 = 2;
 
@@ -13,6 +13,12 @@ pub struct Failure(String);
 impl Failure {
     pub fn new(message: impl Into<String>) -> Self {
         Self(message.into())
+    }
+
+    /// One failure that has the messages of all, if there is any.
+    pub fn of_all(results: impl IntoIterator<Item = Result<(), Self>>) -> Result<(), Self> {
+        let messages: Vec<String> = results.into_iter().filter_map(|result| Some(result.err()?.0)).collect();
+        if messages.is_empty() { Ok(()) } else { Err(Self(messages.join("\nerror: "))) }
     }
 
     /// Prints the message, and gives the status to exit with.
@@ -33,6 +39,7 @@ pub fn end_process_on_panic() {
     let describe = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         describe(panic);
+        drafts::remove_all();
         terminal::error("griddrc has a bug and did not finish; please report the lines above with your command");
         std::process::exit(COULD_NOT_CHECK.into());
     }));

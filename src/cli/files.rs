@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::Failure;
+use super::{Failure, drafts};
 
 /// A path that was found to be writable.
 pub struct OutputFile {
@@ -64,7 +64,7 @@ impl OutputFile {
         let target = self.target();
         let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // Made like any new file, since a temporary file's own mode would hide the report from other users.
-        let draft = tempfile::Builder::new().prefix(".griddrc-").make_in(folder, |path| File::create_new(path))?;
+        let draft = tempfile::Builder::new().prefix(".griddrc-").make_in(folder, drafts::create)?;
         if let Ok(earlier) = fs::metadata(&target) {
             if earlier.permissions().readonly() {
                 return Err(io::ErrorKind::PermissionDenied.into());

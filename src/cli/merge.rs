@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::output::OutputArguments;
+use super::progress::Progress;
 use super::{Failure, Verdict, terminal};
 use crate::layout::{Design, Limits};
 use crate::report::{self, FileFormat, Merged};
@@ -30,15 +31,15 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let outputs = arguments.output.prepare()?;
+    let mut progress = Progress::start("reading the reports");
     let merged = report::merge(&arguments.shards)?;
     let design = match &arguments.layout {
         _ if !outputs.has(FileFormat::Html) => None,
         Some(path) => Some(open(path, &merged)?),
         None => find_layout(&merged),
     };
-    let report = merged.into_report(design.as_ref());
-    outputs.write_files(&report)?;
-    outputs.print(&report)
+    progress.enter("reporting");
+    outputs.deliver(&merged.into_report(design.as_ref()), &mut progress)
 }
 
 fn open(path: &Path, merged: &Merged) -> Result<Design, Failure> {

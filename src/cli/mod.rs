@@ -3,6 +3,7 @@
 //! Each subcommand is a file with its `Arguments` and its `run`.
 
 mod check;
+mod drafts;
 mod failure;
 mod files;
 mod info;

@@ -1,7 +1,9 @@
 //! Where a report goes: the arguments and the steps that `check` and `merge` share.
 
+use std::io::IsTerminal;
 use std::path::PathBuf;
 
+use super::progress::Progress;
 use super::{Failure, Format, OutputFile, Verdict, terminal};
 use crate::report::{FileFormat, Report, json, text};
 
@@ -34,15 +36,32 @@ impl Outputs {
         self.files.iter().any(|(wanted, _)| *wanted == format)
     }
 
-    pub fn write_files(&self, report: &Report) -> Result<(), Failure> {
-        self.files.iter().try_for_each(|(format, file)| file.write(|out| format.write(report, out)))
+    /// Writes every file that can be written and prints the summary, and only then fails for those that could not.
+    pub fn deliver(&self, report: &Report, progress: &mut Progress) -> Result<Verdict, Failure> {
+        let written =
+            Failure::of_all(self.files.iter().map(|(format, file)| file.write(|out| format.write(report, out))));
+        let printed = self.print(report, progress);
+        Failure::of_all([written, printed])?;
+        Ok(if report.summary.failing() == 0 { Verdict::Clean } else { Verdict::Faulty })
     }
 
-    pub fn print(&self, report: &Report) -> Result<Verdict, Failure> {
+    /// Finding the owners of many violations takes long, so progress is shown until the output needs the terminal.
+    fn print(&self, report: &Report, progress: &mut Progress) -> Result<(), Failure> {
         match self.format {
-            Format::Text => terminal::print(|out| text::write(report, out))?,
-            Format::Json => terminal::print_data(|out| json::write(report, out))?,
+            Format::Text => {
+                let mut summary = Vec::new();
+                text::write(report, &mut summary)?;
+                progress.hide();
+                terminal::print(|out| out.write_all(&summary))
+            }
+            Format::Json => {
+                if std::io::stdout().is_terminal() {
+                    progress.hide();
+                }
+                let printed = terminal::print_data(|out| json::write(report, out));
+                progress.hide();
+                printed
+            }
         }
-        Ok(if report.summary.failing() == 0 { Verdict::Clean } else { Verdict::Faulty })
     }
 }

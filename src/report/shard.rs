@@ -29,9 +29,10 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(k, n)| Some((k.trim().parse().ok()?, n.trim().parse().ok()?)));
-        match numbers {
-            Some((number, of)) if (1..=of).contains(&number) => Ok(Self { number, of }),
+        let number = |text: &str| text.trim().parse::<u128>().ok();
+        match text.split_once('/').and_then(|(k, n)| number(k).zip(number(n))) {
+            Some((_, of)) if of > u16::MAX.into() => Err("N can be at most 65535"),
+            Some((number, of)) if (1..=of).contains(&number) => Ok(Self { number: number as u16, of: of as u16 }),
             _ => Err("write K/N with K from 1 to N, such as 1/4"),
         }
     }

@@ -7,6 +7,15 @@ use super::{Report, Scale};
 /// The note that holds a short's chain of shapes. It is drawn, not read out.
 pub const PATH_NOTE: &str = "path";
 
+/// How much of a waiver's scope, and of its reason, a line shows.
+const WAIVER_CHARACTERS: usize = 400;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WaiverUse {
+    Used,
+    Unused,
+}
+
 /// As in `1 rule` and `2 rules`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -135,12 +144,39 @@ fn abridged(names: &[String]) -> String {
     }
 }
 
-/// What each waiver did, and whether that is nothing. One shard cannot tell: it lists only those that it used.
-pub fn waivers(summary: &Summary) -> impl Iterator<Item = (&WaiverCount, String)> {
-    summary.waivers.iter().filter(|waiver| waiver.count > 0 || summary.shard.is_none()).map(|waiver| {
-        let effect = if waiver.count == 0 { "matches nothing".into() } else { format!("waives {}", waiver.count) };
-        (waiver, format!("line {} {effect}: {} ({})", waiver.line, waiver.scope, waiver.reason))
-    })
+/// A line on what each waiver did, with whether that is nothing. Of more than `most`, those that did nothing come first,
+/// and a last line sums up the rest. One shard cannot tell which did nothing: it lists only those that it used.
+pub fn waivers(summary: &Summary, most: usize) -> Vec<(WaiverUse, String)> {
+    let mut waivers: Vec<_> =
+        summary.waivers.iter().filter(|waiver| waiver.count > 0 || summary.shard.is_none()).collect();
+    if waivers.len() > most {
+        waivers.sort_by_key(|waiver| waiver.count > 0);
+    }
+    let (listed, rest) = waivers.split_at(most.min(waivers.len()));
+    let line = |waiver: &&WaiverCount| {
+        let (used, effect) = match waiver.count {
+            0 => (WaiverUse::Unused, "matches nothing".into()),
+            count => (WaiverUse::Used, format!("waives {count}")),
+        };
+        let (scope, reason) =
+            (shortened(&waiver.scope, WAIVER_CHARACTERS), shortened(&waiver.reason, WAIVER_CHARACTERS));
+        (used, format!("line {} {effect}: {scope} ({reason})", waiver.line))
+    };
+    let last = (!rest.is_empty()).then(|| {
+        let unused = rest.iter().filter(|waiver| waiver.count == 0).count();
+        let waived: usize = rest.iter().map(|waiver| waiver.count).sum();
+        let used = if unused > 0 { WaiverUse::Unused } else { WaiverUse::Used };
+        (used, format!("and {} more lines, which waive {waived}; {unused} match nothing. JSON lists all", rest.len()))
+    });
+    listed.iter().map(line).chain(last).collect()
+}
+
+/// At most this many characters of the text.
+pub fn shortened(text: &str, most: usize) -> String {
+    match text.chars().nth(most) {
+        None => text.to_owned(),
+        Some(_) => text.chars().take(most - 1).chain(['…']).collect(),
+    }
 }
 
 /// The baseline's violations that are gone, the first few one by one.

@@ -150,3 +150,42 @@ fn colour_can_be_forced_and_no_color_wins() {
     assert!(!command.env("CLICOLOR_FORCE", "1").output().unwrap().stdout.contains(&0x1b));
     assert!(command.env_remove("NO_COLOR").output().unwrap().stdout.contains(&0x1b));
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_report_that_cannot_be_written_spoils_neither_the_others_nor_the_summary() {
+    let sandbox = sandbox_with(&chip());
+    std::os::unix::fs::symlink("/dev/full", sandbox.path("full.json")).unwrap();
+    let run = check(&sandbox, "--report full.json --report r.md");
+    assert!(run.status == 2 && run.stderr.starts_with("error: cannot write full.json: No space left"), "{run:?}");
+    assert!(run.stdout.ends_with("7 violations in 4 of 5 rules.\n") && sandbox.read("r.md").contains("7 violations"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_while_a_report_is_written_leaves_no_litter() {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    let top = Cell::new("TOP").array("bit", [0, 0], [300, 300], [1000, 2000]);
+    let sandbox = sandbox_with(&Layout::new().cell(faulty_cell()).cell(top));
+    sandbox.write("r.json", "earlier");
+    let entries = || std::fs::read_dir(sandbox.path("")).unwrap().map(Result::unwrap);
+    let is_draft = |entry: std::fs::DirEntry| {
+        entry.file_name().to_string_lossy().starts_with('.') && entry.metadata().is_ok_and(|file| file.len() > 0)
+    };
+    let arguments = ["check", "chip.gds", "--rules", "deck.toml", "--only", "m1.1", "--report", "r.json"];
+    let mut griddrc = sandbox.griddrc(&arguments).stdout(Stdio::null()).spawn().unwrap();
+    while !entries().any(is_draft) {
+        assert!(griddrc.try_wait().unwrap().is_none(), "it ended before its draft was seen");
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", griddrc.id())]).status().unwrap().success());
+    assert_eq!(griddrc.wait().unwrap().signal(), Some(15));
+    assert_eq!((entries().count(), sandbox.read("r.json").as_str()), (3, "earlier"));
+}
+
+#[test]
+fn too_many_shards_are_refused_with_the_limit() {
+    assert!(refusal(check(&sandbox_with(&chip()), "--shard 1/1000000")).contains("at most 65535"));
+}

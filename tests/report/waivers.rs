@@ -83,3 +83,21 @@ fn a_mistake_in_a_waiver_is_shown_with_its_line() {
     ];
     assert_snapshot!(mistakes.map(|text| refusal(check(sandbox.write("w.toml", text), "--waivers w.toml"))).join("\n"));
 }
+
+#[test]
+fn a_long_list_of_waivers_is_summed_up_with_the_unused_ones_first() {
+    let sandbox = sandbox_with(&Layout::new().cell(faulty_cell()).cell(Cell::new("TOP").array(
+        "bit",
+        [0, 0],
+        [2000, 1],
+        [1000, 0],
+    )));
+    let reason = "Accepted. ".repeat(100);
+    let waiver = |x: i32| format!("[[waiver]]\nbox = [{x}, 0, {x}.1, 1]\nreason = '{reason}'\n");
+    sandbox.write("w.toml", (0..2001).map(waiver).collect::<String>());
+    let run = check(&sandbox, "--waivers w.toml --report r.md --report r.json");
+    assert!(run.status == 0 && run.stdout.contains("Waivers\n  line 6001 matches nothing"), "{run:?}");
+    assert!(run.stdout.contains("and 1981 more lines, which waive 1981; 0 match nothing"), "{run:?}");
+    assert!(sandbox.read("r.md").len() < 65_536);
+    assert_eq!(sandbox.read("r.json").matches(&reason[..999]).count(), 2001);
+}

@@ -6,6 +6,7 @@ use super::xml;
 use crate::report::{Report, wording};
 
 const FAULTS_SHOWN: usize = 100;
+const WAIVERS_SHOWN: usize = 100;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
@@ -29,7 +30,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         let mut lines = vec![format!("{}. {}", wording::tally(rule, summary), rule.text)];
         lines.extend(wording::faults(report, position, FAULTS_SHOWN));
         if rule.failing() > 0 {
-            let (message, text) = (xml(&lines[0]), paragraph(&lines[1..]));
+            // GitLab shows the body and ignores `message`, so the body repeats it.
+            let (message, text) = (xml(&lines[0]), paragraph(&lines));
             writeln!(out, ">\n   <failure type=\"violation\" message=\"{message}\">{text}</failure>")?;
         } else {
             writeln!(out, ">\n   <system-out>{}</system-out>", paragraph(&lines))?;
@@ -41,7 +43,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "  <testcase classname=\"{class}\" name=\"{id}\"><skipped message=\"{why}\"/></testcase>")?;
     }
     let mut notes = vec![wording::verdict(summary)];
-    notes.extend(wording::waivers(summary).map(|(_, line)| format!("Waiver on {line}")));
+    notes.extend(wording::waivers(summary, WAIVERS_SHOWN).into_iter().map(|(_, line)| format!("Waiver on {line}")));
     notes.extend(wording::gaps(summary).iter().map(|gap| format!("Not checked: {gap}")));
     writeln!(out, "  <system-out>{}</system-out>\n </testsuite>\n</testsuites>", paragraph(&notes))
 }

@@ -9,6 +9,7 @@ use crate::report::{Plain, Report, wording};
 const MOST_FAULTS: usize = 150;
 const MOST_FAULTS_OF_A_RULE: usize = 10;
 const FIXED_SHOWN: usize = 20;
+const WAIVERS_SHOWN: usize = 50;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
@@ -25,7 +26,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     for (position, rule) in summary.violated() {
         section(out, &rule.id, &wording::faults(report, position, share))?;
     }
-    section(out, "Waivers", &wording::waivers(summary).map(|(_, line)| line).collect::<Vec<_>>())?;
+    let waivers = wording::waivers(summary, WAIVERS_SHOWN).into_iter();
+    section(out, "Waivers", &waivers.map(|(_, line)| line).collect::<Vec<_>>())?;
     section(out, "Fixed since the baseline", &wording::fixed(summary, FIXED_SHOWN))?;
     section(out, "Not checked", &wording::gaps(summary))?;
     if !clean.is_empty() {

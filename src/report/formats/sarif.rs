@@ -7,10 +7,14 @@ use serde_json::{Value, json};
 
 use super::{fair_share, new_first};
 use crate::report::model::Violation;
+use crate::report::wording::WaiverUse;
 use crate::report::{Plain, Report, wording};
 
 /// GitHub keeps no more results of one run.
 const MOST_RESULTS: usize = 5000;
+/// GitHub allows a rule's description 1024 characters, and escaping can double them.
+const DESCRIPTION_CHARACTERS: usize = 512;
+const WAIVERS_SHOWN: usize = 100;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
@@ -24,7 +28,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     let mut notes: Vec<_> = wording::gaps(summary).iter().map(|gap| ("note", format!("Not checked: {gap}"))).collect();
-    let unused = wording::waivers(summary).filter(|(waiver, _)| waiver.count == 0);
+    let unused = wording::waivers(summary, WAIVERS_SHOWN).into_iter().filter(|(used, _)| *used == WaiverUse::Unused);
     notes.extend(unused.map(|(_, line)| ("warning", format!("Waiver on {line}"))));
     if results.len() < summary.count() {
         let (listed, all) = (results.len(), summary.count());
@@ -32,9 +36,15 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     let notes: Vec<_> = notes.iter().map(|(level, text)| json!({"level": level, "message": message(text)})).collect();
     let rules = summary.rules.iter().map(|rule| {
+        // GitHub requires all three texts, and none may be empty.
+        let text = if rule.text.is_empty() { &*rule.id } else { &rule.text };
+        let description = message(&wording::shortened(&Plain(text).to_string(), DESCRIPTION_CHARACTERS));
+        let help = format!("Rule {} of the deck {}: {text}. Places are in µm, in the top cell.", rule.id, summary.deck);
         json!({
             "id": rule.id,
-            "shortDescription": message(if rule.text.is_empty() { &rule.id } else { &rule.text }),
+            "shortDescription": description,
+            "fullDescription": description,
+            "help": message(&help),
             "properties": {"count": rule.count, "waived": rule.waived},
         })
     });
@@ -61,13 +71,15 @@ fn result(report: &Report, rule: usize, violation: &Violation, twin: u32) -> Val
     let text = sentences.into_iter().filter(|sentence| !sentence.is_empty()).collect::<Vec<_>>().join(". ");
     let path: Vec<&str> = [&summary.top].into_iter().chain(&violation.path).map(String::as_str).collect();
     let [left, bottom, right, top] = violation.bbox.0;
+    // GitHub requires all four, though a layout has no lines.
+    let region = json!({"startLine": 1, "startColumn": 1, "endLine": 1, "endColumn": 1});
     let mut result = json!({
         "ruleId": violation.rule,
         "ruleIndex": rule,
         "level": if violation.known { "note" } else { "error" },
         "message": message(&text),
         "locations": [{
-            "physicalLocation": {"artifactLocation": {"uri": uri(&summary.layout)}, "region": {"startLine": 1}},
+            "physicalLocation": {"artifactLocation": {"uri": uri(&summary.layout)}, "region": region},
             "logicalLocations": [{"name": violation.cell, "fullyQualifiedName": path.join("/")}],
         }],
         // The one fingerprint that GitHub reads. Without it, all results of a rule would be one alert.

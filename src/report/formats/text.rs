@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::faults_of_each_rule;
+use crate::report::wording::WaiverUse;
 use crate::report::{Plain, Report, wording};
 
 const MOST_FAULTS: usize = 100;
 const MOST_FAULTS_OF_A_RULE: usize = 5;
 const FIXED_SHOWN: usize = 10;
+const WAIVERS_SHOWN: usize = 20;
 
 const BOLD: Style = Style::new().bold();
 const RED: Style = AnsiColor::Red.on_default().bold();
@@ -31,8 +33,9 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     let plain = |lines: Vec<String>| lines.into_iter().map(|line| (Style::new(), line)).collect();
-    let waivers =
-        wording::waivers(summary).map(|(waiver, line)| (if waiver.count == 0 { YELLOW } else { Style::new() }, line));
+    let waivers = wording::waivers(summary, WAIVERS_SHOWN)
+        .into_iter()
+        .map(|(used, line)| (if used == WaiverUse::Unused { YELLOW } else { Style::new() }, line));
     section(out, "Waivers", waivers.collect())?;
     section(out, "Fixed since the baseline", plain(wording::fixed(summary, FIXED_SHOWN)))?;
     section(out, "Not checked", plain(wording::gaps(summary)))?;

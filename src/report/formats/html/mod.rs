@@ -17,6 +17,7 @@ use listing::Listing;
 use scene::Scene;
 
 const FIXED_SHOWN: usize = 200;
+const WAIVERS_SHOWN: usize = 1000;
 
 /// Modules, each after those that it imports.
 const SCRIPTS: [&str; 7] = [
@@ -79,7 +80,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         cap: (listed < all).then(|| format!("Only {listed} of {all} violations are listed; the counts are true.")),
         sections: [
             ("Not checked", wording::gaps(summary)),
-            ("Waivers", wording::waivers(summary).map(|(_, line)| line).collect()),
+            ("Waivers", wording::waivers(summary, WAIVERS_SHOWN).into_iter().map(|(_, line)| line).collect()),
             ("Fixed since the baseline", wording::fixed(summary, FIXED_SHOWN)),
         ],
         rules,

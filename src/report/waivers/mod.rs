@@ -3,6 +3,8 @@
 //! A cell pattern is tried on the cell that owns a violation and on those above it. A violation between a macro and
 //! the wiring over it is owned by the cell that holds both, so a waiver on the macro does not reach it.
 
+mod matching;
+
 use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
@@ -15,8 +17,7 @@ use super::computed::{Computed, Standing, map_in_batches};
 use super::model::WaiverCount;
 use super::{NamePattern, ReportError};
 use crate::deck::native::{Fault, Quantity, Text, decode, render};
-use crate::grid::Rect;
-use crate::layout::{Design, Instance};
+use matching::Matcher;
 
 /// The version of the file format.
 const VERSION: u32 = 1;
@@ -97,19 +98,19 @@ impl Waivers {
 
     /// Marks the waived violations, each with the first waiver that applies.
     pub(super) fn apply(&self, computed: &mut Computed) -> Vec<WaiverCount> {
-        let places: Vec<Place> = self.list.iter().map(|waiver| Place::new(waiver, computed.design)).collect();
+        let design = computed.design;
+        let ids: Vec<&str> = computed.rules.iter().map(|rule| &*rule.id).collect();
+        let cells: Vec<&str> = design.layout.cells.iter().map(|cell| &*cell.name).collect();
+        let matcher = Matcher::new(&self.list, &ids, &cells, design.layout.dbu_um);
         let mut counts: Vec<_> = self.list.iter().map(Waiver::unused).collect();
         for rule in 0..computed.rules.len() {
             let found = &computed.rules[rule];
-            let applies =
-                |&waiver: &usize| self.list[waiver].rules.as_ref().is_none_or(|ids| any_matches(ids, &found.id));
-            let relevant: Vec<usize> = (0..self.list.len()).filter(applies).collect();
-            if relevant.is_empty() {
-                continue;
-            }
+            let Some(matcher) = (found.len() > 0).then(|| matcher.of_rule(rule)).flatten() else { continue };
             let waived_by = map_in_batches(found.candidates(), |candidate| {
-                let owner = std::cell::LazyCell::new(|| computed.owner(&candidate));
-                relevant.iter().copied().find(|&waiver| places[waiver].holds(candidate.bbox, || &owner))
+                matcher.first(candidate.bbox, || {
+                    let owner = computed.owner(&candidate);
+                    owner.path.iter().map(|step| step.parent).chain([owner.cell]).collect()
+                })
             });
             let standings = waived_by.map(|waiver| {
                 waiver.map_or(Standing::New, |waiver| {
@@ -121,10 +122,6 @@ impl Waivers {
         }
         counts
     }
-}
-
-fn any_matches(patterns: &[NamePattern], name: &str) -> bool {
-    patterns.iter().any(|pattern| pattern.matches(name))
 }
 
 impl Patterns {
@@ -166,35 +163,5 @@ impl Waiver {
             scope += &format!(" within ({left}, {bottom})-({right}, {top})");
         }
         WaiverCount { line: self.line, scope, reason: self.reason.clone(), count: 0 }
-    }
-}
-
-/// Where in one design a waiver applies.
-struct Place {
-    /// For each cell, whether its name matches.
-    cells: Option<Vec<bool>>,
-    area: Option<Rect>,
-}
-
-impl Place {
-    fn new(waiver: &Waiver, design: &Design) -> Self {
-        let cells = &design.layout.cells;
-        let area = waiver.area.map(|sides| {
-            // The slack keeps a side that is on the grid from being rounded inwards.
-            const SLACK: f64 = 1e-4;
-            let [left, bottom, right, top] = sides.map(|side| side / design.layout.dbu_um);
-            let (up, down) = (|side: f64| (side - SLACK).ceil() as i32, |side: f64| (side + SLACK).floor() as i32);
-            Rect { left: up(left), bottom: up(bottom), right: down(right), top: down(top) }
-        });
-        let matching = |patterns: &Vec<_>| cells.iter().map(|cell| any_matches(patterns, &cell.name)).collect();
-        Self { cells: waiver.cells.as_ref().map(matching), area }
-    }
-
-    fn holds<'a>(&self, marker: Rect, owner: impl FnOnce() -> &'a Instance) -> bool {
-        self.area.is_none_or(|area| area.contains(marker))
-            && self.cells.as_ref().is_none_or(|cells| {
-                let owner = owner();
-                cells[owner.cell] || owner.path.iter().any(|step| cells[step.parent])
-            })
     }
 }
