@@ -11,7 +11,7 @@ use crate::deck::RuleSet;
 use crate::deck::klayout::{self, Script};
 use crate::deck::native::{Deck, Snap};
 use crate::layout::{Design, LayerId};
-use crate::plan::{Node, Plan};
+use crate::plan::{Control, Node, Run};
 use crate::report::{Baseline, NamePattern, Report, Selection, Shard, Waivers};
 
 /// Check a layout against design rules
@@ -88,22 +88,25 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let rules = Rules::load(&arguments)?;
 
     progress.enter("reading the layout");
-    let mut plan = Plan::new(Arc::new(arguments.input.open()?));
+    let mut run = Run::new(
+        Arc::new(arguments.input.open()?),
+        Control { progress: Some(progress.counter()), ..Control::default() },
+    );
 
     progress.enter("planning");
-    let mut rule_set = rules.lower(&mut plan, log)?;
-    demand_shapes(plan.design(), &rule_set)?;
+    let mut rule_set = rules.lower(&mut run, log)?;
+    demand_shapes(run.design(), &rule_set)?;
     let skipped = Selection { only: &arguments.only, skip: &arguments.skip }.apply(&mut rule_set)?;
-    let shard = arguments.shard.map(|shard| shard.apply(&plan, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
+    let shard = arguments.shard.map(|shard| shard.apply(&run, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
 
     progress.enter("checking");
     let wanted: Vec<Node> = rule_set.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node).collect();
-    let outcome = plan.run(&wanted, &|done, all| progress.count(done, all));
+    let outcome = run.finish(&wanted)?;
 
     progress.enter("reporting");
-    let costs = arguments.profile.then(|| profile::costs(&plan, &rule_set, &outcome.steps));
+    let costs = arguments.profile.then(|| profile::costs(&run, &rule_set, &outcome.steps));
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
-    let mut report = Report::traced(&plan, rule_set, outcome.values, waivers.as_ref(), baseline);
+    let mut report = Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
     (report.summary.skipped, report.summary.shard) = (skipped, shard);
     let verdict = outputs.deliver(&report, &mut progress);
     if let Some(top) = earlier_top.filter(|top| *top != report.summary.top) {
@@ -114,7 +117,7 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     }
     // The process is about to end, and the system frees a chip's memory faster than its destructors do.
     std::mem::forget(report);
-    std::mem::forget(plan);
+    std::mem::forget(run);
     verdict
 }
 
@@ -131,11 +134,14 @@ impl Rules {
         Ok(Self::Ruby(Box::new(Script::start_check(rules, &input.layout, input.top.as_deref(), switches)?)))
     }
 
-    fn lower(self, plan: &mut Plan, log: Option<OutputFile>) -> Result<RuleSet, Failure> {
+    fn lower(self, run: &mut Run, log: Option<OutputFile>) -> Result<RuleSet, Failure> {
         Ok(match self {
-            Self::Native(deck, snap) => deck.lower(plan, snap)?,
+            Self::Native(deck, snap) => {
+                let dbu_um = run.design().layout.dbu_um;
+                run.extend(|program| deck.lower(program, dbu_um, snap))??
+            }
             Self::Ruby(script) => {
-                let recorded = script.record(plan)?;
+                let recorded = script.record(run)?;
                 for name in &recorded.unread {
                     terminal::warning(&format!("-D {name} has no effect: the deck never reads that variable"));
                 }

@@ -13,7 +13,7 @@ use super::{Failure, Format, Verdict, terminal};
 use crate::deck::native::Deck;
 use crate::grid::Rect;
 use crate::layout::{self, Design, LayerId};
-use crate::plan::{Op, Plan, Source, Total};
+use crate::plan::{Control, Op, Run, Source, Total};
 use crate::report::{Plain, Scale};
 
 /// Show a layout's unit, top cells, extent and layers
@@ -83,10 +83,10 @@ impl Info {
         self.top = Some(design.layout.cells[design.top].name.clone());
         self.bbox = design.cell_boxes[design.top].map(sides);
         for (id, count) in &design.layers {
-            let mut plan = Plan::new(design.clone());
-            let shapes = plan.add(Op::Shapes(Source { layers: vec![*id], cells: Vec::new() }), &[])?;
-            let area = plan.add(Op::Total(Total::Area), &[shapes])?;
-            let values = plan.run(&[shapes, area], &|_, _| {}).values;
+            let mut run = Run::new(design.clone(), Control::default());
+            let shapes = run.add(Op::Shapes(Source { layers: vec![*id], cells: Vec::new() }), &[])?;
+            let area = run.add(Op::Total(Total::Area), &[shapes])?;
+            let values = run.finish(&[shapes, area])?.values;
             let (bbox, area) = (values[0].bbox().map(sides), values[1].number().unwrap_or(0.0) as u64);
             let layer = Layer { name: names.get(id).cloned(), shapes: count.shapes, labels: count.labels, area, bbox };
             self.layers.insert(id.to_string(), layer);

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{Failure, OutputFile, terminal};
 use crate::deck::klayout::{self, KLAYOUT_VERSION, LayoutRequest, Opening, Recording, Script, ScriptError};
 use crate::layout::{self, Design, Layout, LayoutError, Limits};
-use crate::plan::Plan;
+use crate::plan::{self, Control};
 use crate::report::{Report, lyrdb};
 
 const USAGE: &str = "\
@@ -124,16 +124,16 @@ fn check(deck: &Path, job: &Job) -> Result<u8, Stopped> {
         }
     };
     let design = open(&request, guessed).map_err(|cause| Stopped::Script(script.cannot_open(&request, &cause)))?;
-    let mut plan = Plan::new(Arc::new(design));
-    let recording = script.record_reports(&mut plan).map_err(Stopped::Script)?;
+    let mut run = plan::Run::new(Arc::new(design), Control::default());
+    let recording = script.record_reports(&mut run).map_err(Stopped::Script)?;
     let status = recording.status;
-    let doubt = doubt(&recording, plan.design());
-    write_reports(recording, &mut plan, &request.path).map_err(Stopped::Report)?;
+    let doubt = doubt(&recording, run.design());
+    write_reports(recording, &mut run, &request.path).map_err(Stopped::Report)?;
     if let Some(doubt) = doubt {
         terminal::warning(&format!("{} {doubt}", deck.display()));
     }
     // The process is about to end, which frees the layout faster than dropping it.
-    std::mem::forget(plan);
+    std::mem::forget(run);
     Ok(status)
 }
 
@@ -171,14 +171,14 @@ fn doubt(recording: &Recording, design: &Design) -> Option<&'static str> {
     }
 }
 
-fn write_reports(recording: Recording, plan: &mut Plan, layout: &Path) -> Result<(), Failure> {
+fn write_reports(recording: Recording, run: &mut plan::Run, layout: &Path) -> Result<(), Failure> {
     let folder = layout.parent().unwrap_or(Path::new(""));
     let prepare = |file: &PathBuf| OutputFile::new(&folder.join(file));
     let files = recording.reports.iter().map(|report| report.file.as_ref().map(prepare).transpose());
     let files: Vec<Option<OutputFile>> = files.collect::<Result<_, _>>()?;
-    for ((report, values), file) in recording.compute(plan).into_iter().zip(files) {
+    for ((report, values), file) in recording.compute(run)?.into_iter().zip(files) {
         let Some(file) = file else { continue };
-        let report = Report::new(plan.design(), report.rules, values, &layout.to_string_lossy());
+        let report = Report::new(run.design(), report.rules, values, &layout.to_string_lossy());
         file.write(|out| lyrdb::write(&report, out))?;
     }
     Ok(())

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use crate::deck::RuleSet;
-use crate::plan::{Node, Plan, StepTime};
+use crate::plan::{Node, Run, StepTime};
 use crate::report::Plain;
 
 const ROWS: usize = 20;
@@ -27,10 +27,10 @@ pub fn stages(times: &[(&str, Duration)]) -> String {
 }
 
 /// The dearest rules and steps.
-pub fn costs(plan: &Plan, rule_set: &RuleSet, steps: &[StepTime]) -> String {
+pub fn costs(run: &Run, rule_set: &RuleSet, steps: &[StepTime]) -> String {
     let times: FxHashMap<Node, Duration> = steps.iter().map(|step| (step.node, step.time)).collect();
     let needs: Vec<Vec<Node>> = (rule_set.rules.iter())
-        .map(|rule| plan.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<_>>()))
+        .map(|rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<_>>()))
         .collect();
     let mut users = FxHashMap::<Node, u32>::default();
     needs.iter().flatten().for_each(|&node| *users.entry(node).or_default() += 1);
@@ -44,7 +44,7 @@ pub fn costs(plan: &Plan, rule_set: &RuleSet, steps: &[StepTime]) -> String {
     let mut dearest: Vec<&StepTime> = steps.iter().collect();
     dearest.sort_by_key(|step| Reverse(step.time));
     table += &format!("\nDearest steps, of {}, with the objects that each made\n", steps.len());
-    let described = |step: &&StepTime| row(step.time, &format!("{:>10}  {}", step.objects, plan.describe(step.node)));
+    let described = |step: &&StepTime| row(step.time, &format!("{:>10}  {}", step.objects, run.describe(step.node)));
     table.extend(dearest.iter().take(ROWS).map(described));
     table
 }

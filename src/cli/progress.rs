@@ -60,8 +60,10 @@ impl Progress {
         self.stages.push((stage, Instant::now()));
     }
 
-    pub fn count(&self, done: usize, all: usize) {
-        lock(&self.state).steps = Some((done, all));
+    /// Takes the steps of the current stage that are done, and those in all.
+    pub fn counter(&self) -> Arc<dyn Fn(usize, usize) + Send + Sync> {
+        let state = Arc::clone(&self.state);
+        Arc::new(move |done, all| lock(&state).steps = Some((done, all)))
     }
 
     /// Clears the terminal for other output.
@@ -128,7 +130,7 @@ mod tests {
         let (mut progress, lines) = logged(Duration::from_millis(1));
         assert_eq!(lines.recv().unwrap(), "griddrc: 20 s: reading");
         progress.enter("checking");
-        progress.count(3, 40);
+        progress.counter()(3, 40);
         let counted = lines.iter().take(10_000).find(|line| line.contains("steps"));
         assert_eq!(counted.unwrap(), "griddrc: 20 s: checking, 3 of 40 steps done");
     }

@@ -1,5 +1,6 @@
 //! Carries out one step, by calling the geometry that it names.
 
+use super::properties::Emptiness;
 use super::{Op, Source, Total, Value, net_steps};
 use crate::geometry::corners::Grid;
 use crate::geometry::edges::Location;
@@ -11,18 +12,18 @@ use crate::geometry::{
 use crate::grid::{Edge, Point, Rect};
 use crate::layout::{Content, Design, Glob, Selected};
 
-pub fn apply(op: &Op, inputs: &[Value], design: &Design) -> Value {
+pub fn apply(op: &Op, emptiness: Emptiness, inputs: &[Value], design: &Design) -> Value {
     match (op, inputs) {
         (Op::Net(op), _) => net_steps::apply(op, inputs, design),
         (Op::Join, _) => join(inputs),
-        (Op::ForEach(program), _) => program.run(inputs, design),
+        (Op::ForEach(body), _) => body.run(inputs, design),
         (Op::Provided(keep), [layer, condition]) => all_or_nothing(layer, keep.keeps(!condition.is_empty())),
         (&Op::WithTotal { total, bounds, keep }, [layer]) => {
             let total = derive(&Op::Total(total), layer).number().unwrap_or_default();
             all_or_nothing(layer, keep.keeps(bounds.contains(total.floor())))
         }
         (_, [first, second])
-            if op.passes_first_alone() && second.is_empty() && !matches!(first, Value::Findings(_)) =>
+            if emptiness.passes_first_alone() && second.is_empty() && !matches!(first, Value::Findings(_)) =>
         {
             first.clone()
         }

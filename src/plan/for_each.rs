@@ -1,4 +1,4 @@
-//! Runs a small plan once for each polygon of a layer, on that polygon and its neighbours.
+//! Runs a small program once for each polygon of a layer, on that polygon and its neighbours.
 //!
 //! This serves expressions that cannot be put as operations on whole layers. Polygons whose surroundings differ only
 //! by a shift are worked out once in each batch.
@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::apply::apply;
-use super::{Kind, Node, Op, Plan, PlanError, Value};
+use super::properties::Emptiness;
+use super::{Kind, Node, Op, PlanError, Program, Value};
 use crate::geometry::around::Surroundings;
 use crate::geometry::options::Contact;
 use crate::geometry::{EdgePair, Edges, Pairs, Polygons, Region, State};
@@ -19,33 +20,39 @@ const BATCH: usize = 4096;
 
 /// Steps that start from `Op::Subject` and `Op::Near`. Each comes after its inputs, and the last gives the result.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Program {
-    steps: Vec<(Op, Vec<usize>, Kind)>,
+pub struct Body {
+    steps: Vec<(Op, Vec<usize>, Kind, Emptiness)>,
     /// A neighbour's box is less than this far from the polygon's, in x and in y.
-    reach: i32,
+    distance: i32,
 }
 
-impl Plan {
+impl Program {
     /// Adds a step that computes `result` for each polygon of the first layer. `Op::Near` counts in `layers`.
     pub fn add_for_each(&mut self, result: Node, layers: &[Node]) -> Result<Node, PlanError> {
         let nodes = self.needed(&[result]);
         let positions: FxHashMap<Node, usize> = nodes.iter().copied().zip(0..).collect();
-        let (mut steps, mut reaches) = (Vec::new(), Vec::<i32>::new());
+        let (mut steps, mut distances) = (Vec::new(), Vec::<i32>::new());
         for &node in &nodes {
             let (op, inputs) = self.step(node);
             let inputs: Vec<usize> = inputs.iter().map(|input| positions[input]).collect();
-            reaches.push(
-                inputs.iter().map(|&input| reaches[input]).max().unwrap_or(0).saturating_add(op.reach(self.kind(node))),
+            distances.push(
+                inputs
+                    .iter()
+                    .map(|&input| distances[input])
+                    .max()
+                    .unwrap_or(0)
+                    .saturating_add(op.neighbour_distance(self.kind(node))),
             );
-            steps.push((op.clone(), inputs, self.kind(node)));
+            steps.push((op.clone(), inputs, self.kind(node), self.properties(node).emptiness));
         }
-        self.add(Op::ForEach(Program { steps, reach: reaches[nodes.len() - 1] }), layers)
+        self.add(Op::ForEach(Body { steps, distance: distances[nodes.len() - 1] }), layers)
     }
 }
 
 impl Op {
-    /// How much farther than its inputs the step makes KLayout look for neighbours.
-    fn reach(&self, kind: Kind) -> i32 {
+    /// How much farther than its inputs the step makes KLayout look for neighbours. That is part of what an
+    /// expression means, and can be less than the operation's reach.
+    fn neighbour_distance(&self, kind: Kind) -> i32 {
         match self {
             Self::Check(check) => check.distance.max(0),
             // The neighbour may grow too.
@@ -82,10 +89,10 @@ impl Collected {
     }
 }
 
-impl Program {
-    /// The kind of the result, if the program can run on these layers.
+impl Body {
+    /// The kind of the result, if the body can run on these layers.
     pub(super) fn kind(&self, layers: &[Kind]) -> Option<Kind> {
-        let is_given = |(op, ..): &(Op, _, _)| !matches!(op, Op::Near(layer) if *layer >= layers.len());
+        let is_given = |(op, ..): &(Op, _, _, _)| !matches!(op, Op::Near(layer) if *layer >= layers.len());
         let fits = !layers.is_empty() && layers.iter().all(|&kind| kind == Kind::Region);
         let kind = self.steps.last().filter(|_| fits && self.steps.iter().all(is_given))?.2;
         matches!(kind, Kind::Region | Kind::Edges | Kind::Pairs).then_some(kind)
@@ -94,7 +101,7 @@ impl Program {
     pub(super) fn run(&self, layers: &[Value], design: &Design) -> Value {
         let layers: Vec<Region> = layers.iter().map(|layer| layer.region().merged_unless_raw().clone()).collect();
         let is_read = |layer: usize| self.steps.iter().any(|step| step.0 == Op::Near(layer));
-        let surroundings = Surroundings::new(&layers, is_read, self.reach);
+        let surroundings = Surroundings::new(&layers, is_read, self.distance);
         let repeats = !self.steps.iter().any(|step| step.0.depends_on_place());
         let batch = |first: usize| {
             let (mut known, mut key, mut out) = (FxHashMap::default(), Vec::new(), Collected::default());
@@ -125,14 +132,14 @@ impl Program {
 
     fn run_on(&self, surroundings: &Surroundings, subject: usize, design: &Design) -> Value {
         let mut values: Vec<Value> = Vec::with_capacity(self.steps.len());
-        for (op, inputs, kind) in &self.steps {
+        for (op, inputs, kind, emptiness) in &self.steps {
             let inputs: Vec<Value> = inputs.iter().map(|&input| values[input].clone()).collect();
-            let is_settled = op.empty_with(inputs.len()).iter().any(|&at| inputs.get(at).is_some_and(Value::is_empty));
+            let is_settled = emptiness.positions().iter().any(|&at| inputs.get(at).is_some_and(Value::is_empty));
             values.push(match *op {
                 Op::Subject => Value::Region(surroundings.subject(subject)),
                 Op::Near(layer) => Value::Region(surroundings.near(subject, layer)),
                 _ if is_settled => Value::empty(*kind),
-                _ => apply(op, &inputs, design),
+                _ => apply(op, *emptiness, &inputs, design),
             });
         }
         values.swap_remove(self.steps.len() - 1)

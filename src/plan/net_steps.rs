@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::properties::{Emptiness, Properties, Reach, Reads};
 use super::{Kind, PlanError, Value};
 use crate::geometry::{Finding, check};
 use crate::layout::Design;
@@ -9,8 +10,8 @@ use crate::nets::expression::{Program, Scope, compile};
 use crate::nets::op::{Between, Expression, NetCheck};
 use crate::nets::{Findings, NetOp, Nets, Shapes, antenna, density, evaluate, labels};
 
-/// What the operation yields, if it can take these inputs on this design.
-pub fn kind(op: &NetOp, inputs: &[Kind], design: &Design) -> Result<Kind, PlanError> {
+/// The rows of these operations in the table of properties.
+pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> {
     let all_nets = |kinds: &[Kind]| kinds.iter().all(|&kind| kind == Kind::Nets);
     let all_polygons = inputs.iter().all(|kind| matches!(kind, Kind::Region | Kind::Findings));
     let compiles =
@@ -52,39 +53,35 @@ pub fn kind(op: &NetOp, inputs: &[Kind], design: &Design) -> Result<Kind, PlanEr
         NetOp::Annotate(_) => {
             (inputs.len() == 1 && !matches!(inputs[0], Kind::Nets | Kind::Number), "only markers can bear notes")
         }
-        NetOp::Density(rule) => {
-            let extent = design.cell_boxes[design.top].unwrap_or_default();
-            density::fault(&rule.windows, extent, design.layout.dbu_um)
-                .map_or(Ok(()), |fault| Err(PlanError(fault)))?;
+        NetOp::Density(_) => {
             (matches!(inputs.len(), 1 | 2) && all_polygons, "density is measured on polygons, within polygons")
         }
         NetOp::Shorts(_) | NetOp::Opens(_) => (inputs == [Kind::Nets], "shorts and opens are found on nets"),
     };
-    match op {
-        _ if !fits => Err(PlanError(wanted.into())),
-        NetOp::Link | NetOp::Extract(_) => Ok(Kind::Nets),
-        NetOp::Check(_) => Ok(Kind::Pairs),
-        _ => Ok(Kind::Findings),
+    if !fits {
+        return Err(PlanError(wanted.into()));
     }
+    let (result, empty_with, reads): (Kind, &[usize], Reads) = match op {
+        NetOp::Link | NetOp::Extract(_) => (Kind::Nets, &[], Reads::Merged),
+        NetOp::Check(NetCheck { check, layers, .. }) => {
+            (Kind::Pairs, if layers.len() == 2 && !check.negative { &[1, 2] } else { &[1] }, Reads::Merged)
+        }
+        NetOp::EvaluateNets { .. } => (Kind::Findings, &[1], Reads::Merged),
+        NetOp::Antenna(_) => (Kind::Findings, &[0], Reads::Merged),
+        NetOp::Evaluate { .. } | NetOp::SelectIf { .. } | NetOp::MergeFindings | NetOp::Annotate(_) => {
+            (Kind::Findings, &[0], Reads::Stored)
+        }
+        NetOp::JoinFindings => (Kind::Findings, &[], Reads::Stored),
+        NetOp::Density(_) | NetOp::Shorts(_) | NetOp::Opens(_) => (Kind::Findings, &[], Reads::Merged),
+    };
+    Ok(Properties { result, emptiness: Emptiness::With(empty_with), reads, reach: Reach::Layer })
 }
 
-/// The inputs of which any, if it is empty, makes the result empty.
-pub fn empty_with(op: &NetOp) -> &'static [usize] {
-    match op {
-        NetOp::Check(NetCheck { check, layers, .. }) if layers.len() == 2 && !check.negative => &[1, 2],
-        NetOp::Check(_) | NetOp::EvaluateNets { .. } => &[1],
-        NetOp::Antenna(_)
-        | NetOp::Evaluate { .. }
-        | NetOp::SelectIf { .. }
-        | NetOp::MergeFindings
-        | NetOp::Annotate(_) => &[0],
-        NetOp::Link
-        | NetOp::Extract(_)
-        | NetOp::JoinFindings
-        | NetOp::Density(_)
-        | NetOp::Shorts(_)
-        | NetOp::Opens(_) => &[],
-    }
+/// Refuses density windows that are a mistake on a layout of this size.
+pub fn fits_layout(op: &NetOp, design: &Design) -> Result<(), PlanError> {
+    let NetOp::Density(rule) = op else { return Ok(()) };
+    let extent = design.cell_boxes[design.top].unwrap_or_default();
+    density::fault(&rule.windows, extent, design.layout.dbu_um).map_or(Ok(()), |fault| Err(PlanError(fault)))
 }
 
 pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {

@@ -4,7 +4,7 @@
 
 use serde::Deserialize;
 
-use super::for_each::Program;
+use super::for_each::Body;
 use crate::geometry::options::{
     Boolean, Bounds, Check, Closure, Contact, CornerForm, CornerMode, EdgeEnds, EdgePart, Extension, Filter, Float,
     Hull, Keep, Kissing, Rounding, Selection,
@@ -187,9 +187,9 @@ pub enum Op {
     /// The first layer if the second has an object, or (`Others`) if it has none; else nothing.
     Provided(Keep),
 
-    /// Runs on each polygon of the first input, and joins the results. See `Plan::add_for_each`.
+    /// Runs on each polygon of the first input, and joins the results. See `Program::add_for_each`.
     #[serde(skip)]
-    ForEach(Program),
+    ForEach(Body),
     /// Needs nets or windows; see there for the inputs.
     Net(NetOp),
 }

@@ -1,18 +1,16 @@
 //! Runs the steps that some nodes need, side by side.
 //!
-//! Every thread of the pool takes the earliest step that is ready, and while there is none it helps with the
-//! parallel loops inside the others. The order finishes all rules on the layers in memory before it reads another
-//! layer, and a value is freed after its last use. When a step's input turns out empty and settles its result,
-//! the work on its other inputs is called off.
+//! A *runner* takes the earliest ready step until there is none, and there are at most as many runners as threads.
+//! A thread without one is in rayon's hands: it helps with the parallel loops inside the steps, or sleeps.
+//! The order finishes all rules on the layers in memory before it reads another layer, and a value is freed after its
+//! last use. When a step's input turns out empty and settles its result, the work on its other inputs is called off.
 
 use std::collections::BTreeSet;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
-use super::{Node, Plan, StepTime, Value, apply::apply};
-
-/// How long an idle thread sleeps before it looks for loops to help with again.
-const NAP: Duration = Duration::from_micros(40);
+use super::apply::apply;
+use super::{Node, Run, StepTime, Stopped, Value};
 
 /// A drawn layer of this many flat shapes is not read while another step runs. Its loops have work for every thread,
 /// and a full die would otherwise hold one such layer in memory for each thread.
@@ -36,87 +34,86 @@ struct Task {
 }
 
 struct Board<'a> {
-    plan: &'a Plan,
+    run: &'a Run,
     afterwards: Afterwards,
     values: Vec<Option<Value>>,
     tasks: Vec<Task>,
     ready: BTreeSet<(usize, Node)>,
     unfinished: usize,
+    total: usize,
     running: usize,
+    /// The runners that are spawned and have not started.
+    called: usize,
+    /// For each thread of the pool.
+    is_in_step: Vec<bool>,
+    stopped: Option<Stopped>,
     times: Vec<StepTime>,
     /// Values to drop, once the lock is released.
     litter: Vec<Value>,
 }
 
-/// Fills in the values of the wanted nodes.
+/// Fills in the values of the wanted nodes, which are folded.
 pub fn run(
-    plan: &Plan,
+    run: &Run,
     values: &mut Vec<Option<Value>>,
     wanted: &[Node],
     afterwards: Afterwards,
-    progress: &(dyn Fn(usize, usize) + Sync),
-) -> Vec<StepTime> {
-    let board = Board::new(plan, std::mem::take(values), wanted, afterwards);
-    let total = board.unfinished;
-    let shared = (Mutex::new(board), Condvar::new());
-    if total > 0 {
-        rayon::broadcast(|_| work(&shared.0, &shared.1, |unfinished| progress(total - unfinished, total)));
-    }
-    let board = shared.0.into_inner().unwrap_or_else(PoisonError::into_inner);
+) -> Result<Vec<StepTime>, Stopped> {
+    let board = Mutex::new(Board::new(run, std::mem::take(values), wanted, afterwards));
+    rayon::scope(|scope| take_steps(scope, &board));
+    let board = board.into_inner().unwrap_or_else(PoisonError::into_inner);
     *values = board.values;
-    board.times
+    board.stopped.map_or(Ok(board.times), Err)
 }
 
 fn lock<'a, 'b>(board: &'a Mutex<Board<'b>>) -> MutexGuard<'a, Board<'b>> {
     board.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn work(shared: &Mutex<Board>, wake: &Condvar, progress: impl Fn(usize)) {
-    /// Stops the other threads if this one panics, so that the panic reaches the caller.
-    struct Stop<'a, 'b>(&'a Mutex<Board<'b>>);
-    impl Drop for Stop<'_, '_> {
-        fn drop(&mut self) {
-            lock(self.0).unfinished = 0;
+/// A runner.
+fn take_steps<'scope>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board>) {
+    let thread = rayon::current_thread_index().unwrap_or_default();
+    let mut board = lock(shared);
+    board.called = board.called.saturating_sub(1);
+    // A thread that waits inside a step may have picked this job up. Going on here would bury that step.
+    while !board.is_in_step[thread]
+        && let Some((node, inputs)) = board.take()
+    {
+        let run = board.run;
+        board.is_in_step[thread] = true;
+        let idle = board.is_in_step.len().saturating_sub(board.running + board.called);
+        for _ in 0..idle.min(board.ready.len()) {
+            board.called += 1;
+            scope.spawn(|scope| take_steps(scope, shared));
         }
-    }
-    let _stop = Stop(shared);
-    loop {
-        let mut board = lock(shared);
-        if board.unfinished == 0 {
-            return wake.notify_all();
-        }
-        let plan = board.plan;
-        let Some((node, inputs)) = board.take() else {
-            drop(board);
-            if rayon::yield_now() != Some(rayon::Yield::Executed) {
-                drop(wake.wait_timeout(lock(shared), NAP));
-            }
-            continue;
-        };
         drop(board);
         let start = Instant::now();
-        let value = apply(plan.step(node).0, &inputs, plan.design());
+        let value = apply(run.step(node).0, run.program.properties(node).emptiness, &inputs, run.design());
         let time = StepTime { node, time: start.elapsed(), objects: value.len() };
-        let mut board = lock(shared);
+        board = lock(shared);
         board.running -= 1;
+        board.is_in_step[thread] = false;
         board.times.push(time);
         board.finish(node, value);
-        let (litter, unfinished) = (std::mem::take(&mut board.litter), board.unfinished);
+        let (litter, done, total) = (std::mem::take(&mut board.litter), board.total - board.unfinished, board.total);
+        let is_last_run = board.afterwards == Afterwards::Free;
         drop(board);
-        wake.notify_all();
         drop((litter, inputs));
-        progress(unfinished);
+        if is_last_run {
+            run.control.report(done, total);
+        }
+        board = lock(shared);
     }
 }
 
 impl<'a> Board<'a> {
-    fn new(plan: &'a Plan, values: Vec<Option<Value>>, wanted: &[Node], afterwards: Afterwards) -> Self {
-        let order = plan.order(wanted, |node| values[node.index()].is_some());
+    fn new(run: &'a Run, values: Vec<Option<Value>>, wanted: &[Node], afterwards: Afterwards) -> Self {
+        let order = run.order(wanted, |node| values[node.index()].is_some());
         let mut tasks = vec![Task::default(); values.len()];
         wanted.iter().for_each(|node| tasks[node.index()].readers += 1);
         let mut ready = BTreeSet::new();
         for (position, &node) in order.iter().enumerate() {
-            for input in plan.step(node).1 {
+            for input in run.step(node).1 {
                 tasks[input.index()].readers += 1;
                 tasks[input.index()].read_by.push(node);
                 tasks[node.index()].missing_inputs += usize::from(values[input.index()].is_none());
@@ -124,12 +121,26 @@ impl<'a> Board<'a> {
             tasks[node.index()].waiting = Some(position);
             ready.extend((tasks[node.index()].missing_inputs == 0).then_some((position, node)));
         }
-        let (unfinished, running) = (order.len(), 0);
-        let mut board =
-            Self { plan, afterwards, values, tasks, ready, unfinished, running, times: vec![], litter: vec![] };
+        let (running, called, stopped, times, litter) = Default::default();
+        let (unfinished, total, is_in_step) = (order.len(), order.len(), vec![false; rayon::current_num_threads()]);
+        let mut board = Self {
+            run,
+            afterwards,
+            values,
+            tasks,
+            ready,
+            unfinished,
+            total,
+            running,
+            called,
+            is_in_step,
+            stopped,
+            times,
+            litter,
+        };
         for node in order {
             if board.is_settled(node) && board.withdraw(node) {
-                board.finish(node, Value::empty(plan.kind(node)));
+                board.finish(node, Value::empty(run.kind(node)));
             }
         }
         (0..board.values.len()).for_each(|index| board.free_if_unread(index));
@@ -139,14 +150,15 @@ impl<'a> Board<'a> {
 
     fn take(&mut self) -> Option<(Node, Vec<Value>)> {
         let node = self.ready.first()?.1;
-        let step = &self.plan.steps[node.index()];
-        if self.running > 0 && step.inputs.is_empty() && step.size >= HUGE_LAYER {
+        self.stopped = self.stopped.take().or(self.run.control.may_go_on().err());
+        let is_huge = self.run.step(node).1.is_empty() && self.run.sizes[node.index()] >= HUGE_LAYER;
+        if self.stopped.is_some() || (self.running > 0 && is_huge) {
             return None;
         }
         self.running += 1;
         self.withdraw(node);
         let value = |input: &Node| self.values[input.index()].clone().expect("a ready step has all of its inputs");
-        Some((node, self.plan.step(node).1.iter().map(value).collect()))
+        Some((node, self.run.step(node).1.iter().map(value).collect()))
     }
 
     /// Takes a step off the waiting list, if it is on it.
@@ -157,9 +169,9 @@ impl<'a> Board<'a> {
 
     /// Whether an input that is known to be empty makes the step's result empty.
     fn is_settled(&self, node: Node) -> bool {
-        let (op, inputs) = self.plan.step(node);
+        let (inputs, emptiness) = (self.run.step(node).1, self.run.program.properties(node).emptiness);
         let is_empty = |input: &Node| self.values[input.index()].as_ref().is_some_and(Value::is_empty);
-        op.empty_with(inputs.len()).iter().any(|&at| inputs.get(at).is_some_and(is_empty))
+        emptiness.positions().iter().any(|&at| inputs.get(at).is_some_and(is_empty))
     }
 
     fn finish(&mut self, node: Node, value: Value) {
@@ -173,7 +185,7 @@ impl<'a> Board<'a> {
                     self.ready.insert((position, reader));
                 }
                 if self.is_settled(reader) && self.withdraw(reader) {
-                    finished.push((reader, Value::empty(self.plan.kind(reader))));
+                    finished.push((reader, Value::empty(self.run.kind(reader))));
                 }
             }
             self.retire(node);
@@ -186,7 +198,7 @@ impl<'a> Board<'a> {
         let mut retired = vec![node];
         while let Some(node) = retired.pop() {
             self.unfinished = self.unfinished.saturating_sub(1);
-            for &input in self.plan.step(node).1 {
+            for &input in self.run.step(node).1 {
                 self.tasks[input.index()].readers -= 1;
                 self.free_if_unread(input.index());
                 if self.tasks[input.index()].readers == 0 && self.withdraw(input) {
@@ -203,11 +215,11 @@ impl<'a> Board<'a> {
     }
 }
 
-impl Plan {
+impl Run {
     /// The steps still to run, in the order in which to start them.
     fn order(&self, wanted: &[Node], is_known: impl Fn(Node) -> bool) -> Vec<Node> {
         // A step can finish once the last of its layers is read, counting layers in the order of their first use.
-        let mut last_layer = vec![0; self.steps.len()];
+        let mut last_layer = vec![0; self.program.len()];
         for (position, node) in self.postorder(wanted, &is_known).into_iter().enumerate() {
             let inputs = self.step(node).1.iter().map(|input| last_layer[input.index()]);
             last_layer[node.index()] = inputs.max().unwrap_or(position);

@@ -3,7 +3,7 @@
 //! Each connected pair of layers is a step of its own, so pairs run in parallel and none is joined twice.
 //! A stack may grow between extractions, as it does in antenna rules; each extraction then builds on the last.
 
-use super::{Node, Op, Plan, PlanError};
+use super::{Node, Op, PlanError, Program};
 use crate::nets::NetOp;
 use crate::nets::op::{Conductor, Extraction};
 
@@ -53,7 +53,7 @@ impl Stack {
     }
 
     /// The nets of the layers and connections so far.
-    pub fn extract(&mut self, plan: &mut Plan) -> Result<Node, PlanError> {
+    pub fn extract(&mut self, program: &mut Program) -> Result<Node, PlanError> {
         let mut parts: Vec<(Node, Vec<usize>)> =
             self.last.iter().map(|last| (last.nets, (0..last.layers).collect())).collect();
         let (old_layers, old_connections) = self.last.as_ref().map_or((0, 0), |last| (last.layers, last.connections));
@@ -61,7 +61,7 @@ impl Stack {
         let loose = (old_layers..self.layers.len()).filter(|layer| !connections.as_flattened().contains(layer));
         for layers in connections.iter().map(|pair| pair.to_vec()).chain(loose.map(|layer| vec![layer])) {
             let shapes: Vec<Node> = layers.iter().map(|&layer| self.layers[layer].1).collect();
-            parts.push((plan.add(Op::Net(NetOp::Link), &shapes)?, layers));
+            parts.push((program.add(Op::Net(NetOp::Link), &shapes)?, layers));
         }
         let (nodes, inputs): (Vec<Node>, _) = parts.into_iter().unzip();
         let extraction = Extraction {
@@ -72,12 +72,12 @@ impl Stack {
         };
         if let Some(last) = &self.last
             && nodes.len() == 1
-            && let Op::Net(NetOp::Extract(earlier)) = plan.step(last.nets).0
+            && let Op::Net(NetOp::Extract(earlier)) = program.step(last.nets).0
             && (&earlier.globals, &earlier.joined_by_label) == (&extraction.globals, &extraction.joined_by_label)
         {
             return Ok(last.nets);
         }
-        let nets = plan.add(Op::Net(NetOp::Extract(extraction)), &nodes)?;
+        let nets = program.add(Op::Net(NetOp::Extract(extraction)), &nodes)?;
         self.last = Some(Extracted { nets, layers: self.layers.len(), connections: self.connections.len() });
         Ok(nets)
     }

@@ -1,9 +1,9 @@
-//! What a plan leaves out, and that this changes no result.
+//! What a run leaves out, and that this changes no result.
 
 use std::sync::Arc;
 
 use super::apply::apply;
-use super::{Kind, Node, Op, Plan, Source, Value};
+use super::{Control, Kind, Node, Op, Run, Source, Value};
 use crate::geometry::Marker;
 use crate::geometry::options::{
     Boolean, Bounds, Check, Contact, CornerMode, Extension, Filter, Keep, Measure, Relation, Selection,
@@ -11,70 +11,79 @@ use crate::geometry::options::{
 use crate::grid::Rect;
 use crate::layout::{Design, LayerId, Limits, write_gds};
 
-/// A plan on one cell, with these rectangles on layers 0, 1 and so on.
-fn plan(layers: &[Vec<Rect>]) -> Plan {
+/// A run on one cell, with these rectangles on layers 0, 1 and so on.
+fn run_on(layers: &[Vec<Rect>]) -> Run {
     let on_layer = |(layer, rects): (u32, &Vec<Rect>)| {
         rects.iter().map(|rect| (LayerId { layer, datatype: 0 }, rect.corners().to_vec())).collect::<Vec<_>>()
     };
     let file = tempfile::NamedTempFile::new().unwrap();
     write_gds(file.as_file(), "TOP", 0.001, (0..).zip(layers).flat_map(on_layer), []).unwrap();
-    Plan::new(Arc::new(Design::open(file.path(), None, &Limits::default()).unwrap()))
+    Run::new(Arc::new(Design::open(file.path(), None, &Limits::default()).unwrap()), Control::default())
 }
 
 fn shapes(layer: u32) -> Op {
     Op::Shapes(Source { layers: vec![LayerId { layer, datatype: 0 }], cells: Vec::new() })
 }
 
-fn two_squares() -> (Plan, [Node; 3]) {
-    let mut plan = plan(&[vec![Rect::new(0, 0, 10, 10)], vec![Rect::new(20, 0, 30, 10)]]);
-    let layers = [0, 1, 2].map(|layer| plan.add(shapes(layer), &[]).unwrap());
-    (plan, layers)
+fn two_squares() -> (Run, [Node; 3]) {
+    let mut run = run_on(&[vec![Rect::new(0, 0, 10, 10)], vec![Rect::new(20, 0, 30, 10)]]);
+    let layers = [0, 1, 2].map(|layer| run.add(shapes(layer), &[]).unwrap());
+    (run, layers)
 }
 
 #[test]
 fn operations_on_an_absent_layer_fold_away() {
-    let (mut plan, [a, _, absent]) = two_squares();
-    let and = plan.add(Op::Boolean(Boolean::And), &[a, absent]).unwrap();
-    assert_eq!(*plan.step(and).0, Op::Empty(Kind::Region));
-    assert_eq!(plan.add(Op::Boolean(Boolean::Not), &[a, absent]).unwrap(), a);
+    let (mut run, [a, _, absent]) = two_squares();
+    let and = run.add(Op::Boolean(Boolean::And), &[a, absent]).unwrap();
+    assert_eq!(*run.step(and).0, Op::Empty(Kind::Region));
+    let not = run.add(Op::Boolean(Boolean::Not), &[a, absent]).unwrap();
+    assert_eq!(run.folded(not), a);
 }
 
 #[test]
 fn a_repeated_expression_is_one_step() {
-    let (mut plan, [a, b, _]) = two_squares();
-    let mut add = |operation, inputs: [Node; 2]| plan.add(Op::Boolean(operation), &inputs).unwrap();
+    let (mut run, [a, b, _]) = two_squares();
+    let mut add =
+        |operation, inputs: [Node; 2]| run.add(Op::Boolean(operation), &inputs).map(|node| run.folded(node)).unwrap();
     assert_eq!(add(Boolean::And, [a, b]), add(Boolean::And, [b, a]));
     assert_ne!(add(Boolean::Not, [a, b]), add(Boolean::Not, [b, a]));
 }
 
 #[test]
 fn what_two_filters_of_a_layer_share_takes_no_boolean() {
-    let mut plan = plan(&[vec![Rect::new(0, 0, 10, 10), Rect::new(20, 0, 25, 10), Rect::new(30, 0, 40, 5)]]);
-    let layer = plan.add(shapes(0), &[]).unwrap();
+    let mut run = run_on(&[vec![Rect::new(0, 0, 10, 10), Rect::new(20, 0, 25, 10), Rect::new(30, 0, 40, 5)]]);
+    let layer = run.add(shapes(0), &[]).unwrap();
     let [wide, tall] = [Measure::BoxWidth, Measure::BoxHeight].map(|measure| {
         let filter = Filter { measure, bounds: Bounds::exactly(10.0), keep: Keep::Matching, both: false };
-        plan.add(Op::Filter(filter), &[layer]).unwrap()
+        run.add(Op::Filter(filter), &[layer]).unwrap()
     });
-    let both = plan.add(Op::Boolean(Boolean::And), &[wide, tall]).unwrap();
-    assert!(matches!(plan.step(both), (Op::Filter(_), &[input]) if input == wide));
-    assert_eq!(plan.value(both).boxes(), [Rect::new(0, 0, 10, 10)]);
+    let both = run.add(Op::Boolean(Boolean::And), &[wide, tall]).unwrap();
+    assert!(matches!(run.step(both), (Op::Filter(_), &[input]) if input == wide));
+    assert_eq!(run.value(both).unwrap().boxes(), [Rect::new(0, 0, 10, 10)]);
 }
 
 #[test]
 fn only_what_is_wanted_runs() {
-    let (mut plan, [a, b, _]) = two_squares();
-    let and = plan.add(Op::Boolean(Boolean::And), &[a, b]).unwrap();
-    let after_nothing = plan.add(Op::Holes, &[and]).unwrap();
-    plan.add(Op::Holes, &[a]).unwrap();
-    let mut ran: Vec<Node> = plan.run(&[after_nothing], &|_, _| {}).steps.iter().map(|step| step.node).collect();
+    let (mut run, [a, b, _]) = two_squares();
+    let and = run.add(Op::Boolean(Boolean::And), &[a, b]).unwrap();
+    let after_nothing = run.add(Op::Holes, &[and]).unwrap();
+    run.add(Op::Holes, &[a]).unwrap();
+    let mut ran: Vec<Node> = run.finish(&[after_nothing]).unwrap().steps.iter().map(|step| step.node).collect();
     ran.sort();
     assert_eq!(ran, [a, b, and]);
 }
 
 #[test]
+fn a_cancelled_run_gives_no_values() {
+    let (mut run, [a, ..]) = two_squares();
+    run.control.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
+    assert!(matches!(run.finish(&[a]), Err(super::Stopped::Cancelled)));
+}
+
+#[test]
 fn an_operation_on_the_wrong_kind_of_layer_is_refused() {
-    let (mut plan, [a, ..]) = two_squares();
-    assert_eq!(plan.add(Op::FirstEdges, &[a]).unwrap_err().0, "first edges does not apply to polygons");
+    let (mut run, [a, ..]) = two_squares();
+    assert_eq!(run.add(Op::FirstEdges, &[a]).unwrap_err().0, "first edges does not apply to polygons");
 }
 
 /// The markers of what later operations see.
@@ -83,14 +92,14 @@ fn markers(value: &Value) -> Vec<Marker> {
 }
 
 #[test]
-fn a_random_plan_gives_what_its_steps_give_one_by_one() {
+fn a_random_program_gives_what_its_steps_give_one_by_one() {
     for seed in 0..150 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut layer = |count| {
             let corners: Vec<_> = (0..count).map(|_| (rng.i32(0..30), rng.i32(0..30))).collect();
             corners.into_iter().map(|(x, y)| Rect::new(x, y, x + rng.i32(1..12), y + rng.i32(1..12))).collect()
         };
-        let mut plan = plan(&[layer(12), layer(8), layer(1)]);
+        let mut run = run_on(&[layer(12), layer(8), layer(1)]);
         let mut steps: Vec<(Node, Value)> = Vec::new();
         let mut ops: Vec<(Op, usize)> = (0..4).map(|layer| (shapes(layer), 0)).collect();
         for _ in 0..60 {
@@ -118,14 +127,14 @@ fn a_random_plan_gives_what_its_steps_give_one_by_one() {
         }
         for (op, count) in ops {
             let (nodes, values): (Vec<_>, Vec<_>) = (0..count).map(|_| steps[rng.usize(..steps.len())].clone()).unzip();
-            if let Ok(node) = plan.add(op.clone(), &nodes) {
-                steps.push((node, apply(&op, &values, plan.design())));
+            if let Ok(node) = run.add(op.clone(), &nodes) {
+                steps.push((node, apply(&op, run.program.properties(node).emptiness, &values, run.design())));
             }
         }
         let wanted: Vec<_> = steps.into_iter().filter(|_| rng.bool()).collect();
-        let outcome = plan.run(&wanted.iter().map(|step| step.0).collect::<Vec<_>>(), &|_, _| {});
+        let outcome = run.finish(&wanted.iter().map(|step| step.0).collect::<Vec<_>>()).unwrap();
         for ((node, expected), found) in wanted.iter().zip(&outcome.values) {
-            assert_eq!(markers(found), markers(expected), "seed {seed}: {}", plan.describe(*node));
+            assert_eq!(markers(found), markers(expected), "seed {seed}: {}", run.describe(*node));
         }
     }
 }

@@ -7,7 +7,6 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::List;
 use super::model::{RuleCount, Violation};
@@ -16,7 +15,7 @@ use crate::deck::{Limit, Part, RuleSet};
 use crate::geometry::{Finding, Marker, Transform};
 use crate::grid::{Point, Rect, cross};
 use crate::layout::{CellId, Design, Instance, LayerId, Owners};
-use crate::plan::{Kind, Node, Op, Plan, Value};
+use crate::plan::{Run, Value};
 
 const BATCH: usize = 4096;
 
@@ -109,14 +108,10 @@ impl<'a> Computed<'a> {
     }
 
     /// Learns from the plan which shapes can have caused each part's markers.
-    pub fn trace_owners(&mut self, plan: &Plan) {
+    pub fn trace_owners(&mut self, run: &Run) {
         for found in self.rules.iter_mut().flat_map(|rule| &mut rule.parts) {
-            let steps = plan.needed(&[found.part.node]);
-            let layers: BTreeSet<_> = steps.iter().flat_map(|&node| layers_read(plan.step(node).0)).copied().collect();
-            found.layers = layers.into_iter().filter(|layer| self.design.layers.contains_key(layer)).collect();
-            // An antenna ratio, a density or a short is a fact about a whole net or window, not about one cell.
-            let far_reaching = steps.iter().any(|&node| plan.kind(node) == Kind::Findings);
-            found.reach = (!far_reaching).then(|| reach(plan, &steps));
+            found.layers = run.layers_read(found.part.node);
+            found.reach = run.growth(found.part.node);
         }
     }
 
@@ -196,31 +191,6 @@ pub fn map_in_batches<T: Send, U: Send>(
         (!batch.is_empty()).then(|| batch.into_par_iter().with_min_len(64).map(&map).collect::<Vec<U>>())
     })
     .flatten()
-}
-
-fn layers_read(op: &Op) -> &[LayerId] {
-    match op {
-        Op::Shapes(source) | Op::DrawnShapes(source) | Op::SelfCrossing(source) | Op::Labels(source) => &source.layers,
-        _ => &[],
-    }
-}
-
-/// How far the last step's result can stand out from the drawn shapes. In `grow(a, d) & b`, the shape of `a` that is
-/// to blame does not touch the marker.
-fn reach(plan: &Plan, steps: &[Node]) -> i32 {
-    let mut reaches = FxHashMap::<Node, i32>::default();
-    let mut last = 0;
-    for &node in steps {
-        let (op, inputs) = plan.step(node);
-        let own = match *op {
-            Op::Size { dx, dy, .. } | Op::Extents { dx, dy } => dx.max(dy),
-            Op::Extended(ref by) => by.begin.max(by.end).max(by.inside).max(by.outside),
-            _ => 0,
-        };
-        last = inputs.iter().map(|input| reaches[input]).max().unwrap_or(0).saturating_add(own);
-        reaches.insert(node, last);
-    }
-    last.max(0)
 }
 
 /// Of a hull and its holes, in square database units.

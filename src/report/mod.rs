@@ -32,7 +32,7 @@ pub use waivers::Waivers;
 
 use crate::deck::RuleSet;
 use crate::layout::Design;
-use crate::plan::{Plan, Value};
+use crate::plan::{Run, Value};
 use computed::Computed;
 use fold::Faults;
 use model::{GroupOff, RuleCount, Summary, Violation};
@@ -73,15 +73,15 @@ impl<'a> Report<'a> {
 
     /// As [`Self::new`], but each violation is traced to the cell that owns it, and set against waivers and a baseline.
     pub fn traced(
-        plan: &'a Plan,
+        run: &'a Run,
         rule_set: RuleSet,
         values: Vec<Value>,
         waivers: Option<&Waivers>,
         baseline: Option<Baseline>,
     ) -> Self {
-        let design: &Design = plan.design();
+        let design: &Design = run.design();
         let mut computed = Computed::new(design, &rule_set, values);
-        computed.trace_owners(plan);
+        computed.trace_owners(run);
         let waivers = waivers.map(|waivers| waivers.apply(&mut computed)).unwrap_or_default();
         let (baseline, fixed) = baseline.map(|baseline| (baseline.name.clone(), baseline.apply(&mut computed))).unzip();
         let mut report = Self::of(computed, rule_set, &design.layout.origin.name);

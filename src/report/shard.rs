@@ -16,7 +16,7 @@ use super::model::ShardRecord;
 use super::{Baseline, Waivers};
 use crate::deck::{Rule, RuleSet};
 use crate::layout::Design;
-use crate::plan::{Node, Plan};
+use crate::plan::{Node, Run};
 
 /// Part `number` of `of`, counted from 1.
 #[derive(Clone, Copy, Debug)]
@@ -42,20 +42,20 @@ impl Shard {
     /// Removes the other shards' rules, and notes what `merge` must know.
     pub fn apply(
         self,
-        plan: &Plan,
+        run: &Run,
         rule_set: &mut RuleSet,
         waivers: Option<&Waivers>,
         baseline: Option<&Baseline>,
     ) -> ShardRecord {
-        let needed = |rule: &Rule| plan.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<Node>>());
+        let needed = |rule: &Rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<Node>>());
         let steps: Vec<Vec<Node>> = rule_set.rules.iter().map(needed).collect();
-        let homes = split(&steps, |node| plan.cost(node), self.of.into());
+        let homes = split(&steps, |node| run.cost(node), self.of.into());
         let positions: Vec<_> = (0..homes.len()).filter(|&rule| homes[rule] + 1 == usize::from(self.number)).collect();
 
         let mut deck = Xxh3::new();
         for (rule, steps) in rule_set.rules.iter().zip(&steps) {
             (&rule.id, &rule.text).hash(&mut deck);
-            steps.iter().for_each(|&node| plan.step(node).hash(&mut deck));
+            steps.iter().for_each(|&node| run.step(node).hash(&mut deck));
         }
         let hashes = [
             ("deck", Some(deck.digest())),
@@ -64,7 +64,7 @@ impl Shard {
         ];
         let mut inputs: BTreeMap<_, _> =
             hashes.into_iter().filter_map(|(name, hash)| Some((name.into(), format!("{:016x}", hash?)))).collect();
-        inputs.insert(ShardRecord::LAYOUT.into(), layout_hash(plan.design()));
+        inputs.insert(ShardRecord::LAYOUT.into(), layout_hash(run.design()));
 
         let mut home = homes.iter();
         rule_set.rules.retain(|_| home.next().is_some_and(|home| home + 1 == usize::from(self.number)));

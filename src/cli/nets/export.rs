@@ -9,7 +9,7 @@ use crate::geometry::{Label, Polygon, Region};
 use crate::grid::Point;
 use crate::layout::{LayerId, write_gds};
 use crate::nets::drawn_part;
-use crate::plan::{Kind, Op, Plan, Value};
+use crate::plan::{Kind, Op, Program, Value};
 use crate::report::{FileFormat, Report};
 
 /// A conductor that is derived from other layers is written on this layer, with its number as the datatype.
@@ -36,7 +36,7 @@ impl Export {
             let shapes: Vec<Region> = parts.map(|(layer, part)| drawn_part(&wiring.design, layer, &part).0).collect();
             return self.write_layout(wiring, nets, &shapes);
         };
-        let node = Plan::new(wiring.design.clone()).add(Op::Empty(Kind::Region), &[])?;
+        let node = Program::default().add(Op::Empty(Kind::Region), &[])?;
         let (mut rule_set, mut values) = (RuleSet { name: "net".into(), ..RuleSet::default() }, Vec::new());
         for (layer, (region, _)) in parts.filter(|(_, (region, _))| !region.is_empty()) {
             let (id, parts) = (layer.conductor.name.clone(), vec![Part { node, limit: None }]);

@@ -11,7 +11,7 @@ use crate::layout::Design;
 use crate::nets::Nets;
 use crate::nets::netlist::{self, Verdict};
 use crate::nets::op::LabelRules;
-use crate::plan::{Plan, Value};
+use crate::plan::{Control, Run, Value};
 
 /// The most bytes of a netlist, unpacked.
 const MAX_NETLIST: u64 = 1 << 31;
@@ -86,13 +86,13 @@ impl Loaded<'_> {
             netlist::read(source, &design).map_err(|error| Failure::new(format!("{}: {error}", path.display())))
         };
         let netlist = self.netlist.as_ref().map(read).transpose()?;
-        let mut plan = Plan::new(design.clone());
-        let (node, mut rules) = self.deck.lower_connectivity(&mut plan)?;
+        let mut run = Run::new(design.clone(), Control::default());
+        let (node, mut rules) = run.extend(|program| self.deck.lower_connectivity(program, design.layout.dbu_um))??;
         rules
             .may_share
             .extend(self.arguments.may_share.iter().map(|group| group.split(',').map(str::to_owned).collect()));
         rules.joined_outside.extend_from_slice(&self.arguments.joined_outside);
-        let Some(Value::Nets(nets)) = plan.run(&[node], &|_, _| {}).values.pop() else {
+        let Some(Value::Nets(nets)) = run.finish(&[node])?.values.pop() else {
             unreachable!("a deck's connectivity lowers to nets");
         };
         let verdict = netlist.map(|netlist| netlist::judge(&netlist, &design, &nets, &rules));

@@ -31,12 +31,12 @@ use text::DeckText;
 use variables::Variables;
 
 use super::RuleSet;
-use crate::plan::{Node, Plan, Value};
+use crate::plan::{Node, Run, Stopped, Value};
 
 /// The release of KLayout whose behaviour is followed.
 pub const KLAYOUT_VERSION: &str = "0.30.0";
 
-/// What the values that only feed log lines may cost in all, beyond what the rules need, as `Plan::cost` counts:
+/// What the values that only feed log lines may cost in all, beyond what the rules need, as `Run::cost` counts:
 /// about as much as flattening 100,000 shapes.
 const LOG_VALUE_BUDGET: u64 = 2_000_000;
 
@@ -52,6 +52,8 @@ pub enum ScriptError {
     /// The deck asks for something that griddrc lacks, or could not be run.
     #[error("{0}")]
     Refused(String),
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
 }
 
 /// Whether the file's name says that it is a KLayout deck.
@@ -177,8 +179,8 @@ impl Script {
     }
 
     /// Lets the deck run to its end. Only values that steer the deck are computed.
-    pub fn record_reports(mut self, plan: &mut Plan) -> Result<Recording, ScriptError> {
-        let mut recorder = Recorder::new(plan);
+    pub fn record_reports(mut self, run: &mut Run) -> Result<Recording, ScriptError> {
+        let mut recorder = Recorder::new(run);
         loop {
             let (line, message) = self.unread.pop_front().map_or_else(|| self.receive(), Ok)?;
             let refused = |reason: String| ScriptError::Refused(self.text.blame(line, &reason));
@@ -195,11 +197,12 @@ impl Script {
     }
 
     /// As [`Self::record_reports`], with all reports as one.
-    pub fn record(self, plan: &mut Plan) -> Result<Recorded, ScriptError> {
-        let Recording { reports, status, measured, mut script, log_values, variables } = self.record_reports(plan)?;
-        let cheap = affordable(plan, &log_values, &[], LOG_VALUE_BUDGET);
-        let totals = log_values.iter().map(|node| cheap.contains(node).then(|| plan.value(*node)));
-        script.child.finish(&totals.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
+    pub fn record(self, run: &mut Run) -> Result<Recorded, ScriptError> {
+        let Recording { reports, status, measured, mut script, log_values, variables } = self.record_reports(run)?;
+        let cheap = affordable(run, &log_values, &[], LOG_VALUE_BUDGET);
+        let totals = log_values.iter().map(|node| cheap.contains(node).then(|| run.value(*node)).transpose());
+        let totals: Vec<Option<Value>> = totals.collect::<Result<_, _>>()?;
+        script.child.finish(&totals.iter().map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
 
         let mut rules = recorder::combined(reports);
         rules.name = script.text.file_name();
@@ -222,7 +225,9 @@ impl Script {
             return refused(&format!("the deck checked no rule; {cure}"));
         }
         // Some decks exit with their number of findings. Without a finding, the deck gave up.
-        if status != 0 && part_nodes(&rules).all(|node| plan.value(node).is_empty()) {
+        if status != 0
+            && part_nodes(&rules).try_fold(true, |all, node| Ok::<_, Stopped>(all && run.value(node)?.is_empty()))?
+        {
             return Err(ScriptError::Refused(script.failure(0, &format!("the deck ended with exit status {status}"))));
         }
         let [stdout, stderr] = script.child.printed();
@@ -252,18 +257,18 @@ impl Script {
 
 impl Recording {
     /// Runs the plan and lets the deck finish its log. Gives each report with the values of its rules' parts.
-    pub fn compute(mut self, plan: &mut Plan) -> Vec<(DeckReport, Vec<Value>)> {
+    pub fn compute(mut self, run: &mut Run) -> Result<Vec<(DeckReport, Vec<Value>)>, Stopped> {
         let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
         let parts = wanted.len();
         // For a deck without rules, the log is the result.
         let has_rules = self.reports.iter().any(|report| !report.rules.rules.is_empty());
-        let cheap = affordable(plan, &self.log_values, &wanted, if has_rules { LOG_VALUE_BUDGET } else { u64::MAX });
+        let cheap = affordable(run, &self.log_values, &wanted, if has_rules { LOG_VALUE_BUDGET } else { u64::MAX });
         wanted.extend(self.log_values.iter().filter(|node| cheap.contains(node)));
         if self.log_values.is_empty() {
             self.script.child.reply(&[]);
         }
 
-        let mut values = plan.run(&wanted, &|_, _| ()).values;
+        let mut values = run.finish(&wanted)?.values;
         let mut totals = values.split_off(parts).into_iter();
         let answers = self.log_values.iter().map(|node| cheap.contains(node).then(|| totals.next()).flatten());
         self.script.child.finish(&answers.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());
@@ -273,7 +278,7 @@ impl Recording {
             let own = values.by_ref().take(part_nodes(&report.rules).count()).collect();
             (report, own)
         };
-        self.reports.into_iter().map(with_values).collect()
+        Ok(self.reports.into_iter().map(with_values).collect())
     }
 }
 
@@ -282,16 +287,16 @@ fn part_nodes(rules: &RuleSet) -> impl Iterator<Item = Node> {
 }
 
 /// The totals over layers that the rules compute anyway, and as many others as the budget allows.
-fn affordable(plan: &Plan, totals: &[Node], rules: &[Node], mut budget: u64) -> HashSet<Node> {
+fn affordable(run: &Run, totals: &[Node], rules: &[Node], mut budget: u64) -> HashSet<Node> {
     let mut chosen = HashSet::new();
     if totals.is_empty() {
         return chosen;
     }
-    let mut paid: HashSet<Node> = plan.needed(rules).into_iter().collect();
+    let mut paid: HashSet<Node> = run.needed(rules).into_iter().collect();
     for &total in totals {
-        let mut extra = plan.needed(plan.step(total).1);
+        let mut extra = run.needed(run.step(total).1);
         extra.retain(|node| !paid.contains(node));
-        if let Some(left) = extra.iter().try_fold(budget, |left, &node| left.checked_sub(plan.cost(node))) {
+        if let Some(left) = extra.iter().try_fold(budget, |left, &node| left.checked_sub(run.cost(node))) {
             budget = left;
             paid.extend(extra);
             chosen.insert(total);

@@ -23,7 +23,7 @@ pub enum Message {
     },
     /// Adds a step.
     Step(Op, Vec<Step>),
-    /// Adds a step: `result` for each polygon of the first layer; see `Plan::add_for_each`.
+    /// Adds a step: `result` for each polygon of the first layer; see `Program::add_for_each`.
     ForEach {
         result: Step,
         layers: Vec<Step>,

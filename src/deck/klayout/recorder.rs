@@ -12,10 +12,10 @@ use crate::grid::Point;
 use crate::layout::LayerId;
 use crate::nets::NetOp;
 use crate::nets::op::{Conductor, NetCheck};
-use crate::plan::{Node, Op, Plan, Stack, Value};
+use crate::plan::{Node, Op, Run, Stack, Value};
 
 pub struct Recorder<'a> {
-    plan: &'a mut Plan,
+    run: &'a mut Run,
     /// The node of each of the deck's steps. Steps that the plan found equal share one.
     steps: Vec<Node>,
     stacks: Vec<Stack>,
@@ -25,9 +25,9 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    pub fn new(plan: &'a mut Plan) -> Self {
+    pub fn new(run: &'a mut Run) -> Self {
         let (steps, stacks, layers, reports) = Default::default();
-        Self { plan, steps, stacks, layers, reports, measured: false }
+        Self { run, steps, stacks, layers, reports, measured: false }
     }
 
     /// Gives the reply if the message has one.
@@ -36,41 +36,42 @@ impl<'a> Recorder<'a> {
             Message::Open { .. } => return Ok(Some(self.describe_layout())),
             Message::Totals(steps) => {
                 self.measured = true;
-                let nodes = self.nodes(&steps)?;
-                return Ok(Some(nodes.into_iter().map(|node| protocol::total(Some(&self.plan.value(node)))).collect()));
+                let totals = steps.into_iter().map(|step| Ok(protocol::total(Some(&self.value(step)?))));
+                return totals.collect::<Result<_, _>>().map(Some);
             }
             Message::Box(step) => {
-                let sides = self.plan.value(self.node(step)?).bbox().map(|b| [b.left, b.bottom, b.right, b.top]);
+                let sides = self.value(step)?.bbox().map(|b| [b.left, b.bottom, b.right, b.top]);
                 return Ok(Some(sides.iter().flatten().map(|side| side.to_string().into_bytes()).collect()));
             }
             Message::Objects { step, unit, which } => {
                 self.measured = true;
-                let value = self.plan.value(self.node(step)?);
+                let value = self.value(step)?;
                 return Ok(Some(objects::encode(&value, which, unit, self.dbu_um())));
             }
             Message::Probe { nets, layer, at: [x, y] } => {
-                let Value::Nets(nets) = self.plan.value(self.node(nets)?) else { return Ok(Some(Vec::new())) };
+                let Value::Nets(nets) = self.value(nets)? else { return Ok(Some(Vec::new())) };
                 let net = nets.layers.get(layer).ok_or(OUT_OF_STEP)?.net_near(Point::new(x, y));
                 return Ok(Some(Vec::from_iter(net.map(|net| net.to_string().into_bytes()))));
             }
             Message::Step(op, inputs) => self.add(op, &inputs)?,
             Message::ForEach { result, layers } => {
                 let (result, layers) = (self.node(result)?, self.nodes(&layers)?);
-                self.steps.push(self.plan.add_for_each(result, &layers).map_err(|cause| cause.0)?);
+                let node = self.run.extend(|program| program.add_for_each(result, &layers)).flatten();
+                self.steps.push(node.map_err(|cause| cause.0)?);
             }
             Message::Pick { step, which, verdicts } => {
                 let node = self.node(step)?;
-                match objects::pick(&self.plan.value(node), self.plan.kind(node), which, verdicts.as_bytes())? {
+                match objects::pick(&self.value(step)?, self.run.kind(node), which, verdicts.as_bytes())? {
                     Some(list) => self.add(list, &[])?,
                     None => self.steps.push(node),
                 }
             }
-            Message::CellBoxes(glob) => self.add(cell_boxes::list(self.plan.design(), &glob), &[])?,
+            Message::CellBoxes(glob) => self.add(cell_boxes::list(self.run.design(), &glob), &[])?,
             Message::NewStack => self.stacks.push(Stack::default()),
             Message::Stack(number, change) => self.change_stack(number, change)?,
             Message::Extract(number) => {
                 let stack = self.stacks.get_mut(number).ok_or(OUT_OF_STEP)?;
-                self.steps.push(stack.extract(self.plan).map_err(|cause| cause.0)?);
+                self.steps.push(self.run.extend(|program| stack.extract(program)).flatten().map_err(|cause| cause.0)?);
             }
             Message::Report { title, file } => {
                 self.reports.push(DeckReport { file, rules: RuleSet { name: title, ..RuleSet::default() } });
@@ -104,15 +105,19 @@ impl<'a> Recorder<'a> {
         self.steps.get(step).copied().ok_or_else(|| OUT_OF_STEP.into())
     }
 
+    fn value(&mut self, step: Step) -> Result<Value, String> {
+        self.run.value(self.node(step)?).map_err(|cause| cause.to_string())
+    }
+
     fn dbu_um(&self) -> f64 {
-        self.plan.design().layout.dbu_um
+        self.run.design().layout.dbu_um
     }
 
     fn add(&mut self, op: Op, inputs: &[Step]) -> Result<(), String> {
         if let Op::Shapes(source) | Op::Labels(source) = &op {
             self.layers.extend(&source.layers);
         }
-        let node = self.plan.add(op, &self.nodes(inputs)?).map_err(|cause| cause.0)?;
+        let node = self.run.add(op, &self.nodes(inputs)?).map_err(|cause| cause.0)?;
         self.steps.push(node);
         Ok(())
     }
@@ -131,7 +136,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn describe_layout(&self) -> Reply {
-        let design = self.plan.design();
+        let design = self.run.design();
         let row = |(id, count): (&LayerId, &crate::layout::LayerCount)| {
             [id.layer.into(), id.datatype.into(), count.shapes, count.labels]
         };
@@ -142,7 +147,7 @@ impl<'a> Recorder<'a> {
     /// What the markers of this node fall short of, where its operation says so.
     fn limit(&self, node: Node) -> Option<Limit> {
         let dbu = self.dbu_um();
-        match self.plan.step(node).0 {
+        match self.run.step(node).0 {
             Op::Check(check) | Op::Net(NetOp::Check(NetCheck { check, .. })) if !check.negative => {
                 Some(Limit::Distance(f64::from(check.distance) * dbu))
             }

@@ -52,7 +52,7 @@ fn extraction(graph: &mut Graph, earlier: Option<Layer>, members: Vec<Member>) -
             let number = stack.add_layer(member.conductor.clone(), node);
             member.joins.iter().for_each(|&other| stack.connect(other, number));
         }
-        let nets = stack.extract(target.plan)?;
+        let nets = stack.extract(target.program)?;
         target.stacks.insert(nets, stack);
         Ok(nets)
     })

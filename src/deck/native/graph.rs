@@ -10,7 +10,7 @@ use super::error::{Fault, Result};
 use super::quantity::{Dbu, Length};
 use crate::geometry::options::{Boolean, Kissing};
 use crate::layout::LayerId;
-use crate::plan::{Kind, Node, Op, Plan, PlanError, Source, Stack};
+use crate::plan::{Kind, Node, Op, PlanError, Program, Source, Stack};
 
 /// A step of a graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,19 +21,19 @@ pub struct Layer {
 
 /// A plan that a deck is being lowered into.
 pub struct Target<'a> {
-    pub plan: &'a mut Plan,
+    pub program: &'a mut Program,
     pub dbu: Dbu,
     /// The stack behind each extraction, so that the next level builds on it.
     pub stacks: FxHashMap<Node, Stack>,
 }
 
 impl<'a> Target<'a> {
-    pub fn new(plan: &'a mut Plan) -> Self {
-        Self { dbu: Dbu(plan.design().layout.dbu_um), plan, stacks: FxHashMap::default() }
+    pub fn new(program: &'a mut Program, dbu: Dbu) -> Self {
+        Self { dbu, program, stacks: FxHashMap::default() }
     }
 
     pub fn add(&mut self, op: Op, inputs: &[Node]) -> Result<Node> {
-        Ok(self.plan.add(op, inputs)?)
+        Ok(self.program.add(op, inputs)?)
     }
 }
 

@@ -9,10 +9,11 @@ use super::compile::{Compiled, Rule};
 use super::draft::Demand;
 use super::error::{Fault, Result};
 use super::graph::{Graph, Layer, Target};
+use super::quantity::Dbu;
 use super::shape_rules::off_grid;
 use crate::deck::{self, GroupOff, Part, RuleSet};
 use crate::layout::LayerId;
-use crate::plan::Plan;
+use crate::plan::Program;
 
 /// The id of the rule that griddrc adds where a deck has a grid and no rule that checks it.
 pub const OFF_GRID: &str = "off_grid";
@@ -81,13 +82,12 @@ impl Compiled {
         groups.into_iter().map(group).collect()
     }
 
-    pub fn lower(&self, name: &str, plan: &mut Plan, snap: Snap) -> Result<RuleSet> {
+    pub fn lower(&self, name: &str, program: &mut Program, dbu: Dbu, snap: Snap) -> Result<RuleSet> {
         let no_grid = || Fault::new("--snap needs a grid, and the deck has none").help("give `grid` under [process]");
         let grid = (snap == Snap::ToGrid).then(|| self.grid.ok_or_else(no_grid)).transpose()?;
-        let mut target = Target::new(plan);
+        let mut target = Target::new(program, dbu);
         let as_drawn = self.graph.lower(&mut target, self.grid_parts(), None)?;
         let measured = self.graph.lower(&mut target, self.other_parts(), grid)?;
-        let dbu = target.dbu;
         let part = |&(layer, demand): &(Layer, Demand)| {
             let nodes = if is_grid(demand) { &as_drawn } else { &measured };
             Part { node: nodes.of(layer), limit: demand.limit(dbu) }

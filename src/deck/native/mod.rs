@@ -44,7 +44,7 @@ pub use switches::Switch;
 use super::RuleSet;
 use crate::layout::LayerId;
 use crate::nets::op::LabelRules;
-use crate::plan::{Node, Plan};
+use crate::plan::{Node, Program};
 use compile::Compiled;
 use document::Document;
 
@@ -117,8 +117,10 @@ impl Deck {
     }
 
     /// Adds the steps of the rules that are switched on.
-    pub fn lower(&self, plan: &mut Plan, snap: Snap) -> Result<RuleSet, DeckError> {
-        self.compiled.lower(self.name(), plan, snap).map_err(|fault| render(fault, &self.texts))
+    pub fn lower(&self, program: &mut Program, dbu_um: f64, snap: Snap) -> Result<RuleSet, DeckError> {
+        self.compiled
+            .lower(self.name(), program, quantity::Dbu(dbu_um), snap)
+            .map_err(|fault| render(fault, &self.texts))
     }
 
     pub fn has_connectivity(&self) -> bool {
@@ -126,10 +128,12 @@ impl Deck {
     }
 
     /// Adds the steps that extract the nets of the routing stack.
-    pub fn lower_connectivity(&self, plan: &mut Plan) -> Result<(Node, LabelRules), DeckError> {
+    pub fn lower_connectivity(&self, program: &mut Program, dbu_um: f64) -> Result<(Node, LabelRules), DeckError> {
         let Compiled { graph, connectivity, .. } = &self.compiled;
         let nets = connectivity.routing().and_then(|routing| {
-            graph.lower(&mut graph::Target::new(plan), [routing], None).map(|nodes| nodes.of(routing))
+            graph
+                .lower(&mut graph::Target::new(program, quantity::Dbu(dbu_um)), [routing], None)
+                .map(|nodes| nodes.of(routing))
         });
         Ok((nets.map_err(|fault| render(fault, &self.texts))?, connectivity.label_rules.clone()))
     }

@@ -1,29 +1,68 @@
-//! Rewrites a step as it is added, so that it folds away or meets an equal one. No rewrite changes a marker.
+//! Rewrites a step for one layout, so that it folds away or meets an equal one. No rewrite changes a marker.
 
-use super::{Kind, Node, Op, Plan, Source, Total};
+use super::properties::Properties;
+use super::{Kind, Node, Op, PlanError, Run, Source, Total, Value, net_steps};
 use crate::geometry::options::{Boolean, Check, Kissing, Relation};
-use crate::layout::{Content, Selected};
+use crate::layout::{Content, LayerId, Selected};
 
 const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
 
-impl Plan {
-    pub(super) fn simplified(&mut self, mut op: Op, inputs: &[Node], kind: Kind) -> Node {
-        if let Some((source, content)) = op.source_mut() {
-            *source = self.narrowed(source, content);
-            if source.layers.is_empty() {
-                op = Op::Empty(kind);
+impl Run {
+    /// Finds the folded form of a step whose inputs have theirs.
+    pub(super) fn fold(&mut self, node: Node) -> Result<(), PlanError> {
+        self.make_room();
+        if self.folded[node.index()].is_none() {
+            let (op, inputs) = self.program.step(node);
+            if let Op::Net(op) = op {
+                net_steps::fits_layout(op, &self.design)?;
             }
+            let inputs = inputs.iter().map(|&input| self.folded(input)).collect();
+            let folded = self.simplified(op.clone(), inputs, *self.program.properties(node));
+            self.folded[node.index()] = Some(folded);
         }
-        let mut inputs = inputs.to_vec();
+        Ok(())
+    }
+
+    fn make_room(&mut self) {
+        self.folded.resize(self.program.len(), None);
+        self.sizes.resize(self.program.len(), 0);
+        self.values.resize(self.program.len(), None);
+    }
+
+    /// Adds a step that is in its folded form.
+    fn intern(&mut self, op: Op, inputs: Vec<Node>) -> Node {
+        let node = self.program.add(op, &inputs).expect("a rewrite keeps the kinds of a step's inputs fitting");
+        self.make_room();
+        if let Some(folded) = self.folded[node.index()] {
+            return folded;
+        }
+        let op = self.program.step(node).0;
+        let size = |at: &usize| inputs.get(*at).map(|input| self.sizes[input.index()]);
+        let least = self.program.properties(node).emptiness.positions().iter().filter_map(size).min();
+        self.sizes[node.index()] = match op.source() {
+            Some((source, content)) => self.flat_count(&source.layers, &source.cells, content),
+            None => least.unwrap_or_else(|| (0..inputs.len()).filter_map(|at| size(&at)).fold(0, u64::saturating_add)),
+        };
+        self.values[node.index()] = if let Op::Empty(kind) = *op { Some(Value::empty(kind)) } else { None };
+        self.folded[node.index()] = Some(node);
+        node
+    }
+
+    fn simplified(&mut self, mut op: Op, mut inputs: Vec<Node>, properties: Properties) -> Node {
+        let Properties { result: kind, emptiness, .. } = properties;
+        if let Some((source, content)) = op.source() {
+            let source = self.narrowed(source, content);
+            op = if source.layers.is_empty() { Op::Empty(kind) } else { op.with_source(source) };
+        }
         if !matches!(op, Op::Total(Total::Count) | Op::Raw) {
             inputs.iter_mut().for_each(|input| *input = self.without_idle_merge(*input));
         }
-        if op.empty_with(inputs.len()).iter().any(|&at| inputs.get(at).is_some_and(|&input| self.is_void(input))) {
-            return self.intern(Op::Empty(kind), Vec::new(), kind);
+        if emptiness.positions().iter().any(|&at| inputs.get(at).is_some_and(|&input| self.is_void(input))) {
+            return self.intern(Op::Empty(kind), Vec::new());
         }
         let of_kind = |node: Node| self.kind(node) == kind;
         match (&op, &inputs[..]) {
-            (_, &[a, b]) if op.passes_first_alone() && self.is_void(b) && of_kind(a) => return a,
+            (_, &[a, b]) if emptiness.passes_first_alone() && self.is_void(b) && of_kind(a) => return a,
             (Op::Boolean(Boolean::Or | Boolean::Xor), &[a, b]) if self.is_void(a) && of_kind(b) => return b,
             (Op::Boolean(Boolean::Not | Boolean::Xor), &[a, b]) if a == b => {
                 (op, inputs) = (Op::Empty(kind), Vec::new())
@@ -52,16 +91,17 @@ impl Plan {
             }
             (Op::Total(Total::Count), &[a]) => {
                 if let Op::Shapes(_) | Op::DrawnShapes(_) | Op::Labels(_) = self.step(a).0 {
-                    let count = self.steps[a.index()].size;
-                    return self.constant(op, inputs, count as f64);
+                    let node = self.intern(op, inputs);
+                    self.values[node.index()] = Some(Value::Number(self.sizes[a.index()] as f64));
+                    return node;
                 }
             }
             _ => {}
         }
-        self.intern(op, inputs, kind)
+        self.intern(op, inputs)
     }
 
-    pub(super) fn is_void(&self, node: Node) -> bool {
+    fn is_void(&self, node: Node) -> bool {
         matches!(self.step(node).0, Op::Empty(_))
     }
 
@@ -75,8 +115,8 @@ impl Plan {
             return None;
         }
         let (op, layers) = (Op::Check(Check { corners_only: true, ..check.clone() }), layers.to_vec());
-        let pairs = self.intern(op, layers, Kind::Pairs);
-        Some(self.intern(Op::SecondEdges, vec![pairs], Kind::Edges))
+        let pairs = self.intern(op, layers);
+        Some(self.intern(Op::SecondEdges, vec![pairs]))
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.
@@ -107,24 +147,11 @@ impl Plan {
         }
     }
 
-    pub(super) fn flat_count(&self, layers: &[crate::layout::LayerId], cells: &[String], content: Content) -> u64 {
+    fn flat_count(&self, layers: &[LayerId], cells: &[String], content: Content) -> u64 {
         if !cells.is_empty() && !layers.is_empty() {
             return Selected::new(&self.design, layers, cells, content).count();
         }
         let counts = layers.iter().filter_map(|layer| self.design.layers.get(layer));
         counts.map(|count| if content == Content::Labels { count.labels } else { count.shapes }).sum()
-    }
-}
-
-impl Op {
-    /// What the step reads from the layout.
-    pub(super) fn source_mut(&mut self) -> Option<(&mut Source, Content)> {
-        match self {
-            Self::Shapes(source) | Self::DrawnShapes(source) | Self::SelfCrossing(source) => {
-                Some((source, Content::Shapes))
-            }
-            Self::Labels(source) => Some((source, Content::Labels)),
-            _ => None,
-        }
     }
 }

@@ -1,0 +1,151 @@
+//! One program on one layout.
+//!
+//! Each step is *folded*: rewritten for what this layout has, into an equal step of the same program. Every method
+//! takes any node and answers for its folded form.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rustc_hash::FxHashMap;
+
+use super::schedule::{self, Afterwards};
+use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Value};
+use crate::layout::{Design, LayerId};
+
+/// What one step cost.
+#[derive(Clone, Debug)]
+pub struct StepTime {
+    pub node: Node,
+    pub time: Duration,
+    pub objects: usize,
+}
+
+/// The values of the wanted nodes, in their order, and what the steps have cost since the last such outcome.
+pub struct Outcome {
+    pub values: Vec<Value>,
+    pub steps: Vec<StepTime>,
+}
+
+/// It computes in the rayon pool from which it is called.
+pub struct Run {
+    pub(super) program: Program,
+    pub(super) design: Arc<Design>,
+    pub(super) control: Control,
+    /// For each step, its folded form.
+    pub(super) folded: Vec<Option<Node>>,
+    /// For each folded step, the flat number of shapes that it reads, or a guess at how many objects it yields.
+    pub(super) sizes: Vec<u64>,
+    pub(super) values: Vec<Option<Value>>,
+    times: Vec<StepTime>,
+}
+
+impl Run {
+    /// A run of a program that is still empty.
+    pub fn new(design: Arc<Design>, control: Control) -> Self {
+        let (program, folded, sizes, values, times) = Default::default();
+        Self { program, design, control, folded, sizes, values, times }
+    }
+
+    /// Lets `build` add steps to the program, and folds them. A KLayout deck goes on building after it has seen values.
+    pub fn extend<T>(&mut self, build: impl FnOnce(&mut Program) -> T) -> Result<T, PlanError> {
+        let before = self.program.len();
+        let built = build(&mut self.program);
+        self.program.nodes().skip(before).try_for_each(|node| self.fold(node))?;
+        Ok(built)
+    }
+
+    /// Adds one step to the program.
+    pub fn add(&mut self, op: Op, inputs: &[Node]) -> Result<Node, PlanError> {
+        self.extend(|program| program.add(op, inputs))?
+    }
+
+    pub fn design(&self) -> &Arc<Design> {
+        &self.design
+    }
+
+    pub(super) fn folded(&self, node: Node) -> Node {
+        self.folded[node.index()].expect("a step is folded when it is added")
+    }
+
+    fn all_folded(&self, nodes: &[Node]) -> Vec<Node> {
+        nodes.iter().map(|&node| self.folded(node)).collect()
+    }
+
+    pub fn kind(&self, node: Node) -> Kind {
+        self.program.kind(node)
+    }
+
+    pub fn step(&self, node: Node) -> (&Op, &[Node]) {
+        self.program.step(self.folded(node))
+    }
+
+    /// A few words on the step, for a profile.
+    pub fn describe(&self, node: Node) -> String {
+        self.program.describe(self.folded(node))
+    }
+
+    /// The folded steps that these nodes need, their own included, inputs first.
+    pub fn needed(&self, nodes: &[Node]) -> Vec<Node> {
+        self.postorder(&self.all_folded(nodes), |_| false)
+    }
+
+    pub(super) fn postorder(&self, folded: &[Node], skip: impl Fn(Node) -> bool) -> Vec<Node> {
+        self.program.postorder(folded, skip, |node| self.sizes[node.index()])
+    }
+
+    /// The layers of the layout that the step's value comes from.
+    pub fn layers_read(&self, node: Node) -> Vec<LayerId> {
+        let sources = self.needed(&[node]).into_iter().filter_map(|node| self.step(node).0.source());
+        let layers: BTreeSet<LayerId> = sources.flat_map(|(source, _)| &source.layers).copied().collect();
+        layers.into_iter().collect()
+    }
+
+    /// How far the step's value can stand out from the drawn shapes: in `grow(a, d) & b`, the shape of `a` that is to
+    /// blame does not touch the marker. `None` where a marker is about a whole net or density window.
+    pub fn growth(&self, node: Node) -> Option<i32> {
+        let mut growths = FxHashMap::<Node, i32>::default();
+        for step in self.needed(&[node]) {
+            if self.kind(step) == Kind::Findings {
+                return None;
+            }
+            let (op, inputs) = self.step(step);
+            let of_inputs = inputs.iter().map(|input| growths[input]).max().unwrap_or(0);
+            growths.insert(step, of_inputs.saturating_add(op.growth()));
+        }
+        Some(growths[&self.folded(node)].max(0))
+    }
+
+    /// A rough cost of the step alone, which depends only on the layout and the program.
+    pub fn cost(&self, node: Node) -> u64 {
+        let weight = match self.step(node).0 {
+            Op::Shapes(_) | Op::Net(_) => 16,
+            Op::Check(_) | Op::Size { .. } | Op::Boolean(_) | Op::Select(_) => 8,
+            _ => 1,
+        };
+        self.sizes[self.folded(node).index()].saturating_mul(weight).saturating_add(1)
+    }
+
+    /// Computes one value now, and keeps what it computed for later steps.
+    pub fn value(&mut self, node: Node) -> Result<Value, Stopped> {
+        match &self.values[self.folded(node).index()] {
+            Some(value) => Ok(value.clone()),
+            None => Ok(self.compute(&[node], Afterwards::Keep)?.swap_remove(0)),
+        }
+    }
+
+    /// Computes the wanted values, and frees every other after its last use.
+    pub fn finish(&mut self, wanted: &[Node]) -> Result<Outcome, Stopped> {
+        Ok(Outcome { values: self.compute(wanted, Afterwards::Free)?, steps: std::mem::take(&mut self.times) })
+    }
+
+    fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {
+        let wanted = self.all_folded(wanted);
+        let mut values = std::mem::take(&mut self.values);
+        let times = schedule::run(self, &mut values, &wanted, afterwards);
+        self.values = values;
+        self.times.extend(times?);
+        let value = |node: &Node| self.values[node.index()].clone().expect("a run keeps the wanted values");
+        Ok(wanted.iter().map(value).collect())
+    }
+}
