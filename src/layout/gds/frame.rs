@@ -46,7 +46,7 @@ impl<'a, 'b> Framer<'a, 'b> {
         loop {
             self.whole_record(position)?;
             let found = Records { rest: &self.buffer[position..], offset: position as u64, is_last: true }.peek()?;
-            match (found.kind, found.data.as_chunks()) {
+            match (found.kind, found.numbers().as_chunks()) {
                 (BGNSTR | ENDLIB, _) => break,
                 (UNITS, ([_, metres], [])) => {
                     let unit = database_unit(GdsFloat64::decode(u64::from_be_bytes(*metres)) * 1e6);

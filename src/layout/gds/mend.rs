@@ -95,7 +95,8 @@ impl<'a> Fields<'a> {
                 break;
             }
             records.skip(found.data.len() + 4);
-            match (found.kind, found.data) {
+            let is_text = matches!(found.kind, SNAME | STRING | PROPVALUE);
+            match (found.kind, if is_text { found.data } else { found.numbers() }) {
                 (ENDEL, _) => break,
                 (PROPATTR, data) => {
                     names_instance = matches!(data, &[0, number] if INSTANCE_NAME_ATTRIBUTES.contains(&number.into()));

@@ -42,7 +42,12 @@ pub struct Record<'a> {
     pub offset: u64,
 }
 
-impl Record<'_> {
+impl<'a> Record<'a> {
+    /// The data of a record of numbers, without the stray byte of an odd length.
+    pub fn numbers(&self) -> &'a [u8] {
+        &self.data[..self.data.len() & !1]
+    }
+
     pub fn out_of_place(&self, place: &str) -> Fault {
         corrupt(format_args!("a {} record cannot stand {place}", name(self.kind))).at(self.offset)
     }
@@ -90,9 +95,10 @@ impl<'a> Records<'a> {
     }
 }
 
+/// The manual demands an even length, but some writers do not pad their strings, and KLayout reads their files.
 #[inline]
 pub fn is_length(length: usize) -> bool {
-    length >= 4 && length.is_multiple_of(2)
+    length >= 4
 }
 
 /// The points of an XY record.

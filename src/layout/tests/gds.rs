@@ -40,6 +40,22 @@ fn padding_and_gzip_members_change_nothing() {
 }
 
 #[test]
+fn records_of_odd_length_are_read() {
+    let corners = [0, 0, 0, 7, 5, 7, 5, 0, 0, 0];
+    let child = cell("abc", &[rect([0, 0, 1, 1])]);
+    let even = library(&[child.clone(), cell("TOP", &[boundary(&corners), label(b"abc"), place("abc", [1, 2])])]);
+    let layer = [odd(shorts(Kind::Layer, &[1]), 7), shorts(Kind::DataType, &[0])].concat();
+    let text = odd(string(Kind::String, "ab"), b'c');
+    let elements = [
+        element(Kind::Boundary, &[layer, odd(xy(&corners), 1)]),
+        element(Kind::Text, &[on_layer(1, Kind::TextType, 0), xy(&[3, 4]), text]),
+        element(Kind::StructRef, &[odd(string(Kind::StructRefName, "ab"), b'c'), xy(&[1, 2])]),
+    ];
+    let uneven = library_with(&[odd(reals(Kind::Units, &[1e-3, 1e-9]), 0)], &[child, cell("TOP", &elements)]);
+    assert_eq!(top_things(&uneven), top_things(&even));
+}
+
+#[test]
 fn optional_header_records_are_passed_over_and_the_unit_is_a_round_number() {
     let header = [
         shorts(Kind::LibDirSize, &[1]),

@@ -34,6 +34,12 @@ pub fn string(kind: Kind, text: impl AsRef<[u8]>) -> Vec<u8> {
     record(kind, Str, &[text, &[0][..text.len() % 2]].concat())
 }
 
+/// The record with one more byte, which makes its length odd.
+pub fn odd(record: Vec<u8>, last: u8) -> Vec<u8> {
+    let length = u16::try_from(record.len() + 1).expect("the data fits a record");
+    [&length.to_be_bytes(), &record[2..], &[last]].concat()
+}
+
 pub fn xy(coordinates: &[i32]) -> Vec<u8> {
     longs(Kind::Xy, coordinates)
 }
