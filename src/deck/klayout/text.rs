@@ -86,9 +86,10 @@ fn identity(path: &Path) -> PathBuf {
     fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
+/// Ruby does not end a line at a lone CR, so a deck saved that way would be one long comment. Here it ends a line.
 fn read(path: &Path) -> Result<String, String> {
     let bytes = fs::read(path).map_err(|cause| format!("cannot read the file: {}; check the path", cause.kind()))?;
-    Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned())
+    Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn included_name(line: &str) -> Option<&str> {
@@ -133,4 +134,19 @@ fn macro_text(xml: &str) -> Result<(usize, String), String> {
         }
     }
     script.filter(|_| is_drc).ok_or_else(|| "this macro is not a DRC script, and griddrc runs no other kind".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::DeckText;
+
+    #[test]
+    fn any_line_end_closes_a_comment() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("deck.drc");
+        for end in ["\n", "\r\n", "\r"] {
+            std::fs::write(&path, format!("# a comment{end}input(1, 0){end}")).unwrap();
+            assert_eq!(DeckText::load(&path).unwrap().text, "# a comment\ninput(1, 0)\n");
+        }
+    }
 }

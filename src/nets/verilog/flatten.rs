@@ -27,7 +27,7 @@ pub fn flatten(
         levels: vec![(0, Level::Constant(false)), (1, Level::Constant(true))],
         gates: Vec::new(),
     };
-    flattener.measure(top, 0)?;
+    flattener.measure(top, &mut Vec::new())?;
     flattener.expand(top, "")?;
     Ok(flattener.finish(top))
 }
@@ -75,25 +75,30 @@ impl<'a> Flattener<'a> {
         (!is_cell).then_some(module)
     }
 
-    /// Counts flat bits and instances, to refuse what could not be expanded.
-    fn measure(&mut self, module: &'a Module<'a>, depth: usize) -> Result<usize, VerilogError> {
+    /// Counts flat bits and instances, to refuse what could not be expanded. `parents` are the modules above.
+    fn measure(&mut self, module: &'a Module<'a>, parents: &mut Vec<&'a str>) -> Result<usize, VerilogError> {
         if let Some(&size) = self.sizes.get(module.name) {
             return Ok(size);
         } else if let Some(fault) = &module.fault {
             return Err(fault.clone());
-        } else if depth == MAX_DEPTH {
+        } else if parents.contains(&module.name) {
             return Err(self.error(module.offset, format!("module `{}` contains itself", module.name)));
+        } else if parents.len() > MAX_DEPTH {
+            let problem = format!("module `{}` is nested more than {MAX_DEPTH} deep; flatten the netlist", module.name);
+            return Err(self.error(module.offset, problem));
         }
+        parents.push(module.name);
         let mut size = module.bits + module.assignments.len();
         for instance in &module.instances {
             size += 1 + instance.connections.iter().map(|(_, bits)| bits.len()).sum::<usize>();
-            size += self.body(instance).map_or(Ok(0), |body| self.measure(body, depth + 1))?;
+            size += self.body(instance).map_or(Ok(0), |body| self.measure(body, parents))?;
             if size > MAX_BITS {
                 let problem =
                     format!("module `{}` is too large: flat, it has over {MAX_BITS} pins and bits", module.name);
                 return Err(self.error(module.offset, problem));
             }
         }
+        parents.pop();
         self.sizes.insert(module.name, size);
         Ok(size)
     }

@@ -90,7 +90,7 @@ impl<'a> Lexer<'a> {
             self.rest = self.rest.trim_start();
             self.start = self.source.len() - self.rest.len();
             if self.rest.starts_with("//") {
-                self.take(|c| c != '\n');
+                self.skip_line();
             } else if let Some(inside) = self.rest.strip_prefix("/*") {
                 self.rest = inside;
                 self.skip_past("*/", "this comment is never closed")?;
@@ -125,10 +125,10 @@ impl<'a> Lexer<'a> {
                 let name = self.macro_name();
                 self.defined.retain(|&known| known != name);
                 self.defined.extend((directive == "define").then_some(name));
-                self.take(|c| c != '\n');
+                self.skip_line();
             }
             "timescale" | "default_nettype" | "celldefine" | "endcelldefine" | "resetall" => {
-                self.take(|c| c != '\n');
+                self.skip_line();
             }
             _ => return Err(self.error(format!("griddrc does not expand `{directive}; run a preprocessor first"))),
         }
@@ -153,6 +153,10 @@ impl<'a> Lexer<'a> {
         let (taken, rest) = self.rest.split_at(self.rest.find(|c| !belongs(c)).unwrap_or(self.rest.len()));
         self.rest = rest;
         taken
+    }
+
+    fn skip_line(&mut self) {
+        self.take(|c| !matches!(c, '\n' | '\r'));
     }
 
     fn skip_past(&mut self, end: &str, problem: &str) -> Result<(), VerilogError> {

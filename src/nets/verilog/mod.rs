@@ -63,9 +63,9 @@ pub struct VerilogError {
 impl VerilogError {
     fn at(source: &str, offset: usize, problem: impl Into<String>) -> Self {
         let before = &source[..offset];
-        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
         Self {
-            line: before.matches('\n').count() + 1,
+            line: before.matches(['\n', '\r']).count() - before.matches("\r\n").count() + 1,
             column: before[line_start..].chars().count() + 1,
             problem: problem.into(),
         }
@@ -162,6 +162,26 @@ mod tests {
     fn a_hierarchy_that_doubles_at_each_level_is_refused_before_it_is_built() {
         let level = |n: usize| format!("module m{n}; m{0} a(), b(); endmodule\n", n + 1);
         assert!(error(&(0..60).map(level).collect::<String>()).contains("too large"));
+    }
+
+    #[test]
+    fn a_deep_chain_of_modules_is_told_from_a_circle() {
+        let chain = |depth: usize, last: &str| {
+            let levels: String = (0..depth).map(|n| format!("module m{n}; m{} a(); endmodule\n", n + 1)).collect();
+            format!("module top; m0 a(); endmodule\n{levels}module m{depth}; {last} g(); endmodule")
+        };
+        assert_eq!(gates(&chain(150, "inv")).len(), 1);
+        assert!(error(&chain(300, "inv")).contains("nested more than 200 deep"));
+        assert!(error(&chain(150, "m7")).contains("module `m7` contains itself"));
+    }
+
+    #[test]
+    fn any_line_end_closes_a_comment_and_counts_as_a_line() {
+        for end in ["\n", "\r\n", "\r"] {
+            let source = "// a comment\n`timescale 1ns/1ps\nmodule top;\ninv g(.A(a));\nendmodule".replace('\n', end);
+            assert_eq!(gates(&source), ["g inv A=a"]);
+            assert!(error(&source.replace("inv g", "always g")).starts_with("line 4, column 1:"));
+        }
     }
 
     #[test]
