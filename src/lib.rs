@@ -12,6 +12,7 @@
 //! geometry   regions, edges, edge pairs, labels and their operations
 //! scanline   sweeps over plain rectangles, segments and points
 //! grid       integer primitives and the structures under the sweeps
+//! glob       patterns on names
 //! ```
 //!
 //! The library offers [`grid`] and [`scanline`]. The checker's stable interface is its command line.
@@ -19,6 +20,7 @@
 mod cli;
 mod deck;
 mod geometry;
+mod glob;
 pub mod grid;
 mod layout;
 mod nets;

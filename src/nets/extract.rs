@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::op::{Conductor, Extraction};
 use crate::geometry::contact::touching;
 use crate::geometry::{Label, Region};
+use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
 use crate::layout::{Cell, LayerId, Shape};
 
@@ -105,11 +106,11 @@ impl Nets {
                 labels.extend(layer.net_at(at).map(|net| (Spot { net: start + net, layer: number, at }, text)));
             }
         }
-        let globs = globs(&extraction.joined_by_label);
+        let globs: Vec<Glob> = extraction.joined_by_label.iter().map(|text| Glob::new(text)).collect();
         let texts = (0..sources.len())
             .flat_map(|layer| sources[layer].0.labels.iter().map(|label| &label.text).zip(members(layer)));
         let texts = texts.chain(labels.iter().map(|(spot, text)| (text, spot.net)));
-        join_all(&mut sets, texts.filter(|(text, _)| globs.iter().any(|glob| glob(text))));
+        join_all(&mut sets, texts.filter(|(text, _)| globs.iter().any(|glob| glob.matches(text))));
 
         let numbers = sets.into_numbers();
         labels.iter_mut().for_each(|(spot, _)| spot.net = numbers[spot.net] as usize);
@@ -237,15 +238,6 @@ pub(super) fn labels_of(cell: &Cell, layers: &[LayerId]) -> Vec<Label> {
     }
     labels.retain(|label| !label.text.is_empty());
     labels
-}
-
-/// Tests of labels, with `*` and `?`. Brackets stand for themselves, as in `data[*]`.
-pub(super) fn globs(texts: &[String]) -> Vec<impl Fn(&str) -> bool + '_> {
-    fn test(text: &String) -> impl Fn(&str) -> bool + '_ {
-        let pattern = glob::Pattern::new(&text.replace('[', "[[]")).ok();
-        move |label| label == text || pattern.as_ref().is_some_and(|pattern| pattern.matches(label))
-    }
-    texts.iter().map(test).collect()
 }
 
 /// Joins the members that have the same key.

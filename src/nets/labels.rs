@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::expression::Datum;
-use super::extract::globs;
 use super::findings::Table;
 use super::gap::{self, Piece};
 use super::op::LabelRules;
 use super::trace::{self, Clash};
 use super::{Findings, Nets, Open, Short};
 use crate::geometry::Region;
+use crate::glob::Glob;
 use crate::grid::Rect;
 use crate::layout::Design;
 
@@ -31,8 +31,8 @@ pub fn shorts(nets: &Nets, design: &Design, rules: &LabelRules, settled: &dyn Fn
 
 /// Whether every two of the names are together in some group.
 pub(super) fn may_share(rules: &LabelRules, names: &[&str]) -> bool {
-    let groups: Vec<_> = rules.may_share.iter().map(|group| globs(group)).collect();
-    let memberships = |name: &&str| groups.iter().map(|group| group.iter().any(|glob| glob(name))).collect();
+    let groups: Vec<_> = rules.may_share.iter().map(|group| Glob::of_labels(group)).collect();
+    let memberships = |name: &&str| groups.iter().map(|group| group.matches(name)).collect();
     let kinds: std::collections::BTreeSet<Vec<bool>> = names.iter().map(memberships).collect();
     kinds.iter().all(|a| kinds.iter().all(|b| a.iter().zip(b).any(|(&a, &b)| a && b)))
 }
@@ -42,8 +42,8 @@ pub fn opens(nets: &Nets, rules: &LabelRules, settled: &dyn Fn(&str) -> bool) ->
     let mut by_text = BTreeMap::<&str, Vec<usize>>::new();
     nets.labels.iter().for_each(|(spot, text)| by_text.entry(text).or_default().push(spot.net));
     by_text.values_mut().for_each(Vec::dedup);
-    let excused = globs(&rules.joined_outside);
-    by_text.retain(|text, on| on.len() > 1 && !excused.iter().any(|glob| glob(text)) && !settled(text));
+    let excused = Glob::of_labels(&rules.joined_outside);
+    by_text.retain(|text, on| on.len() > 1 && !excused.matches(text) && !settled(text));
     let pieces = |on: Vec<usize>| on.into_iter().map(|net| Piece { nets: vec![net], bbox: Rect::EMPTY }).collect();
     gap::locate(nets, by_text.into_iter().map(|(text, on)| (text.to_owned(), pieces(on))).collect())
 }

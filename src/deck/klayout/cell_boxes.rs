@@ -3,7 +3,8 @@
 //! Cost: linear in the flat placements of cells that hold such a cell.
 
 use crate::geometry::Transform;
-use crate::layout::{Design, Glob};
+use crate::glob::Glob;
+use crate::layout::Design;
 use crate::plan::Op;
 
 /// An operation that lists the box of each placement of a cell whose name matches.

@@ -7,6 +7,7 @@ use super::formula::{Call, Comparison, Expression, Form};
 use super::graph::{Graph, Layer};
 use super::quantity::Quantity;
 use super::scope::{Kinds, Scope};
+use crate::glob::Glob;
 
 pub struct Arguments<'a> {
     pub graph: &'a mut Graph,
@@ -67,9 +68,9 @@ impl<'a> Arguments<'a> {
     pub fn glob(&mut self) -> Result<Option<&'a str>> {
         let Ok(argument) = self.next("a name") else { return Ok(None) };
         match argument.form {
-            Form::Text(text) => match glob::Pattern::new(text) {
+            Form::Text(text) => match Glob::strict(text) {
                 Ok(_) => Ok(Some(text)),
-                Err(cause) => Err(argument.fault(format!("this is not a glob: {}", cause.msg))),
+                Err(cause) => Err(argument.fault(format!("this is not a glob: {cause}"))),
             },
             _ => Err(self.with_usage(argument.fault("expected a name or a glob in quotes"))),
         }

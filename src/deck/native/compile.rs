@@ -16,6 +16,7 @@ use super::scope::Scope;
 use super::switches::{State, Switches};
 use super::syntax::{self, Connect, File, Layers, When};
 use super::{density, distance, enclosure, net_rules, shape_rules};
+use crate::glob::Glob;
 use crate::layout::LayerId;
 
 pub struct Rule {
@@ -117,8 +118,7 @@ pub fn compile(Document { mut files, switches }: Document) -> Result<Compiled> {
 impl Compiled {
     fn remove(&mut self, globs: &Many<String>) -> Result<()> {
         for glob in globs.iter() {
-            let pattern =
-                glob::Pattern::new(glob).map_err(|cause| glob.fault(format!("this is not a glob: {}", cause.msg)))?;
+            let pattern = Glob::strict(glob).map_err(|cause| glob.fault(format!("this is not a glob: {cause}")))?;
             if !self.rules.keys().any(|id| pattern.matches(id)) {
                 let unknown = glob.fault(format!("no inherited rule matches `{}`", glob.value));
                 return Err(unknown.suggest(glob, self.rules.keys().map(String::as_str)));

@@ -1,15 +1,14 @@
 //! Flattens layers of a design into the top cell.
 
 mod drawing;
-mod glob;
 mod placing;
 mod walk;
 
 use rustc_hash::FxHashMap;
 
-pub use self::glob::Glob;
 use super::{CellId, Shape};
 use crate::geometry::{Label, Labels, Polygons, Region, State, Transform};
+pub use crate::glob::Glob;
 use crate::grid::Point;
 use crate::scanline::is_simple;
 pub use drawing::push_drawing;

@@ -1,8 +1,8 @@
 //! The placements of the cells that draw on some layers, among the cells that a filter selects.
 
-use super::Glob;
 use super::drawing::has_slanted;
 use crate::geometry::Transform;
+use crate::glob::Glob;
 use crate::grid::Rect;
 use crate::layout::{CellId, Design, Drawing, LayerId, Shape};
 

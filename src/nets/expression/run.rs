@@ -1,6 +1,7 @@
 //! Runs a compiled expression on one subject after another.
 
 use super::{Datum, Instruction, Program};
+use crate::glob::Glob;
 
 /// Numbers this close, relative to their size, compare as equal.
 const TOLERANCE: f64 = 1e-13;
@@ -100,7 +101,7 @@ impl<'a> Machine<'a> {
             }
             Instruction::Match => {
                 let (text, glob) = self.pop_two()?;
-                Datum::Truth(glob::Pattern::new(&spelled(&glob)).ok()?.matches(&spelled(&text)))
+                Datum::Truth(Glob::strict(&spelled(&glob)).ok()?.matches(&spelled(&text)))
             }
             Instruction::Area => Datum::Number(subject.area(number(&self.stack.pop()?)? as usize)),
             Instruction::Perimeter => Datum::Number(subject.perimeter(number(&self.stack.pop()?)? as usize)),

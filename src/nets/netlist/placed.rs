@@ -10,9 +10,10 @@ use rustc_hash::FxHashSet;
 
 use super::plain_name;
 use crate::geometry::{Polygons, Region, State, Transform};
+use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
 use crate::layout::{Cell, CellId, Design, Step, push_drawing};
-use crate::nets::extract::{Layer, globs, join_all, labels_of};
+use crate::nets::extract::{Layer, join_all, labels_of};
 use crate::nets::op::{Extraction, LabelRules};
 use crate::nets::verilog::Netlist;
 use crate::nets::{Nets, Shapes, Spot};
@@ -68,8 +69,8 @@ impl Placed {
 
         let mut sets = DisjointSets::new(nets.count);
         on_pins.iter().flatten().flat_map(|spots| spots.windows(2)).for_each(|two| sets.union(two[0].net, two[1].net));
-        let outside = globs(&rules.joined_outside);
-        let excused = nets.labels.iter().filter(|(_, text)| outside.iter().any(|glob| glob(text)));
+        let outside = Glob::of_labels(&rules.joined_outside);
+        let excused = nets.labels.iter().filter(|(_, text)| outside.matches(text));
         join_all(&mut sets, excused.map(|(spot, text)| (text, spot.net)));
         let joined: Vec<usize> = (0..nets.count).map(|net| sets.find(net)).collect();
 
