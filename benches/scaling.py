@@ -58,7 +58,7 @@ def main() -> None:
         }
         costs = side_by_side([[given.griddrc, "check", *own, *others] for own in variants.values()], given.runs)
     print("| Chip | Seconds | MB | Times the time | Times the memory |\n|---|---|---|---|---|")
-    for name, (seconds, megabytes) in zip(variants, costs, strict=True):
+    for name, (seconds, megabytes, _) in zip(variants, costs, strict=True):
         ratios = f"{seconds / costs[0].seconds:.2f} | {megabytes / costs[0].megabytes:.2f}"
         print(f"| {name} | {seconds:.2f} | {megabytes:.0f} | {ratios} |")
 
