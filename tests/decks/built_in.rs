@@ -20,6 +20,19 @@ fn ids_and_limits() {
     }
 }
 
+#[test]
+fn a_pdks_name_gives_its_variant_of_a_deck() {
+    let rules = |arguments: &str| {
+        let arguments: Vec<&str> = ["rules"].into_iter().chain(arguments.split(' ')).collect();
+        let listing = Sandbox::new().run(&arguments).stdout;
+        listing.split_once("Not checked").unwrap().1.to_owned()
+    };
+    assert_eq!(rules("sky130a"), rules("sky130"));
+    assert_eq!(rules("ihp-sg13g2"), rules("sg13g2"));
+    assert_eq!(rules("gf180mcuA"), rules("gf180mcu -D metal_level=3LM -D metal_top=30K -D mim_option=A"));
+    assert_eq!(rules("gf180mcuC -D metal_top=11K"), rules("gf180mcuD"));
+}
+
 /// With a shape on every layer no step is folded away, so each of them runs.
 #[test]
 fn every_group_and_variant_runs_in_other_database_units() {

@@ -14,13 +14,34 @@ pub const BUILT_IN: [(&str, &str); 3] = [
     ("gf180mcu", include_str!("../../../rules/gf180mcu.toml")),
 ];
 
+/// The names that PDKs give to the processes: each with its built-in deck, and the switches that it implies.
+const PDK_NAMES: [(&str, &str, &str); 7] = [
+    ("sky130A", "sky130", ""),
+    ("sky130B", "sky130", ""),
+    ("ihp-sg13g2", "sg13g2", ""),
+    ("gf180mcuA", "gf180mcu", "metal_level = '3LM', metal_top = '30K', mim_option = 'A'"),
+    ("gf180mcuB", "gf180mcu", "metal_level = '4LM', metal_top = '11K', mim_option = 'B'"),
+    ("gf180mcuC", "gf180mcu", "metal_level = '5LM', metal_top = '9K', mim_option = 'B'"),
+    ("gf180mcuD", "gf180mcu", "metal_level = '5LM', metal_top = '11K', mim_option = 'B'"),
+];
+
+/// The name in its usual spelling, and the TOML, of a built-in deck or of a PDK's variant of one.
+pub fn built_in(name: &str) -> Option<(&'static str, Cow<'static, str>)> {
+    let is_meant = |known: &str| known.eq_ignore_ascii_case(name.trim());
+    if let Some((name, content)) = BUILT_IN.into_iter().find(|(known, _)| is_meant(known)) {
+        return Some((name, content.into()));
+    }
+    let (name, deck, switches) = PDK_NAMES.into_iter().find(|(known, ..)| is_meant(known))?;
+    Some((name, format!("process = {{ name = '{name}', extends = '{deck}' }}\nswitches = {{ {switches} }}\n").into()))
+}
+
 const MOST_BYTES: u64 = 4 << 20;
 
 /// Gives the name to show and the content. A path counts from `folder`; `named_at` is where another deck names it.
 pub fn read(name: &Path, folder: &Path, named_at: Option<Span>) -> Result<(String, Cow<'static, str>)> {
     let spelled = name.to_string_lossy();
-    if let Some((name, content)) = BUILT_IN.iter().find(|(name, _)| name.eq_ignore_ascii_case(spelled.trim())) {
-        return Ok(((*name).to_owned(), Cow::Borrowed(content)));
+    if let Some((name, content)) = built_in(&spelled) {
+        return Ok((name.to_owned(), content));
     }
     let path = folder.join(name);
     let shown = path.display().to_string();
