@@ -8,7 +8,7 @@ inputs:
   layout:
     description: The GDSII or OASIS file. Without it, the action only puts griddrc on PATH.
   rules:
-    description: A built-in deck (sky130, sg13g2, gf180mcu), a TOML deck or a KLayout deck
+    description: A built-in deck (sky130, sg13g2, gf180mcu), a TOML deck or a KLayout deck. Without it, griddrc chooses.
   top:
     description: The top cell, if the layout has several
   waivers:

@@ -3,7 +3,7 @@
 set -euo pipefail
 
 read -r -d '' -a arguments <<<"${ARGUMENTS:-}" || true
-arguments+=(${TOP:+"--top=$TOP"} ${WAIVERS:+"--waivers=$WAIVERS"} ${BASELINE:+"--baseline=$BASELINE"})
+arguments+=(${RULES:+"--rules=$RULES"} ${TOP:+"--top=$TOP"} ${WAIVERS:+"--waivers=$WAIVERS"} ${BASELINE:+"--baseline=$BASELINE"})
 formats=(html json lyrdb md sarif xml)
 for format in "${formats[@]}"; do
     arguments+=("--report=$REPORTS/drc.$format")
@@ -11,7 +11,7 @@ done
 
 mkdir -p "$REPORTS"
 status=0
-griddrc check --rules="$RULES" "${arguments[@]}" -- "$LAYOUT" || status=$?
+griddrc check "${arguments[@]}" -- "$LAYOUT" || status=$?
 if ((status <= 1)); then
     cat "$REPORTS/drc.md" >>"$GITHUB_STEP_SUMMARY"
 else

@@ -4,6 +4,7 @@
 //!
 //! ```text
 //! cli        arguments, printing, exit status
+//! checker    the public library: from a layout and decks to a report
 //! report     violations as data, waivers, output formats
 //! deck       native and KLayout decks, lowered to a plan
 //! plan       the graph of layer operations and its parallel run
@@ -15,8 +16,9 @@
 //! glob       patterns on names
 //! ```
 //!
-//! The library offers [`grid`] and [`scanline`]. The checker's stable interface is its command line.
+//! Start at [`Checker`]. The algorithms under it are in [`grid`] and [`scanline`].
 
+mod checker;
 mod cli;
 mod deck;
 mod geometry;
@@ -28,8 +30,12 @@ mod plan;
 mod report;
 pub mod scanline;
 
+pub use checker::{Checker, Error, Input, Net, NetReport, Progress, Report};
+pub use report::{Bbox, FileFormat as ReportFormat, RuleCount, Shape as Marker, Violation};
+
+/// For the `griddrc` program alone; no part of the library's interface.
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{end_process_for_lack_of_memory, main};
 
 /// For `benches/` alone; no part of the library's interface.
 #[doc(hidden)]
@@ -43,3 +49,8 @@ pub mod fuzzing {
     pub use crate::deck::native::fuzz as deck;
     pub use crate::layout::{fuzz_gds as gds, fuzz_oasis as oasis};
 }
+
+/// Runs the example in the README.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -1,7 +1,43 @@
 //! The `griddrc` program.
 
+use std::alloc::{GlobalAlloc, Layout};
+
+use mimalloc::MiMalloc;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: OrExit = OrExit;
+
+/// mimalloc, except that running out of memory ends the process with advice and status 2, not with an abort.
+struct OrExit;
+
+#[inline]
+fn or_exit(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { griddrc::end_process_for_lack_of_memory() } else { memory }
+}
+
+#[allow(unsafe_code, reason = "stable Rust has no other hook for a failed allocation")]
+// SAFETY: each call goes to mimalloc unchanged, under the same contract, and ending the process does not unwind.
+unsafe impl GlobalAlloc for OrExit {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        or_exit(unsafe { MiMalloc.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        or_exit(unsafe { MiMalloc.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        or_exit(unsafe { MiMalloc.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { MiMalloc.dealloc(memory, layout) }
+    }
+}
 
 fn main() -> std::process::ExitCode {
     return_freed_memory_soon();

@@ -1,24 +1,20 @@
 //! `griddrc check`: from a layout and a deck to a verdict and reports.
 
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::{Path, PathBuf};
 
 use super::input::LayoutArguments;
 use super::output::OutputArguments;
 use super::progress::Progress;
-use super::{Failure, OutputFile, Verdict, profile, terminal};
-use crate::deck::RuleSet;
-use crate::deck::klayout::{self, Script};
-use crate::deck::native::{Deck, Snap};
-use crate::layout::{Design, LayerId};
-use crate::plan::{Control, Node, Run};
-use crate::report::{Baseline, NamePattern, Report, Selection, Shard, Waivers};
+use super::{Failure, OutputFile, Verdict, in_pool, profile, terminal};
+use crate::checker::Checker;
+use crate::report::Shard;
 
 /// Check a layout against design rules
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  griddrc check chip.gds --rules sky130
+  griddrc check chip.gds
+  griddrc check chip.gds --pdk ~/.ciel/gf180mcuD --die
   griddrc check chip.oas --rules sg13g2 --report drc.html --report drc.lyrdb
   griddrc check chip.gds --rules sky130 --only 'm1.*' -D antenna=true
   griddrc check chip.gds --rules signoff.drc --waivers waivers.toml --baseline main.json
@@ -28,11 +24,24 @@ pub struct Arguments {
     #[command(flatten)]
     input: LayoutArguments,
 
-    /// A built-in deck (sky130, sg13g2, gf180mcu), a TOML deck, or a KLayout deck (.drc, .lydrc)
+    /// A built-in deck (sky130, sg13g2, gf180mcu), a TOML deck, or a KLayout deck (.drc, .lydrc); may be repeated
+    /// [default: the decks of $PDK_ROOT/$PDK, or else the built-in deck that fits the layout]
     #[arg(long, value_name = "NAME|FILE", value_hint = clap::ValueHint::FilePath)]
-    rules: PathBuf,
+    rules: Vec<PathBuf>,
 
-    /// Set a switch of the deck; may be repeated
+    /// Run the sign-off decks of this PDK: the folder that holds libs.tech, or a name under $PDK_ROOT
+    #[arg(long, value_name = "DIR|NAME", value_hint = clap::ValueHint::DirPath)]
+    pdk: Option<PathBuf>,
+
+    /// The layout is a whole die, so check density too
+    #[arg(long)]
+    die: bool,
+
+    /// Accept placed cells of this name that are not defined; may be repeated
+    #[arg(long = "black-box", value_name = "GLOB")]
+    black_boxes: Vec<String>,
+
+    /// Set a switch of the decks; may be repeated
     #[arg(short = 'D', value_name = "KEY=VALUE", value_parser = super::switch)]
     switches: Vec<(String, String)>,
 
@@ -41,11 +50,11 @@ pub struct Arguments {
 
     /// Run only the rules whose id matches; may be repeated
     #[arg(long, value_name = "GLOB")]
-    only: Vec<NamePattern>,
+    only: Vec<String>,
 
     /// Leave out the rules whose id matches; may be repeated
     #[arg(long, value_name = "GLOB")]
-    skip: Vec<NamePattern>,
+    skip: Vec<String>,
 
     /// Accept the violations that this TOML file waives
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
@@ -72,111 +81,47 @@ pub struct Arguments {
     profile: bool,
 }
 
-/// A deck that is ready to be given a layout.
-enum Rules {
-    Native(Box<Deck>, Snap),
-    Ruby(Box<Script>),
-}
-
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
-    // Whatever can fail quickly does so before the layout is read.
     let mut progress = Progress::start("reading the deck");
     let outputs = arguments.output.prepare()?;
     let log = arguments.deck_log.as_deref().map(OutputFile::new).transpose()?;
-    let waivers = arguments.waivers.as_deref().map(Waivers::load).transpose()?;
-    let baseline = arguments.baseline.as_deref().map(Baseline::load).transpose()?;
-    let rules = Rules::load(&arguments)?;
+    let checker = Checker {
+        pdk: find_pdk(arguments.pdk, &arguments.rules),
+        decks: arguments.rules,
+        switches: arguments.switches,
+        die: arguments.die,
+        black_boxes: arguments.black_boxes,
+        only: arguments.only,
+        skip: arguments.skip,
+        waivers: arguments.waivers,
+        baseline: arguments.baseline,
+        snap: arguments.snap,
+        shard: arguments.shard,
+        profile: arguments.profile,
+        listener: Some(progress.listener()),
+        ..arguments.input.checker()
+    };
+    let report = in_pool(|| checker.check(&arguments.input.layout))?;
 
-    progress.enter("reading the layout");
-    let mut run = Run::new(
-        Arc::new(arguments.input.open()?),
-        Control { progress: Some(progress.counter()), ..Control::default() },
-    );
-
-    progress.enter("planning");
-    let mut rule_set = rules.lower(&mut run, log)?;
-    demand_shapes(run.design(), &rule_set)?;
-    let skipped = Selection { only: &arguments.only, skip: &arguments.skip }.apply(&mut rule_set)?;
-    let shard = arguments.shard.map(|shard| shard.apply(&run, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
-
-    progress.enter("checking");
-    let wanted: Vec<Node> = rule_set.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node).collect();
-    let outcome = run.finish(&wanted)?;
-
-    progress.enter("reporting");
-    let costs = arguments.profile.then(|| profile::costs(&run, &rule_set, &outcome.steps));
-    let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
-    let mut report = Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
-    (report.summary.skipped, report.summary.shard) = (skipped, shard);
-    let verdict = outputs.deliver(&report, &mut progress);
-    if let Some(top) = earlier_top.filter(|top| *top != report.summary.top) {
-        terminal::warning(&format!("the baseline is a report on cell `{top}`, not on `{}`", report.summary.top));
-    }
-    if let Some(costs) = costs {
+    let logged = log.map_or(Ok(()), |log| log.write(|out| out.write_all(report.deck_log().as_bytes())));
+    let verdict = outputs.deliver(&report.data, &mut progress);
+    report.warnings().iter().for_each(|warning| terminal::warning(warning));
+    if let Some(costs) = &report.profile {
         terminal::note(&format!("\n{}\n{costs}", profile::stages(&progress.times())));
     }
     // The process is about to end, and the system frees a chip's memory faster than its destructors do.
     std::mem::forget(report);
-    std::mem::forget(run);
-    verdict
+    verdict.and_then(|verdict| logged.map(|()| verdict))
 }
 
-impl Rules {
-    fn load(arguments: &Arguments) -> Result<Self, Failure> {
-        let Arguments { input, rules, switches, .. } = arguments;
-        if !klayout::is_script(rules) {
-            let snap = if arguments.snap { Snap::ToGrid } else { Snap::AsDrawn };
-            return Ok(Self::Native(Box::new(Deck::load(rules, switches)?), snap));
-        }
-        if arguments.snap {
-            return Err(Failure::new("--snap needs the grid of a TOML deck; a KLayout deck snaps with `snapped`"));
-        }
-        Ok(Self::Ruby(Box::new(Script::start_check(rules, &input.layout, input.top.as_deref(), switches)?)))
+/// The folder of `--pdk`; without that and `--rules`, the one that the flows' environment names.
+fn find_pdk(given: Option<PathBuf>, rules: &[PathBuf]) -> Option<PathBuf> {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    let under_root = |name: &Path| Some(Path::new(&variable("PDK_ROOT")?).join(name));
+    match given {
+        Some(folder) if folder.join("libs.tech").is_dir() => Some(folder),
+        Some(name) => Some(under_root(&name).unwrap_or(name)),
+        None if rules.is_empty() => under_root(Path::new(&variable("PDK")?)),
+        None => None,
     }
-
-    fn lower(self, run: &mut Run, log: Option<OutputFile>) -> Result<RuleSet, Failure> {
-        Ok(match self {
-            Self::Native(deck, snap) => {
-                let dbu_um = run.design().layout.dbu_um;
-                run.extend(|program| deck.lower(program, dbu_um, snap))??
-            }
-            Self::Ruby(script) => {
-                let recorded = script.record(run)?;
-                for name in &recorded.unread {
-                    terminal::warning(&format!("-D {name} has no effect: the deck never reads that variable"));
-                }
-                if !recorded.stderr.is_empty() {
-                    terminal::note(&recorded.stderr);
-                }
-                if let Some(log) = log {
-                    log.write(|out| out.write_all(recorded.stdout.as_bytes()))?;
-                }
-                let mut rules = recorded.rules;
-                if !recorded.unset.is_empty() {
-                    rules.leaves_out.push(format!(
-                        "Rules that depend on a variable that is not set: {}",
-                        recorded.unset.join(", ")
-                    ));
-                }
-                rules
-            }
-        })
-    }
-}
-
-/// A layout of another process would pass every rule.
-fn demand_shapes(design: &Design, rule_set: &RuleSet) -> Result<(), Failure> {
-    const LAYERS_NAMED: usize = 8;
-    let is_drawn = |layer: &LayerId| design.layers.get(layer).is_some_and(|count| count.shapes > 0);
-    if rule_set.layers.iter().any(|(layer, _)| is_drawn(layer)) {
-        return Ok(());
-    }
-    let drawn: Vec<String> = design.layers.keys().filter(|layer| is_drawn(layer)).map(LayerId::to_string).collect();
-    let cure = match drawn.len() {
-        0 => "it has no shapes at all, so check --top".to_owned(),
-        1..=LAYERS_NAMED => format!("it draws on {}, so check --rules and --top", drawn.join(", ")),
-        _ => format!("it draws on {} and more, so check --rules and --top", drawn[..LAYERS_NAMED].join(", ")),
-    };
-    let (file, top) = (&design.layout.origin.name, &design.layout.cells[design.top].name);
-    Err(Failure::new(format!("{file}: cell `{top}` has no shape on any layer of the deck `{}`; {cure}", rule_set.name)))
 }

@@ -1,6 +1,10 @@
 //! Everything that ends the program with status 2: the work could not be done.
 
+use std::cell::Cell;
+use std::io::Write;
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::{drafts, terminal};
 
@@ -43,4 +47,21 @@ pub fn end_process_on_panic() {
         terminal::error("griddrc has a bug and did not finish; please report the lines above with your command");
         std::process::exit(COULD_NOT_CHECK.into());
     }));
+}
+
+/// For the program's allocator, when the system refuses it memory. Does not allocate on its own account.
+pub fn end_process_for_lack_of_memory() -> ! {
+    const ADVICE: &str = "error: out of memory, so the work was not finished; give griddrc more, or need less with fewer \
+                          --threads, with --only or --skip, or by splitting the check with --shard K/N\n";
+    static ENDING: AtomicBool = AtomicBool::new(false);
+    thread_local!(static ENDING_HERE: Cell<bool> = const { Cell::new(false) });
+    // Several threads may run out at once. The first speaks, and the others wait for the end.
+    if !ENDING_HERE.replace(true) {
+        while ENDING.swap(true, Ordering::Relaxed) {
+            std::thread::sleep(Duration::from_secs(1));
+        }
+        let _ = std::io::stderr().write_all(ADVICE.as_bytes());
+        drafts::remove_all();
+    }
+    signal_hook::low_level::exit(COULD_NOT_CHECK.into())
 }

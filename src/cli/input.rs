@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::checker::Checker;
 use crate::layout::{Design, LayoutError, Limit, Limits};
 
 #[derive(Debug, clap::Args)]
@@ -23,6 +24,11 @@ impl LayoutArguments {
     /// Reads on rayon's global pool, so set that up first.
     pub fn open(&self) -> Result<Design, LayoutError> {
         Design::open(&self.layout, self.top.as_deref(), &self.limits())
+    }
+
+    /// A checker with these options and no others.
+    pub fn checker(&self) -> Checker {
+        Checker { top: self.top.clone(), limits: self.limits(), ..Checker::new() }
     }
 
     pub fn limits(&self) -> Limits {

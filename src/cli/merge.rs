@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::output::OutputArguments;
 use super::progress::Progress;
 use super::{Failure, Verdict, terminal};
-use crate::layout::{Design, Limits};
+use crate::checker::{Checker, Input};
+use crate::layout::Design;
 use crate::report::{self, FileFormat, Merged};
 
 /// Join the JSON reports of all shards of a check, or convert one report
@@ -39,11 +40,12 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
         None => find_layout(&merged),
     };
     progress.enter("reporting");
-    outputs.deliver(&merged.into_report(design.as_ref()), &mut progress)
+    outputs.deliver(&merged.into_report(design), &mut progress)
 }
 
 fn open(path: &Path, merged: &Merged) -> Result<Design, Failure> {
-    let design = Design::open(path, Some(&merged.summary.top), &Limits::default())?;
+    let (top, black_boxes) = (Some(merged.summary.top.clone()), merged.summary.black_boxes.clone());
+    let (design, _) = Input::Path(path).open(&Checker { top, black_boxes, ..Checker::new() })?;
     if !merged.is_of(&design) {
         return Err(Failure::new(format!("{} is not the layout that was checked; give that one", path.display())));
     }

@@ -26,11 +26,10 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use crate::checker::WORKER_STACK_BYTES;
 use failure::Failure;
+pub use failure::end_process_for_lack_of_memory;
 use files::OutputFile;
-
-/// Workers run nested parallel steps on their own stacks. Pages that are never touched cost nothing.
-const WORKER_STACK_BYTES: usize = 64 << 20;
 
 /// A fast, exact design-rule checker and net extractor for chip layouts
 #[derive(Parser)]
@@ -52,7 +51,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    Check(check::Arguments),
+    Check(Box<check::Arguments>),
     Merge(merge::Arguments),
     Nets(nets::Arguments),
     Info(info::Arguments),
@@ -116,7 +115,7 @@ fn run(line: CommandLine) -> Result<ExitCode, Failure> {
         .build_global()
         .map_err(|cause| Failure::new(format!("cannot start the threads: {cause}; ask for fewer with --threads")))?;
     match line.command {
-        Command::Check(arguments) => check::run(arguments).map(ExitCode::from),
+        Command::Check(arguments) => check::run(*arguments).map(ExitCode::from),
         Command::Merge(arguments) => merge::run(arguments).map(ExitCode::from),
         Command::Nets(arguments) => nets::run(arguments).map(ExitCode::from),
         Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
@@ -126,6 +125,11 @@ fn run(line: CommandLine) -> Result<ExitCode, Failure> {
         Command::Completions(arguments) => manual::completions(arguments).map(ExitCode::from),
         Command::Man(arguments) => manual::man(arguments).map(ExitCode::from),
     }
+}
+
+/// Runs the work on a thread of the global pool, so that a checker works there and starts no pool of its own.
+fn in_pool<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    rayon::scope(|_| work())
 }
 
 /// Reads the value of a `-D` flag.

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::input::LayoutArguments;
-use super::nets::wiring::{Wiring, WiringArguments};
+use super::nets::wiring::WiringArguments;
 use super::{Failure, Format, Verdict, terminal};
 use crate::deck::native::Deck;
 use crate::grid::{Point, Rect};
 use crate::layout::{Design, LayerId, Owners};
+use crate::report::nets::Wiring;
 use crate::report::{Plain, Scale};
 
 /// Show the layers, cells and nets at a point
@@ -70,7 +71,8 @@ struct Net {
 }
 
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
-    let loaded = arguments.wiring.load()?;
+    let checker = arguments.wiring.checker(&arguments.input);
+    let loaded = checker.extractor()?;
     let design = Arc::new(arguments.input.open()?);
     let dbu_um = design.layout.dbu_um;
     let [x, y] = [arguments.x, arguments.y].map(|microns| (microns / dbu_um).round());
@@ -82,7 +84,7 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     }
     let point = Point::new(x as i32, y as i32);
     let nets =
-        if loaded.deck.has_connectivity() { nets_at(&loaded.extract_from(design.clone())?, point) } else { Vec::new() };
+        if loaded.deck.has_connectivity() { nets_at(&loaded.extract(design.clone())?, point) } else { Vec::new() };
     let probe = Probe { dbu_um, point: [point.x, point.y], layers: drawn_at(&design, &loaded.deck, point), nets };
     match arguments.format {
         Format::Text => terminal::print(|out| write_text(&probe, &design, out))?,

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::terminal;
+use crate::checker;
 
 /// When to show the first time, and then how often.
 const BAR_PACE: (Duration, Duration) = (Duration::from_millis(700), Duration::from_millis(100));
@@ -24,7 +25,7 @@ struct State {
 pub struct Progress {
     state: Arc<Mutex<State>>,
     /// Each stage, and when it began.
-    stages: Vec<(&'static str, Instant)>,
+    stages: Arc<Mutex<Vec<(&'static str, Instant)>>>,
     /// The thread that shows the state, until the sender is dropped.
     display: Option<(Sender<()>, JoinHandle<()>)>,
 }
@@ -52,18 +53,28 @@ impl Progress {
                 wait = pace.1;
             }
         });
-        Self { state, stages: vec![(stage, Instant::now())], display: thread.ok().map(|thread| (stop, thread)) }
+        Self {
+            state,
+            stages: Arc::new(Mutex::new(vec![(stage, Instant::now())])),
+            display: thread.ok().map(|thread| (stop, thread)),
+        }
     }
 
-    pub fn enter(&mut self, stage: &'static str) {
-        *lock(&self.state) = State { stage, steps: None };
-        self.stages.push((stage, Instant::now()));
+    /// What a checker calls.
+    pub fn listener(&self) -> Arc<dyn Fn(checker::Progress) + Send + Sync> {
+        let (state, stages) = (Arc::clone(&self.state), Arc::clone(&self.stages));
+        Arc::new(move |event| match event {
+            checker::Progress::Steps { done, total } => lock(&state).steps = Some((done, total)),
+            checker::Progress::Stage(stage) => {
+                if std::mem::replace(&mut *lock(&state), State { stage, steps: None }).stage != stage {
+                    lock(&stages).push((stage, Instant::now()));
+                }
+            }
+        })
     }
 
-    /// Takes the steps of the current stage that are done, and those in all.
-    pub fn counter(&self) -> Arc<dyn Fn(usize, usize) + Send + Sync> {
-        let state = Arc::clone(&self.state);
-        Arc::new(move |done, all| lock(&state).steps = Some((done, all)))
+    pub fn enter(&self, stage: &'static str) {
+        self.listener()(checker::Progress::Stage(stage));
     }
 
     /// Clears the terminal for other output.
@@ -76,8 +87,9 @@ impl Progress {
 
     /// How long each stage has taken.
     pub fn times(&self) -> Vec<(&'static str, Duration)> {
-        let ends = self.stages.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
-        self.stages.iter().zip(ends).map(|(&(stage, start), end)| (stage, end - start)).collect()
+        let stages = lock(&self.stages);
+        let ends = stages.iter().skip(1).map(|&(_, start)| start).chain([Instant::now()]);
+        stages.iter().zip(ends).map(|(&(stage, start), end)| (stage, end - start)).collect()
     }
 }
 
@@ -87,7 +99,7 @@ impl Drop for Progress {
     }
 }
 
-fn lock(state: &Mutex<State>) -> MutexGuard<'_, State> {
+fn lock<T>(state: &Mutex<T>) -> MutexGuard<'_, T> {
     state.lock().expect("a panic ends the process")
 }
 
@@ -127,10 +139,10 @@ mod tests {
 
     #[test]
     fn a_long_run_logs_its_stage_and_steps() {
-        let (mut progress, lines) = logged(Duration::from_millis(1));
+        let (progress, lines) = logged(Duration::from_millis(1));
         assert_eq!(lines.recv().unwrap(), "griddrc: 20 s: reading");
         progress.enter("checking");
-        progress.counter()(3, 40);
+        progress.listener()(checker::Progress::Steps { done: 3, total: 40 });
         let counted = lines.iter().take(10_000).find(|line| line.contains("steps"));
         assert_eq!(counted.unwrap(), "griddrc: 20 s: checking, 3 of 40 steps done");
     }

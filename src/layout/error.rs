@@ -101,7 +101,7 @@ pub(super) enum Problem {
     PlacementOverflows(String),
     #[error("cell {} is defined again, after byte {first}; rename or remove one of the two", quoted(.name))]
     DefinedTwice { name: String, first: u64 },
-    #[error("{}; export the layout with its library cells", missing(.0))]
+    #[error("{}; export the layout with its library cells, or check around them with --black-box", missing(.0))]
     MissingCells(Vec<String>),
     #[error("a cell places itself: {}; remove one of these placements", listed(.0, " > "))]
     Cycle(Vec<String>),

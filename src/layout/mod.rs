@@ -31,5 +31,5 @@ pub use fuzz::{fuzz_gds, fuzz_oasis};
 pub use limits::{Limit, Limits};
 pub use model::{Cell, CellId, Drawing, LayerId, Layout, Origin, Placement, Repetition, Shape};
 pub use owners::{Instance, Owners, Step};
-pub use source::read;
+pub use source::{read, read_from};
 pub use write::write_gds;

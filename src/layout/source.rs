@@ -22,7 +22,8 @@ pub fn read(path: &Path, limits: &Limits) -> Result<Layout, LayoutError> {
     }
 }
 
-pub(super) fn read_from(input: impl Read + Send, name: &str, limits: &Limits) -> Result<Layout, LayoutError> {
+/// As [`read`], from any bytes. Messages call them `name`.
+pub fn read_from(input: impl Read + Send, name: &str, limits: &Limits) -> Result<Layout, LayoutError> {
     let budget = Budget::new(limits);
     let mut origin = Origin { name: name.to_owned(), gzipped: false };
     let mut stream = Stream::new(input, &budget).map_err(|fault| fault.in_file(&origin))?;

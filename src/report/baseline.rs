@@ -52,7 +52,7 @@ impl Baseline {
 
     /// Marks the known violations, and gives those that are gone. A rule that did not run has fixed nothing.
     pub(super) fn apply(mut self, computed: &mut Computed) -> Vec<Fixed> {
-        let factor = self.dbu_um / computed.design.layout.dbu_um;
+        let factor = self.dbu_um / computed.design().layout.dbu_um;
         let rescaled = |bbox: Bbox| Bbox(bbox.0.map(|side| round(f64::from(side) * factor)));
         let mut fixed = Vec::new();
         for rule in 0..computed.rules.len() {

@@ -1,4 +1,4 @@
-//! Makes violations out of a plan's values: measures each marker and finds the cell that owns it.
+//! Makes violations out of a run's values: measures each marker and finds the cell that owns it.
 //!
 //! Cost: one query of `Owners` for each violation that is asked for, in parallel batches. Nothing is kept for a
 //! violation but its standing, and that only when there are waivers or a baseline.
@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::List;
-use super::model::{RuleCount, Violation};
+use super::model::{RuleCount, Shape, Violation};
 use super::scale::tidy;
 use crate::deck::{Limit, Part, RuleSet};
 use crate::geometry::{Finding, Marker, Transform};
@@ -29,10 +29,18 @@ pub enum Standing {
     Waived(u32),
 }
 
-pub struct Computed<'a> {
-    pub design: &'a Design,
+self_cell::self_cell!(
+    /// A design, with the indexes that find the owners in it.
+    struct IndexedDesign {
+        owner: Arc<Design>,
+        #[not_covariant]
+        dependent: Owners,
+    }
+);
+
+pub struct Computed {
+    design: IndexedDesign,
     pub rules: Vec<Found>,
-    owners: Owners<'a>,
     cell_names: OnceLock<Vec<Arc<str>>>,
 }
 
@@ -90,8 +98,8 @@ impl Found {
     }
 }
 
-impl<'a> Computed<'a> {
-    pub fn new(design: &'a Design, rule_set: &RuleSet, values: Vec<Value>) -> Self {
+impl Computed {
+    pub fn new(design: &Arc<Design>, rule_set: &RuleSet, values: Vec<Value>) -> Self {
         let mut values = values.into_iter();
         let mut found = |&part| {
             let value = values.next().expect("each part has a value");
@@ -104,10 +112,15 @@ impl<'a> Computed<'a> {
                 parts: rule.parts.iter().map(&mut found).filter(|part| !part.value.is_empty()).collect(),
             })
             .collect();
-        Self { design, rules, owners: Owners::new(design), cell_names: OnceLock::new() }
+        let design = IndexedDesign::new(design.clone(), |design| Owners::new(design));
+        Self { design, rules, cell_names: OnceLock::new() }
     }
 
-    /// Learns from the plan which shapes can have caused each part's markers.
+    pub fn design(&self) -> &Arc<Design> {
+        self.design.borrow_owner()
+    }
+
+    /// Learns from the run which shapes can have caused each part's markers.
     pub fn trace_owners(&mut self, run: &Run) {
         for found in self.rules.iter_mut().flat_map(|rule| &mut rule.parts) {
             found.layers = run.layers_read(found.part.node);
@@ -117,13 +130,13 @@ impl<'a> Computed<'a> {
 
     pub fn owner(&self, candidate: &Candidate) -> Instance {
         let Some(reach) = candidate.part.reach else {
-            return Instance { cell: self.design.top, path: Vec::new(), transform: Transform::IDENTITY };
+            return Instance { cell: self.design().top, path: Vec::new(), transform: Transform::IDENTITY };
         };
-        self.owners.owner(candidate.bbox.grown(reach), &candidate.part.layers)
+        self.design.with_dependent(|_, owners| owners.owner(candidate.bbox.grown(reach), &candidate.part.layers))
     }
 
     pub fn cell_name(&self, cell: CellId) -> &Arc<str> {
-        let names = || self.design.layout.cells.iter().map(|cell| cell.name.as_str().into()).collect();
+        let names = || self.design().layout.cells.iter().map(|cell| cell.name.as_str().into()).collect();
         &self.cell_names.get_or_init(names)[cell]
     }
 
@@ -144,7 +157,7 @@ impl<'a> Computed<'a> {
         let owner = self.owner(&candidate);
         let standing = rule.standing(candidate.position);
         let Finding { marker, properties: figures, notes } = candidate.finding;
-        let unit = self.design.layout.dbu_um;
+        let unit = self.design().layout.dbu_um;
         let (length, area) = match (candidate.part.part.limit, &marker) {
             (Some(Limit::Distance(limit)), Marker::Pair(pair)) => (Some((pair.distance() * unit, limit)), None),
             (Some(Limit::Length(limit)), Marker::Edge(edge)) => (Some((edge.length() * unit, limit)), None),
@@ -159,19 +172,19 @@ impl<'a> Computed<'a> {
             rule: rule.id.clone(),
             bbox: candidate.bbox.into(),
             cell: self.cell_name(owner.cell).clone(),
-            path: owner.path.iter().map(|step| step.name(self.design)).collect(),
+            path: owner.path.iter().map(|step| step.name(self.design())).collect(),
             local_bbox: local_box(&owner, candidate.bbox).into(),
             measured_um,
             required_um,
             measured_um2,
             required_um2,
-            figures: (figures.into_iter().filter(|(_, value)| !value.is_nan()))
+            properties: (figures.into_iter().filter(|(_, value)| !value.is_nan()))
                 .map(|(name, value)| (name, tidy(value)))
                 .collect(),
             notes: notes.into_iter().collect(),
             known: standing == Standing::Known,
             waiver: if let Standing::Waived(waiver) = standing { Some(waiver as usize) } else { None },
-            marker: marker.into(),
+            marker: Shape::of(marker),
         }
     }
 }

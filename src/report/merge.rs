@@ -2,7 +2,7 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -20,8 +20,13 @@ pub struct Merged {
 
 impl Merged {
     /// Without the layout, an HTML report has no pictures of it.
-    pub fn into_report(self, design: Option<&Design>) -> Report<'_> {
-        Report { summary: self.summary, design, source: Source::Stored(self.spool), faults: OnceLock::new() }
+    pub fn into_report(self, design: Option<Design>) -> Report {
+        Report {
+            summary: self.summary,
+            design: design.map(Arc::new),
+            source: Source::Stored(self.spool),
+            faults: OnceLock::new(),
+        }
     }
 
     /// Whether this is the layout that was checked, as far as the reports tell.

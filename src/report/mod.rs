@@ -1,7 +1,7 @@
 //! Violations as data, waivers, and a file for each output format.
 //!
 //! Invariant: a report holds counts, never a list of violations. Each format asks for those one rule at a time and
-//! gets them in batches, from the plan's values or from a spool file, always in the same order.
+//! gets them in batches, from a run's values or from a spool file, always in the same order.
 
 mod baseline;
 mod computed;
@@ -9,6 +9,7 @@ mod fold;
 mod formats;
 mod merge;
 mod model;
+pub mod nets;
 mod pattern;
 mod plain;
 mod scale;
@@ -18,24 +19,26 @@ mod stored;
 mod waivers;
 mod wording;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 pub use baseline::Baseline;
 pub use formats::{FileFormat, json, lyrdb, text};
 pub use merge::{Merged, merge};
+pub use model::{Bbox, DeckRecord, RuleCount, Shape, Unjudged, Violation};
 pub use pattern::NamePattern;
 pub use plain::Plain;
 pub use scale::Scale;
 pub use selection::Selection;
 pub use shard::Shard;
 pub use waivers::Waivers;
+pub use wording::{gaps, verdict};
 
 use crate::deck::RuleSet;
 use crate::layout::Design;
 use crate::plan::{Run, Value};
 use computed::Computed;
 use fold::Faults;
-use model::{GroupOff, RuleCount, Summary, Violation};
+use model::{GroupOff, Summary};
 use stored::Spool;
 
 /// A file that cannot serve as waivers, a baseline or a shard; or a choice of rules that cannot be met.
@@ -43,16 +46,16 @@ use stored::Spool;
 #[error("{0}")]
 pub struct ReportError(String);
 
-pub struct Report<'a> {
+pub struct Report {
     pub summary: Summary,
     /// The layout, for pictures. A merged report may lack it.
-    design: Option<&'a Design>,
-    source: Source<'a>,
+    design: Option<Arc<Design>>,
+    source: Source,
     faults: OnceLock<Vec<Faults>>,
 }
 
-enum Source<'a> {
-    Computed(Computed<'a>),
+enum Source {
+    Computed(Computed),
     Stored(Spool),
 }
 
@@ -65,21 +68,21 @@ enum List {
 
 type Violations<'a> = Box<dyn Iterator<Item = Violation> + 'a>;
 
-impl<'a> Report<'a> {
+impl Report {
     /// Files every violation under the top cell. `values` are those of each rule's parts, rule after rule.
-    pub fn new(design: &'a Design, rule_set: RuleSet, values: Vec<Value>, layout_name: &str) -> Self {
+    pub fn new(design: &Arc<Design>, rule_set: RuleSet, values: Vec<Value>, layout_name: &str) -> Self {
         Self::of(Computed::new(design, &rule_set, values), rule_set, layout_name)
     }
 
     /// As [`Self::new`], but each violation is traced to the cell that owns it, and set against waivers and a baseline.
     pub fn traced(
-        run: &'a Run,
+        run: &Run,
         rule_set: RuleSet,
         values: Vec<Value>,
         waivers: Option<&Waivers>,
         baseline: Option<Baseline>,
     ) -> Self {
-        let design: &Design = run.design();
+        let design = run.design();
         let mut computed = Computed::new(design, &rule_set, values);
         computed.trace_owners(run);
         let waivers = waivers.map(|waivers| waivers.apply(&mut computed)).unwrap_or_default();
@@ -89,8 +92,8 @@ impl<'a> Report<'a> {
         report
     }
 
-    fn of(computed: Computed<'a>, rule_set: RuleSet, layout_name: &str) -> Self {
-        let design = computed.design;
+    fn of(computed: Computed, rule_set: RuleSet, layout_name: &str) -> Self {
+        let design = computed.design().clone();
         let drawn = rule_set.layers.into_iter().filter(|(layer, _)| design.layers.contains_key(layer));
         let summary = Summary {
             version: model::VERSION,
@@ -100,6 +103,7 @@ impl<'a> Report<'a> {
             dbu_um: scale::tidy_unit(design.layout.dbu_um),
             extent: design.cell_boxes[design.top].unwrap_or_default().into(),
             deck: rule_set.name,
+            decks: Vec::new(),
             layers: drawn.map(|(id, name)| (id.to_string(), name.unwrap_or_else(|| id.to_string()))).collect(),
             shard: None,
             rules: computed.rules.iter().zip(rule_set.rules).map(|(found, rule)| found.count(rule.text)).collect(),
@@ -108,6 +112,8 @@ impl<'a> Report<'a> {
                 .map(|group| GroupOff { name: group.name, switch: group.switch, rules: group.rules })
                 .collect(),
             leaves_out: rule_set.leaves_out,
+            unjudged: Vec::new(),
+            black_boxes: Vec::new(),
             waivers: Vec::new(),
             baseline: None,
             fixed: Vec::new(),
@@ -117,6 +123,11 @@ impl<'a> Report<'a> {
 
     fn scale(&self) -> Scale {
         Scale::new(self.summary.dbu_um)
+    }
+
+    /// Those of the rule at this position that are not waived.
+    pub fn open_violations(&self, rule: usize) -> Vec<Violation> {
+        self.violations(rule, List::Open).collect()
     }
 
     /// The violations of the rule at this position.

@@ -3,6 +3,7 @@
 //! Stored reports serve as baselines, so a field is never renamed or removed, and a new one has a default.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -46,7 +47,11 @@ pub struct Summary {
     pub dbu_um: f64,
     /// The box of the top cell.
     pub extent: Bbox,
+    /// The deck's name; of several decks, all their names.
     pub deck: String,
+    /// Each deck that ran, so that a result can be traced.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub decks: Vec<DeckRecord>,
     /// The deck's names for the layout's layers, by `LAYER/DATATYPE`.
     pub layers: BTreeMap<String, String>,
     /// Present if this is one part of a sharded run.
@@ -60,6 +65,12 @@ pub struct Summary {
     pub off: Vec<GroupOff>,
     /// The parts of the process that the deck does not cover.
     pub leaves_out: Vec<String>,
+    /// The rules that had nothing to judge by.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unjudged: Vec<Unjudged>,
+    /// The placed cells that are not defined, and that `--black-box` accepted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub black_boxes: Vec<String>,
     pub waivers: Vec<WaiverCount>,
     /// The path of the baseline, if there was one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -69,6 +80,31 @@ pub struct Summary {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct DeckRecord {
+    pub name: String,
+    /// Its path as it was given, or the name of a built-in deck.
+    pub file: String,
+    /// XXH3-128 of its text.
+    pub checksum: String,
+    /// A TOML deck's switches, or the variables that were set for a KLayout deck and that it reads.
+    pub switches: BTreeMap<String, String>,
+    /// The variables that a KLayout deck reads and nobody set.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unset: Vec<String>,
+    /// Why griddrc chose the deck, if the user did not name it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chosen: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Unjudged {
+    pub rules: Vec<String>,
+    pub reason: String,
+}
+
+/// A rule that ran, and how many violations it has.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct RuleCount {
     pub id: Arc<str>,
     /// The rule in words.
@@ -122,7 +158,9 @@ pub struct ShardRecord {
     pub all_rules: usize,
 }
 
+/// One place at which a rule is broken.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Violation {
     pub rule: Arc<str>,
     /// In the top cell.
@@ -144,9 +182,9 @@ pub struct Violation {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub required_um2: Option<f64>,
     /// Other measured values, such as an antenna ratio or a density.
-    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    #[serde(rename = "figures", default, skip_serializing_if = "IndexMap::is_empty")]
     #[schemars(with = "BTreeMap<String, f64>")]
-    pub figures: IndexMap<Arc<str>, f64>,
+    pub properties: IndexMap<Arc<str>, f64>,
     /// Other facts, such as the name of the net.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     #[schemars(with = "BTreeMap<String, String>")]
@@ -163,6 +201,7 @@ pub struct Violation {
 /// The geometry of a violation, in database units, in the top cell. An edge is `[x1, y1, x2, y2]`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Shape {
     /// The hull, then the holes.
     Polygon(Vec<Vec<[i32; 2]>>),
@@ -178,8 +217,8 @@ pub enum Shape {
     },
 }
 
-impl From<Marker> for Shape {
-    fn from(marker: Marker) -> Self {
+impl Shape {
+    pub(super) fn of(marker: Marker) -> Self {
         let point = |point: Point| [point.x, point.y];
         let edge = |Edge { from, to }| [from.x, from.y, to.x, to.y];
         match marker {
@@ -191,6 +230,25 @@ impl From<Marker> for Shape {
                 Self::EdgePair { edges: [edge(first), edge(second)], symmetric }
             }
             Marker::Label(Label { at, text }) => Self::Label { text, at: point(at) },
+        }
+    }
+}
+
+impl DeckRecord {
+    /// Of two switches with one name, the later counts. The name is known once the deck is lowered.
+    pub fn new(
+        file: &Path,
+        checksum: u128,
+        switches: impl Iterator<Item = (String, String)>,
+        chosen: Option<&str>,
+    ) -> Self {
+        Self {
+            name: String::new(),
+            file: file.display().to_string(),
+            checksum: format!("{checksum:032x}"),
+            switches: switches.collect(),
+            unset: Vec::new(),
+            chosen: chosen.map(str::to_owned),
         }
     }
 }
@@ -217,6 +275,7 @@ impl Summary {
 }
 
 impl RuleCount {
+    /// The violations that fail the check: neither waived nor in the baseline.
     pub fn failing(&self) -> usize {
         self.count - self.known
     }

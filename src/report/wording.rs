@@ -1,7 +1,9 @@
 //! The sentences that all formats share. They hold users' text as it is: each format escapes them in its own way.
 
+use std::collections::BTreeSet;
+
 use super::fold::Fault;
-use super::model::{RuleCount, Summary, Violation, WaiverCount};
+use super::model::{DeckRecord, RuleCount, Summary, Violation, WaiverCount};
 use super::{Report, Scale};
 
 /// The note that holds a short's chain of shapes. It is drawn, not read out.
@@ -27,8 +29,8 @@ fn against(measured: f64, required: f64, unit: &str) -> String {
     format!("{} {unit}, needs {required} {unit}", if short == required { measured } else { short })
 }
 
-/// A figure in six digits, or whole if it has more.
-fn figure(value: f64) -> f64 {
+/// Six significant digits, or a whole number if it has more.
+fn rounded(value: f64) -> f64 {
     if value.abs() < 1e6 { format!("{value:.5e}").parse().unwrap_or(value) } else { value.round() }
 }
 
@@ -38,8 +40,8 @@ pub fn measure(violation: &Violation) -> String {
     let area = violation.measured_um2.zip(violation.required_um2).map(|(found, limit)| against(found, limit, "µm²"));
     let notes = violation.notes.iter().filter(|(name, _)| name.as_ref() != PATH_NOTE);
     let notes = notes.map(|(name, text)| format!("{name} {text}"));
-    let figures = violation.figures.iter().map(|(name, &value)| format!("{name} {}", figure(value)));
-    length.into_iter().chain(area).chain(notes).chain(figures).collect::<Vec<_>>().join(", ")
+    let properties = violation.properties.iter().map(|(name, &value)| format!("{name} {}", rounded(value)));
+    length.into_iter().chain(area).chain(notes).chain(properties).collect::<Vec<_>>().join(", ")
 }
 
 /// As in `in inv at (0, 0)-(1, 1), placed as core/u1`; empty in the top cell.
@@ -112,12 +114,46 @@ pub fn verdict(summary: &Summary) -> String {
     if summary.waived() > 0 {
         text += &format!("; {} waived", summary.waived());
     }
+    if !summary.black_boxes.is_empty() {
+        text += &format!("; {} not checked", counted(summary.black_boxes.len(), "black-box cell"));
+    }
+    let unset: BTreeSet<&str> = summary.decks.iter().flat_map(|deck| &deck.unset).map(String::as_str).collect();
+    if !unset.is_empty() {
+        text += &format!("; variables not set: {}", Vec::from_iter(unset).join(", "));
+    }
     text
+}
+
+/// A line on each deck, unless there is one and the user named it.
+pub fn decks(summary: &Summary) -> Vec<String> {
+    if let [DeckRecord { chosen: None, .. }] = summary.decks[..] {
+        return Vec::new();
+    }
+    let line = |deck: &DeckRecord| {
+        let why = deck.chosen.as_ref().map(|why| format!(", since {why}")).unwrap_or_default();
+        let switches: String = deck.switches.iter().map(|(name, value)| format!(" -D {name}={value}")).collect();
+        format!("{}{switches} (checksum {}){why}", deck.file, deck.checksum)
+    };
+    summary.decks.iter().map(line).collect()
+}
+
+/// The gaps that cast doubt even on the rules that ran.
+pub fn caveats(summary: &Summary) -> Vec<String> {
+    let unset = summary.decks.iter().filter(|deck| !deck.unset.is_empty()).map(|deck| {
+        format!("Whatever {} turns on by a variable that is not set with -D: {}", deck.name, deck.unset.join(", "))
+    });
+    let black_boxes = (!summary.black_boxes.is_empty()).then(|| {
+        format!(
+            "The inside of the black boxes, and the rules between it and the rest: {}",
+            abridged(&summary.black_boxes)
+        )
+    });
+    unset.chain(black_boxes).collect()
 }
 
 /// What was not checked, and why.
 pub fn gaps(summary: &Summary) -> Vec<String> {
-    let mut gaps = Vec::new();
+    let mut gaps = caveats(summary);
     if let Some(shard) = &summary.shard {
         let others = counted(shard.all_rules.saturating_sub(summary.rules.len()), "rule");
         gaps.push(format!("{others} of the other shards; `griddrc merge` joins their reports"));
@@ -132,6 +168,7 @@ pub fn gaps(summary: &Summary) -> Vec<String> {
     for group in &summary.off {
         gaps.push(format!("{} ({}): turn on with {}", group.name, counted(group.rules.len(), "rule"), group.switch));
     }
+    gaps.extend(summary.unjudged.iter().map(|group| format!("{}: {}", abridged(&group.rules), group.reason)));
     gaps.extend(summary.leaves_out.iter().cloned());
     gaps
 }

@@ -34,7 +34,7 @@ fn the_variables_that_nobody_set_are_named() {
     let run = check(&switched(), "-D beol=true -D feol=false -D metals=4 -D seal=true");
     assert!(run.status == 1 && !run.stdout.contains("not set"), "{run:?}");
     assert!(run.stdout.contains("Not checked\n  Any rule that deck.drc skips"), "{run:?}");
-    assert_eq!(run.stderr, "seal ring\n");
+    assert_eq!(run.stderr, "warning: deck.drc: seal ring\n");
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod check;
 mod formats;
 mod program;
 mod shards;
+mod sign_off;
 mod waivers;
 
 use serde_json::Value;

@@ -56,6 +56,7 @@ impl Sandbox {
     pub fn griddrc(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_griddrc"));
         command.args(arguments).current_dir(self.0.path()).env("NO_COLOR", "1").env_remove("GITHUB_ACTIONS");
+        command.env_remove("PDK_ROOT").env_remove("PDK");
         command
     }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::wiring::Wiring;
 use crate::cli::{Failure, OutputFile};
 use crate::deck::{Part, Rule, RuleSet};
 use crate::geometry::{Label, Polygon, Region};
@@ -10,6 +9,7 @@ use crate::grid::Point;
 use crate::layout::{LayerId, write_gds};
 use crate::nets::drawn_part;
 use crate::plan::{Kind, Op, Program, Value};
+use crate::report::nets::Wiring;
 use crate::report::{FileFormat, Report};
 
 /// A conductor that is derived from other layers is written on this layer, with its number as the datatype.

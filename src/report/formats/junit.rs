@@ -13,7 +13,8 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let by_flag = summary.skipped.iter().map(|id| (id, "left out by --only or --skip".to_owned()));
     let off =
         summary.off.iter().flat_map(|off| off.rules.iter().map(|id| (id, format!("turn on with {}", off.switch))));
-    let skipped: Vec<_> = by_flag.chain(off).collect();
+    let unjudged = summary.unjudged.iter().flat_map(|group| group.rules.iter().map(|id| (id, group.reason.clone())));
+    let skipped: Vec<_> = by_flag.chain(off).chain(unjudged).collect();
     let failures = summary.rules.iter().filter(|rule| rule.failing() > 0).count();
     let tests = summary.rules.len() + skipped.len();
     let totals = format!(r#"tests="{tests}" failures="{failures}" errors="0" skipped="{}""#, skipped.len());
@@ -44,6 +45,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     }
     let mut notes = vec![wording::verdict(summary)];
     notes.extend(wording::waivers(summary, WAIVERS_SHOWN).into_iter().map(|(_, line)| format!("Waiver on {line}")));
+    notes.extend(wording::decks(summary).iter().map(|deck| format!("Deck: {deck}")));
     notes.extend(wording::gaps(summary).iter().map(|gap| format!("Not checked: {gap}")));
     writeln!(out, "  <system-out>{}</system-out>\n </testsuite>\n</testsuites>", paragraph(&notes))
 }

@@ -12,10 +12,12 @@ use crate::report::{List, Plain, Report, Scale, wording};
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
     let top = xml(&summary.top);
-    let description = match wording::gaps(summary).as_slice() {
-        [] => summary.deck.clone(),
-        gaps => format!("{}. Not checked: {}", summary.deck, gaps.join("; ")),
-    };
+    let mut description = summary.deck.clone();
+    for (heading, lines) in [("Not checked", wording::gaps(summary)), ("Decks", wording::decks(summary))] {
+        if !lines.is_empty() {
+            description += &format!(". {heading}: {}", lines.join("; "));
+        }
+    }
     writeln!(out, "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<report-database>")?;
     writeln!(out, " <description>{}</description>", xml(&description))?;
     writeln!(out, " <original-file>{}</original-file>", xml(&summary.layout))?;
@@ -54,7 +56,7 @@ fn push_item(item: &mut Vec<u8>, violation: &Violation, scale: Scale) -> io::Res
     item.extend(b"   <image/>\n   <values>\n    <value>");
     push_shape(item, &violation.marker, scale);
     item.extend(b"</value>\n");
-    for (name, value) in &violation.figures {
+    for (name, value) in &violation.properties {
         writeln!(item, "    <value>[#{}] float: {value}</value>", word_or_quoted(name))?;
     }
     for (name, text) in &violation.notes {

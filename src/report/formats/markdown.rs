@@ -13,7 +13,12 @@ const WAIVERS_SHOWN: usize = 50;
 
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
-    writeln!(out, "## DRC: {}\n\nChecked {}.", wording::verdict(summary), escaped(&wording::subject(summary)))?;
+    writeln!(
+        out,
+        "## DRC: {}\n\nChecked {}.",
+        escaped(&wording::verdict(summary)),
+        escaped(&wording::subject(summary))
+    )?;
     let (marked, clean): (Vec<_>, Vec<_>) = summary.rules.iter().partition(|rule| rule.count + rule.waived > 0);
     if !marked.is_empty() {
         writeln!(out, "\n| Rule | Violations | Waived | Description |\n|---|--:|--:|---|")?;
@@ -29,6 +34,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let waivers = wording::waivers(summary, WAIVERS_SHOWN).into_iter();
     section(out, "Waivers", &waivers.map(|(_, line)| line).collect::<Vec<_>>())?;
     section(out, "Fixed since the baseline", &wording::fixed(summary, FIXED_SHOWN))?;
+    section(out, "Decks", &wording::decks(summary))?;
     section(out, "Not checked", &wording::gaps(summary))?;
     if !clean.is_empty() {
         let ids: Vec<_> = clean.iter().map(|rule| escaped(&rule.id)).collect();

@@ -14,7 +14,9 @@ use std::path::Path;
 
 use super::{Plain, Report, ReportError};
 
+/// A format of a report file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FileFormat {
     Lyrdb,
     Json,
@@ -36,11 +38,15 @@ const EXTENSIONS: [(&str, FileFormat); 7] = [
 ];
 
 impl FileFormat {
-    /// The format that the path's extension stands for.
-    pub fn of(path: &Path) -> Result<Self, ReportError> {
+    /// The format that the path's extension stands for: `.lyrdb`, `.json`, `.html`, `.xml`, `.sarif`, `.md` or `.rve`.
+    pub fn from_path(path: &Path) -> Option<Self> {
         let extension = path.extension().unwrap_or_default();
         let found = EXTENSIONS.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known));
-        found.map(|&(_, format)| format).ok_or_else(|| {
+        found.map(|&(_, format)| format)
+    }
+
+    pub(crate) fn of(path: &Path) -> Result<Self, ReportError> {
+        Self::from_path(path).ok_or_else(|| {
             let known = EXTENSIONS.map(|(known, _)| format!(".{known}")).join(", ");
             ReportError(format!(
                 "cannot tell the format of the report {}; end its name in one of {known}",
@@ -49,7 +55,7 @@ impl FileFormat {
         })
     }
 
-    pub fn write(self, report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    pub(crate) fn write(self, report: &Report, out: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Lyrdb => lyrdb::write(report, out),
             Self::Json => json::write(report, out),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::report::model::Shape;
 use crate::report::scale::{push_decimal, tidy};
-use crate::report::{List, Plain, Report};
+use crate::report::{List, Plain, Report, wording};
 
 /// The format demands a date. A fixed one keeps two reports of one layout the same.
 const DATE: &str = "Jan 1 00:00:00 1970";
@@ -12,11 +12,23 @@ const DATE: &str = "Jan 1 00:00:00 1970";
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
     writeln!(out, "{} {}", word(&summary.top), tidy(1.0 / summary.dbu_um))?;
+    // The format has no room for notes but in a rule's text, so they follow that of the first rule.
+    let caveats = wording::caveats(summary).into_iter().map(|line| format!("Not checked: {line}"));
+    let mut notes: Vec<String> =
+        caveats.chain(wording::decks(summary).iter().map(|line| format!("Deck: {line}"))).collect();
+    let write_notes = |out: &mut dyn Write, notes: &mut Vec<String>| {
+        notes.drain(..).try_for_each(|note| writeln!(out, "{}", Plain(&note)))
+    };
+    if summary.rules.is_empty() && !notes.is_empty() {
+        writeln!(out, "notes\n0 0 {} {DATE}", notes.len())?;
+        write_notes(out, &mut notes)?;
+    }
     let mut result = Vec::new();
     for (position, rule) in summary.rules.iter().enumerate() {
         // The id leads the text, so that the line is never blank and never reads as a keyword.
         let (id, count, text) = (Plain(&rule.id), rule.count, Plain(&rule.text));
-        writeln!(out, "{id}\n{count} {count} 1 {DATE}\n{}", format!("Rule {id}: {text}").trim_end())?;
+        writeln!(out, "{id}\n{count} {count} {} {DATE}\n{}", 1 + notes.len(), format!("Rule {id}: {text}").trim_end())?;
+        write_notes(out, &mut notes)?;
         for (before, violation) in report.violations(position, List::Open).enumerate() {
             result.clear();
             push_result(&mut result, before + 1, &violation.marker)?;

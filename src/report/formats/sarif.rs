@@ -28,6 +28,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         }
     }
     let mut notes: Vec<_> = wording::gaps(summary).iter().map(|gap| ("note", format!("Not checked: {gap}"))).collect();
+    notes.extend(wording::decks(summary).iter().map(|deck| ("note", format!("Deck: {deck}"))));
     let unused = wording::waivers(summary, WAIVERS_SHOWN).into_iter().filter(|(used, _)| *used == WaiverUse::Unused);
     notes.extend(unused.map(|(_, line)| ("warning", format!("Waiver on {line}"))));
     if results.len() < summary.count() {

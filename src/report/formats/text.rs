@@ -38,9 +38,11 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .map(|(used, line)| (if used == WaiverUse::Unused { YELLOW } else { Style::new() }, line));
     section(out, "Waivers", waivers.collect())?;
     section(out, "Fixed since the baseline", plain(wording::fixed(summary, FIXED_SHOWN)))?;
+    section(out, "Decks", plain(wording::decks(summary)))?;
     section(out, "Not checked", plain(wording::gaps(summary)))?;
-    let style = if summary.failing() > 0 { RED } else { GREEN };
-    writeln!(out, "{style}{}.{style:#}", wording::verdict(summary))
+    let passed = if wording::caveats(summary).is_empty() { GREEN } else { YELLOW };
+    let style = if summary.failing() > 0 { RED } else { passed };
+    writeln!(out, "{style}{}.{style:#}", Plain(&wording::verdict(summary)))
 }
 
 fn section(out: &mut dyn Write, heading: &str, lines: Vec<(Style, String)>) -> io::Result<()> {

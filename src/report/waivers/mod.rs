@@ -98,7 +98,7 @@ impl Waivers {
 
     /// Marks the waived violations, each with the first waiver that applies.
     pub(super) fn apply(&self, computed: &mut Computed) -> Vec<WaiverCount> {
-        let design = computed.design;
+        let design = computed.design();
         let ids: Vec<&str> = computed.rules.iter().map(|rule| &*rule.id).collect();
         let cells: Vec<&str> = design.layout.cells.iter().map(|cell| &*cell.name).collect();
         let matcher = Matcher::new(&self.list, &ids, &cells, design.layout.dbu_um);

@@ -40,7 +40,7 @@ struct Page<'a> {
     /// Says so if the list was cut short.
     cap: Option<String>,
     /// Headings, each with its lines.
-    sections: [(&'static str, Vec<String>); 3],
+    sections: [(&'static str, Vec<String>); 4],
     rules: Vec<&'a RuleCount>,
     style: &'static str,
     script: String,
@@ -52,7 +52,8 @@ struct Page<'a> {
 pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let summary = &report.summary;
     let listing = Listing::of(report);
-    let scene = report.design.map(|design| Scene::around(design, summary, &listing.windows)).unwrap_or_default();
+    let scene =
+        report.design.as_ref().map(|design| Scene::around(design, summary, &listing.windows)).unwrap_or_default();
     let layers = summary.layers.iter().map(|(id, name)| json!({"id": id, "name": Plain(name).to_string()}));
     let rules = summary.rules.iter().map(|rule| {
         let (id, text) = (Plain(&rule.id).to_string(), Plain(&rule.text).to_string());
@@ -80,6 +81,7 @@ pub fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         cap: (listed < all).then(|| format!("Only {listed} of {all} violations are listed; the counts are true.")),
         sections: [
             ("Not checked", wording::gaps(summary)),
+            ("Decks", wording::decks(summary)),
             ("Waivers", wording::waivers(summary, WAIVERS_SHOWN).into_iter().map(|(_, line)| line).collect()),
             ("Fixed since the baseline", wording::fixed(summary, FIXED_SHOWN)),
         ],

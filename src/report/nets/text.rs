@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::wiring::Wiring;
-use super::{Survey, tidy};
+use super::{Survey, Wiring, tidy};
 use crate::nets::netlist::Difference;
 use crate::nets::{Open, Short};
+use crate::report::wording::counted;
 use crate::report::{Plain, Scale};
 
 const FAULT: Style = AnsiColor::Red.on_default().bold();
@@ -16,7 +16,7 @@ const GOOD: Style = AnsiColor::Green.on_default().bold();
 const MOST_SHOWN: usize = 10;
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
-    let wiring = survey.wiring;
+    let wiring = &survey.wiring;
     let scale = Scale::new(wiring.design.layout.dbu_um);
     for &net in &survey.listed {
         let mut line = format!("#{:<6} ", net + 1);
@@ -30,8 +30,8 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out)?;
     }
     let verdict = wiring.verdict.as_ref();
-    let shorts: Vec<&Short> = survey.shorts.iter().chain(verdict.iter().flat_map(|verdict| &verdict.shorts)).collect();
-    let opens: Vec<&Open> = survey.opens.iter().chain(verdict.iter().flat_map(|verdict| &verdict.opens)).collect();
+    let shorts: Vec<&Short> = survey.all_shorts().collect();
+    let opens: Vec<&Open> = survey.all_opens().collect();
     shorts.iter().try_for_each(|short| write_short(wiring, short, scale, out))?;
     opens.iter().try_for_each(|open| write_open(wiring, open, scale, out))?;
     for difference in verdict.iter().flat_map(|verdict| &verdict.differences) {
@@ -57,7 +57,7 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// A net's labels, or else its name in the netlist.
-fn names(wiring: &Wiring, net: usize, labels: &[&str]) -> Option<String> {
+fn names(wiring: &Wiring, net: usize, labels: &[String]) -> Option<String> {
     if labels.is_empty() { wiring.name_of(net).map(str::to_owned) } else { Some(labels.join(", ")) }
 }
 
@@ -114,8 +114,4 @@ fn describe(difference: &Difference, scale: Scale) -> String {
         }
         Difference::MissingPort { port } => format!("port {port} has no label on a shape of the top cell"),
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::wiring::Wiring;
-use super::{Survey, tidy};
+use super::{Survey, Wiring, tidy};
 use crate::grid::Rect;
 use crate::nets::netlist::{Difference, Verdict};
 use crate::nets::{Open, Path, Short};
@@ -20,14 +19,14 @@ const BATCHES: usize = 16;
 #[derive(Serialize)]
 struct Net<'a> {
     id: usize,
-    labels: &'a [&'a str],
+    labels: &'a [String],
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<&'a str>,
     bbox: [i32; 4],
     area_um2: Areas<'a>,
 }
 
-struct Areas<'a>(&'a Survey<'a>, usize);
+struct Areas<'a>(&'a Survey, usize);
 
 impl Serialize for Areas<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -36,7 +35,7 @@ impl Serialize for Areas<'_> {
 }
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
-    let wiring = survey.wiring;
+    let wiring = &survey.wiring;
     let layout = &wiring.design.layout;
     let mut head = json!({
         "version": VERSION,

@@ -1,0 +1,161 @@
+//! From a layout, a deck and perhaps a netlist to nets, with their shorts and opens.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Checker, Error, Input, Threads, fit};
+use crate::deck::klayout;
+use crate::deck::native::Deck;
+use crate::layout::Design;
+use crate::nets::netlist;
+use crate::plan::{Run, Value};
+use crate::report::Bbox;
+use crate::report::nets::{Survey, Wiring, json};
+
+/// The most bytes of a netlist, unpacked.
+const MAX_NETLIST: u64 = 1 << 31;
+
+/// The result of [`Checker::nets`]. It owns its data.
+pub struct NetReport {
+    pub(crate) survey: Survey,
+    threads: Threads,
+}
+
+/// Shapes that are connected.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Net<'a> {
+    /// From 1, as in the JSON report.
+    pub id: usize,
+    pub labels: &'a [String],
+    /// Its name in the netlist.
+    pub name: Option<&'a str>,
+    pub bbox: Bbox,
+}
+
+impl NetReport {
+    /// Whether there is no short, no open and no difference from the netlist.
+    pub fn is_clean(&self) -> bool {
+        self.survey.is_clean()
+    }
+
+    /// The database unit in micrometres. Boxes are in this unit.
+    pub fn dbu_um(&self) -> f64 {
+        self.survey.wiring.design.layout.dbu_um
+    }
+
+    /// Every net, those with labels first.
+    pub fn nets(&self) -> impl Iterator<Item = Net<'_>> {
+        let survey = &self.survey;
+        survey.listed.iter().map(|&net| Net {
+            id: net + 1,
+            labels: survey.labels_of(net),
+            name: survey.wiring.name_of(net),
+            bbox: survey.boxes[net].into(),
+        })
+    }
+
+    /// For each short, the labels or the netlist's names that are on one net.
+    pub fn shorts(&self) -> impl Iterator<Item = &[String]> {
+        self.survey.all_shorts().map(|short| &short.names[..])
+    }
+
+    /// For each open, the label or the netlist's name that is on several nets.
+    pub fn opens(&self) -> impl Iterator<Item = &str> {
+        self.survey.all_opens().map(|open| &*open.name)
+    }
+
+    /// Writes what `griddrc nets --format json` prints, which has the places of the faults too.
+    pub fn write_json(&self, mut out: impl io::Write + Send) -> io::Result<()> {
+        self.threads.install(|| json::write(&self.survey, &mut out))
+    }
+}
+
+impl std::fmt::Debug for NetReport {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("NetReport").field("nets", &self.survey.boxes.len()).field("is_clean", &self.is_clean()).finish()
+    }
+}
+
+pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
+    checker.enter("reading the deck")?;
+    let extractor = checker.extractor()?;
+    checker.enter("reading the layout")?;
+    let (design, black_boxes) = layout.open(checker)?;
+    if let Some(cell) = black_boxes.first() {
+        return Err(Error::Options(format!("nets cannot be traced through the black box `{cell}`; give its layout")));
+    }
+    fit::demand_process(&design, &extractor.deck)?;
+    checker.enter("extracting")?;
+    let wiring = extractor.extract(Arc::new(design))?;
+    if wiring.nets.count == 0 {
+        let layout = &wiring.design.layout;
+        return Err(Error::Mismatch(format!(
+            "{}: cell `{}` has no shape on any layer that the deck `{}` connects; check --rules and --top",
+            layout.origin.name,
+            layout.cells[wiring.design.top].name,
+            extractor.deck.name()
+        )));
+    }
+    checker.enter("reporting")?;
+    Ok(NetReport { survey: Survey::new(wiring), threads })
+}
+
+/// The small inputs, read before the layout so that a mistake in them shows at once.
+pub(crate) struct Extractor<'a> {
+    checker: &'a Checker,
+    pub deck: Deck,
+    netlist: Option<(&'a Path, String)>,
+}
+
+impl Checker {
+    pub(crate) fn extractor(&self) -> Result<Extractor<'_>, Error> {
+        let [deck] = &self.decks[..] else {
+            return Err(Error::Options("nets are extracted with one built-in or TOML deck; name exactly one".into()));
+        };
+        if klayout::is_script(deck) {
+            let problem = "nets are extracted with a built-in or TOML deck, not a KLayout deck";
+            return Err(Error::Deck(format!("{}: {problem}", deck.display())));
+        }
+        let netlist = self.verilog.as_deref().map(|path| read_text(path).map(|text| (path, text))).transpose()?;
+        Ok(Extractor { checker: self, deck: Deck::load(deck, &self.switches)?, netlist })
+    }
+}
+
+impl Extractor<'_> {
+    pub fn extract(&self, design: Arc<Design>) -> Result<Wiring, Error> {
+        let read = |(path, source): &(&Path, String)| {
+            netlist::read(source, &design).map_err(|error| Error::Options(format!("{}: {error}", path.display())))
+        };
+        let netlist = self.netlist.as_ref().map(read).transpose()?;
+        let mut run = Run::new(design.clone(), self.checker.control());
+        let (node, mut rules) = run.extend(|program| self.deck.lower_connectivity(program, design.layout.dbu_um))??;
+        rules.may_share.extend_from_slice(&self.checker.may_share);
+        rules.joined_outside.extend_from_slice(&self.checker.joined_outside);
+        let Some(Value::Nets(nets)) = run.finish(&[node])?.values.pop() else {
+            unreachable!("a deck's connectivity lowers to nets");
+        };
+        let verdict = netlist.map(|netlist| netlist::judge(&netlist, &design, &nets, &rules));
+        Ok(Wiring { design, nets, rules, verdict })
+    }
+}
+
+fn read_text(path: &Path) -> Result<String, Error> {
+    let read = || {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?.take(MAX_NETLIST).read_to_end(&mut bytes)?;
+        if bytes.starts_with(&[0x1f, 0x8b]) {
+            let packed = std::mem::take(&mut bytes);
+            flate2::read::MultiGzDecoder::new(&packed[..]).take(MAX_NETLIST).read_to_end(&mut bytes)?;
+        }
+        if bytes.len() as u64 == MAX_NETLIST {
+            Err(std::io::Error::other("it is larger than 2 GiB"))
+        } else {
+            Ok(bytes)
+        }
+    };
+    let bytes =
+        read().map_err(|cause| Error::Options(format!("cannot read the netlist {}: {cause}", path.display())))?;
+    Ok(String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+}
