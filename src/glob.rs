@@ -2,7 +2,7 @@
 //!
 //! | Constructor | Used for | Brackets | Also |
 //! |---|---|---|---|
-//! | [`Glob::new`] | Cells and texts, as KLayout matches them | `[a-z]`, `[^a-z]` | `{one,other}`, and `\` before a literal |
+//! | [`Glob::new`] | Cells and texts, as KLayout matches them | `[a-z]`, `[^a-z]` | `{one,other}`, `(` `)` that only group, and `\` before a literal |
 //! | [`Glob::strict`] | Patterns in which a mistake is reported | `[a-z]`, `[!a-z]` | |
 //! | [`Glob::of_names`] | Rules and cells, in flags and waivers | `[a-z]`, `[!a-z]` | Matches its own text |
 //! | [`Glob::of_labels`] | Net labels, as in `data[*]` | Literal | Matches its own text |
@@ -66,6 +66,7 @@ fn escaped(text: &str) -> String {
                 }
                 literal => out += &Pattern::escape(&literal.to_string()),
             },
+            ('(' | ')', _) if out.rfind('[') <= out.rfind(']') => {}
             ('^', true) => out.push('!'),
             _ => out.push(character),
         }
@@ -105,6 +106,7 @@ mod tests {
             (r"\{a\,b\}", "{a,b}", "a"),
             ("a**b", "a/x/b", "a"),
             ("bus[", "bus[", "bus"),
+            (r"(a*)[(]\)", "ab()", "(ab)()"),
         ];
         for (pattern, yes, no) in cases {
             assert!(Glob::new(pattern).matches(yes), "{pattern} on {yes}");

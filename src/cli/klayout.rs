@@ -1,12 +1,13 @@
 //! KLayout's batch command line.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use super::{Failure, OutputFile, terminal};
-use crate::deck::klayout::{self, KLAYOUT_VERSION, LayoutRequest, Opening, Recording, Script, ScriptError};
+use crate::deck::klayout::{self, KLAYOUT_VERSION, LayoutRequest, Opening, Recording, Script, ScriptError, Settings};
 use crate::layout::{self, Design, Layout, LayoutError, Limits};
 use crate::plan::{self, Control};
 use crate::report::{Report, lyrdb};
@@ -18,6 +19,7 @@ Usage: griddrc klayout -b -r DECK [-rd KEY=VALUE]... [LAYOUT]
 
   -r DECK        The deck: a .drc or .lydrc file. It is a Ruby program; trust it as you would any other
   -rd KEY=VALUE  Set the deck's variable $KEY
+  -wd KEY=VALUE  Set $KEY in the paths of the deck's `# %include` lines
   -v             Print the version, ending with that of KLayout whose behaviour is followed
   -b, -z, -zz    Accepted, like KLayout's other flags about its window and its settings
   LAYOUT         The layout, for a deck that names none
@@ -31,13 +33,13 @@ Example:
 
 /// KLayout's flags that mean nothing without its window, its settings or its macros.
 const IGNORED: &[&str] = &["-b", "-z", "-zz", "-nc", "-rx", "-e", "-ne", "-i", "-ni", "-t", "-nt", "-x", "-s"];
-const IGNORED_WITH_VALUE: &[&str] = &["-c", "-d", "-j", "-l", "-wd"];
+const IGNORED_WITH_VALUE: &[&str] = &["-c", "-d", "-j", "-l"];
 
 #[derive(Default)]
 struct Job {
     deck: Option<PathBuf>,
     layout: Option<PathBuf>,
-    variables: Vec<(String, String)>,
+    settings: Settings,
 }
 
 enum Request {
@@ -69,11 +71,8 @@ fn parse(words: Vec<OsString>) -> Result<Request, Failure> {
             "-h" | "--help" => return Ok(Request::Help),
             "-v" | "--version" => return Ok(Request::Version),
             "-r" => job.deck = Some(value()?.into()),
-            "-rd" => {
-                let setting = value()?.to_string_lossy().into_owned();
-                let (name, value) = setting.split_once('=').unwrap_or((&setting, "true"));
-                job.variables.push((name.trim().into(), value.into()));
-            }
+            "-rd" => job.settings.variables.push(setting(&value()?, "")),
+            "-wd" => job.settings.include_variables.push(setting(&value()?, "true")),
             _ if IGNORED.contains(&&*flag) => {}
             _ if IGNORED_WITH_VALUE.contains(&&*flag) => drop(value()?),
             _ if flag.starts_with('-') => {
@@ -86,6 +85,13 @@ fn parse(words: Vec<OsString>) -> Result<Request, Failure> {
         }
     }
     Ok(Request::Run(job))
+}
+
+/// `NAME=VALUE`, or a name alone.
+fn setting(word: &OsStr, alone: &str) -> (String, OsString) {
+    let mut parts = word.as_bytes().splitn(2, |&byte| byte == b'=');
+    let name = String::from_utf8_lossy(parts.next().unwrap_or_default());
+    (name.trim().into(), parts.next().map_or(alone.as_ref(), OsStr::from_bytes).into())
 }
 
 fn run(job: &Job) -> Result<ExitCode, Failure> {
@@ -114,7 +120,7 @@ enum Stopped {
 
 /// Gives the deck's exit status.
 fn check(deck: &Path, job: &Job) -> Result<u8, Stopped> {
-    let mut script = Script::start_batch(deck, job.layout.as_deref(), &job.variables).map_err(Stopped::Script)?;
+    let mut script = Script::start_batch(deck, job.layout.as_deref(), &job.settings).map_err(Stopped::Script)?;
     let guessed = read_likely_layout(job);
     let request = match script.opening().map_err(Stopped::Script)? {
         Opening::Layout(request) => request,
@@ -141,7 +147,7 @@ type ReadLayout<'a> = (&'a Path, Result<Layout, LayoutError>);
 
 /// Nearly every deck reads `$input`, so that file is read while Ruby starts.
 fn read_likely_layout(job: &Job) -> Option<ReadLayout<'_>> {
-    let input = job.variables.iter().rfind(|(name, _)| name == "input").map(|(_, value)| Path::new(value));
+    let input = job.settings.variables.iter().rfind(|(name, _)| name == "input").map(|(_, value)| Path::new(value));
     let path = input.or(job.layout.as_deref()).filter(|path| path.is_file())?;
     Some((path, layout::read(path, &Limits::default())))
 }

@@ -15,8 +15,7 @@ mod values;
 #[cfg(test)]
 mod tests;
 
-pub use machinery::{Fit, Item, Lazy, Mirror, RTree, Transform, Vector, ring, round, sides};
-pub use operations::self_crossing::winds_unevenly;
+pub use machinery::{Fit, Item, Lazy, Mirror, RTree, Transform, Vector, crosses_itself, ring, round, sides};
 pub use operations::{
     around, boolean, check, contact, corners, edges, filter, hulls, merge, options, reshape, rounding, select, size,
 };

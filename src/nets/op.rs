@@ -6,7 +6,7 @@
 
 use serde::Deserialize;
 
-use crate::geometry::options::{Bounds, Check, Float, Keep};
+use crate::geometry::options::{Bounds, Check, CornerMode, Float, Keep};
 use crate::layout::LayerId;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -18,6 +18,8 @@ pub enum NetOp {
     Extract(Extraction),
     /// `Nets`, the first layer *(folds)*, the second layer if there is one *(folds)* → `Pairs`.
     Check(NetCheck),
+    /// `Nets`, the layer *(folds)* → a raw region: its polygons sized, and then merged within each net.
+    Size(NetSize),
     /// The gate layer *(folds)*, then `Nets` for each level, lowest first → `Findings`.
     /// One more `Nets`, those of the finished chip, may follow; its labels then name the nets.
     Antenna(Antenna),
@@ -80,12 +82,23 @@ pub struct LabelRules {
     pub joined_outside: Vec<String>,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct NetSize {
+    pub layer: usize,
+    pub dx: i32,
+    pub dy: i32,
+    pub corners: CornerMode,
+}
+
 /// A distance check that compares only polygons of one net, or only those of different nets.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct NetCheck {
     pub check: Check,
     pub between: Between,
+    /// Nets with the same labels count as one.
+    pub by_name: bool,
     /// One or two layer numbers, as the inputs of `Op::Check`.
     pub layers: Vec<usize>,
 }

@@ -72,7 +72,7 @@ pub fn drawn_part(design: &Design, layer: &Layer, (merged, nets): &Part) -> Part
     if layer.conductor.drawn.is_empty() || merged.is_empty() {
         return (merged.clone(), nets.clone());
     }
-    let drawn = Selected::new(design, &layer.conductor.drawn, &[], Content::Shapes).drawn();
+    let drawn = Selected::new(design, &layer.conductor.drawn, &[], Content::Shapes).drawn().filled();
     let mut pairs = touching(&drawn, merged);
     pairs.dedup_by_key(|&mut (shape, _)| shape);
     let mut wanted = vec![false; drawn.len()];

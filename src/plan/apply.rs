@@ -57,7 +57,10 @@ fn read(op: &Op, design: &Design) -> Value {
             let mut polygons = Polygons::default();
             for contours in list {
                 let points = |contour: &Vec<[i32; 2]>| contour.iter().map(|&[x, y]| Point::new(x, y)).collect();
-                polygons.push_contours(&contours.iter().map(points).collect::<Vec<_>>());
+                match &contours.iter().map(points).collect::<Vec<Vec<Point>>>()[..] {
+                    [hull] => polygons.push_drawn(hull),
+                    contours => polygons.push_contours(contours),
+                }
             }
             Value::Region(Region::new(polygons, State::Unmerged))
         }
@@ -77,7 +80,10 @@ fn derive(op: &Op, input: &Value) -> Value {
             transformed(input, &Transform::new(mirror, degrees.0, magnification.0, (dx.0, dy.0)))
         }
         (&Op::Extents { dx, dy }, _) => {
-            Value::Region(Region::from_rects(input.boxes().into_iter().map(|rect| grown(rect, dx, dy))))
+            let mut boxes = Polygons::default();
+            let all = input.boxes().into_iter().map(|rect| grown(rect, dx, dy));
+            all.filter(|rect| rect.width().min(rect.height()) >= 0).for_each(|rect| boxes.push_drawn_rect(rect));
+            Value::Region(Region::new(boxes, State::Unmerged))
         }
         (&Op::ExtentPart { fractions, dx, dy, as_edges }, _) => {
             let diagonals = input.boxes().into_iter().map(|rect| part_of(rect, fractions));

@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
 use super::properties::{Emptiness, Properties, Reach, Reads};
 use super::{Kind, PlanError, Value};
-use crate::geometry::{Finding, check};
+use crate::geometry::{Finding, Polygons, Region, State, check, size};
+use crate::grid::Point;
 use crate::layout::Design;
 use crate::nets::expression::{Program, Scope, compile};
-use crate::nets::op::{Between, Expression, NetCheck};
+use crate::nets::op::{Between, Expression, NetCheck, NetSize};
 use crate::nets::{Findings, NetOp, Nets, Shapes, antenna, density, evaluate, labels};
 
 /// The rows of these operations in the table of properties.
@@ -34,6 +38,7 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
             ),
             "a check by nets takes one or two layers of polygons",
         ),
+        NetOp::Size(_) => (inputs == [Kind::Nets, Kind::Region], "only polygons can be sized by nets"),
         NetOp::Antenna(rule) => (
             matches!(inputs, [Kind::Region, stages @ ..] if all_nets(stages) && (1..=stages.len()).contains(&rule.levels.len())),
             "an antenna check takes the gates' polygons, and nets for each level",
@@ -66,6 +71,7 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
         NetOp::Check(NetCheck { check, layers, .. }) => {
             (Kind::Pairs, if layers.len() == 2 && !check.negative { &[1, 2] } else { &[1] }, Reads::Merged)
         }
+        NetOp::Size(_) => (Kind::Region, &[1], Reads::Merged),
         NetOp::EvaluateNets { .. } => (Kind::Findings, &[1], Reads::Merged),
         NetOp::Antenna(_) => (Kind::Findings, &[0], Reads::Merged),
         NetOp::Evaluate { .. } | NetOp::SelectIf { .. } | NetOp::MergeFindings | NetOp::Annotate(_) => {
@@ -94,6 +100,7 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
             return Value::Nets(Arc::new(Nets::glue(extraction, &nets, &design.layout.cells[design.top])));
         }
         NetOp::Check(rule) => return check_by_nets(rule, nets[0]),
+        NetOp::Size(sizing) => return Value::Region(size_by_nets(sizing, nets[0])),
         NetOp::Antenna(rule) => antenna::check(rule, &nets, dbu),
         NetOp::EvaluateNets { primary, secondary, expression } => {
             let layers: Vec<usize> = [*primary].into_iter().chain(secondary.iter().map(|&(_, layer)| layer)).collect();
@@ -125,10 +132,30 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
 
 fn check_by_nets(rule: &NetCheck, nets: &Nets) -> Value {
     let (first, second) = (&nets.layers[rule.layers[0]], rule.layers.get(1).map(|&layer| &nets.layers[layer]));
+    // One net of each name stands for the others.
+    let (mut by_name, mut namesakes) = (FxHashMap::default(), FxHashMap::default());
+    let names = if rule.by_name { nets.names() } else { FxHashMap::default() };
+    for (net, name) in names {
+        namesakes.insert(net as u32, *by_name.entry(name).or_insert(net as u32));
+    }
+    let identity = |net: u32| namesakes.get(&net).copied().unwrap_or(net);
     let wanted = |a: usize, b: usize| {
-        (first.net_of[a] == second.unwrap_or(first).net_of[b]) == (rule.between == Between::SameNet)
+        let are_one = identity(first.net_of[a]) == identity(second.unwrap_or(first).net_of[b]);
+        are_one == (rule.between == Between::SameNet)
     };
     Value::Pairs(check::regions_where(&first.region, second.map(|layer| &layer.region), &rule.check, wanted))
+}
+
+fn size_by_nets(&NetSize { layer, dx, dy, corners }: &NetSize, nets: &Nets) -> Region {
+    let (region, net_of) = (&nets.layers[layer].region, &nets.layers[layer].net_of);
+    let mut order: Vec<usize> = (0..region.len()).collect();
+    order.sort_by_key(|&polygon| net_of[polygon]);
+    let sized = order.par_chunk_by(|&a, &b| net_of[a] == net_of[b]).map(|members| {
+        let mut own = Polygons::default();
+        members.iter().for_each(|&polygon| own.share(region.polygons(), polygon..polygon + 1, Point::default()));
+        size::size(&Region::new(own, State::Merged), dx, dy, corners).merged_unless_raw().polygons().clone()
+    });
+    Region::new(Polygons::concat(sized.collect()), State::Raw)
 }
 
 fn shapes(value: &Value) -> Shapes {

@@ -54,6 +54,7 @@ pub enum Op {
     /// The flat, merged shapes.
     Shapes(Source),
     /// The flat shapes one by one, as drawn; later operations treat each as a polygon of its own.
+    /// Outlines that have no area or cross themselves stay as they are.
     DrawnShapes(Source),
     /// The drawn polygons whose outline crosses itself.
     SelfCrossing(Source),
@@ -102,7 +103,7 @@ pub enum Op {
     Holes,
     Hull(Hull),
     Closure(Closure),
-    /// Each object's box, grown.
+    /// Each object's box, grown; also one without area.
     Extents {
         dx: i32,
         dy: i32,

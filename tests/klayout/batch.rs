@@ -107,7 +107,7 @@ fn modes_and_threads_do_not_change_the_report() {
 #[test]
 fn a_variable_that_is_not_given_stays_undefined() {
     let sandbox = with_deck("puts [defined?($absent).inspect, $given.inspect, $flag.inspect].join(' ')");
-    assert_eq!(run_batch(&sandbox, &["-rd", "given=a=b #{1}", "-rd", "flag"]).stdout, "nil \"a=b \\#{1}\" \"true\"\n");
+    assert_eq!(run_batch(&sandbox, &["-rd", "given=a=b #{1}", "-rd", "flag"]).stdout, "nil \"a=b \\#{1}\" \"\"\n");
 }
 
 #[test]
@@ -242,12 +242,60 @@ fn a_block_on_the_number_of_points_is_not_a_reason_to_read_the_layer() {
 }
 
 #[test]
-fn a_block_on_sizes_is_called_once_for_each_distinct_shape() {
-    let sandbox = with_contacts(
-        "calls = 0
-         TracePoint.new(:b_call) { |event| calls += 1 if event.path == __FILE__ }.enable
-         bars = source.clip(0.0, -1.0, 2.95, 2.95).input(2, 0).select { |polygon| polygon.bbox.width > 0.2 }
-         puts calls, bars.bbox",
+fn a_block_on_sizes_sees_each_shape_in_its_place() {
+    let sandbox = with_deck(
+        "corner = RBA::DBox.new(0, 0, 0.1, 0.1)
+         def corner.+(box) = RBA::DBox.new(0, 0, box.right, box.top)
+         twins = polygon_layer.insert(box(0, 0, 1, 1), box(5, 0, 6, 1))
+         puts twins.select { |polygon| (corner + polygon.bbox).width > 2 }.bbox",
     );
-    assert_eq!(run_batch(&sandbox, &[]).stdout, "2\n(0,-0.5;0.4,-0.4)\n");
+    assert_eq!(run_batch(&sandbox, &[]).stdout, "(5,0;6,1)\n");
+}
+
+#[test]
+fn shapes_without_area_and_texts_are_markers() {
+    let sandbox = with_deck(
+        "layers.each { |layer| polygons(layer).raw.with_area(0.0).output(\"flat #{layer}\") }
+         input(1, 0).output('forbidden')
+         (input(2, 0) - input(1, 0)).output('texts')",
+    );
+    let flat = Cell::new("FLAT").path((1, 0), 0, &[[0, 0], [500, 0]]).label((2, 0), "note", [0, 300]);
+    let top = Cell::new("TOP").rect((1, 0), [0, 0, 900, 900]).place("FLAT", [2000, 0]).place("FLAT", [3000, 0]);
+    sandbox.write("chip.gds", Layout::new().cell(flat).cell(top).bytes());
+    assert_eq!(run_batch(&sandbox, &[]).status, 0);
+
+    let report = sandbox.read("out.lyrdb");
+    let count = |rule: &str| report.matches(&format!("<category>{rule}</category>")).count();
+    assert_eq!(["'flat 1/0'", "'flat 2/0'", "forbidden", "texts"].map(count), [2, 0, 3, 2], "{report}");
+}
+
+#[test]
+fn the_path_of_an_include_is_interpolated() {
+    let includes = ["$part.drc", "\"$(part).drc\"", "$( other )$$.drc", "$(env(\"CARGO_PKG_NAME\")).drc"];
+    let sandbox = with_deck(&includes.map(|path| format!("# %include {path}")).join("\n"));
+    sandbox.write("one.drc", "puts 1").write("true$.drc", "puts 2").write("griddrc.drc", "puts 3");
+    assert_eq!(run_batch(&sandbox, &["-wd", "part=one", "-wd", "other"]).stdout, "1\n1\n2\n3\n");
+
+    let unset = run_batch(&sandbox, &["-rd", "part=one"]);
+    assert!(unset.status == 2 && unset.stderr.contains("deck.drc:3: `part` is not set"), "{unset:?}");
+    let computed = run_batch(&with_deck("# %include $(part + '.drc')"), &["-wd", "part=one"]);
+    assert!(computed.status == 2 && computed.stderr.contains("does not support `$(part + "), "{computed:?}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_path_need_not_be_utf_8() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    let sandbox = with_deck(WIDTH);
+    let folder = sandbox.path("").join(OsStr::from_bytes(b"caf\xe9"));
+    std::fs::create_dir(&folder).unwrap();
+    for name in ["chip.gds", "deck.drc"] {
+        std::fs::rename(sandbox.path(name), folder.join(name)).unwrap();
+    }
+    let words: [&[u8]; 7] =
+        [b"klayout", b"-r", b"caf\xe9/deck.drc", b"-rd", b"input=caf\xe9/chip.gds", b"-rd", b"report=\xe9.lyrdb"];
+    assert!(sandbox.griddrc(&[]).args(words.map(OsStr::from_bytes)).status().unwrap().success());
+    assert!(std::fs::read_to_string(folder.join(OsStr::from_bytes(b"\xe9.lyrdb"))).unwrap().contains("<item>"));
 }

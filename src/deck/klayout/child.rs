@@ -3,6 +3,7 @@
 //! The link is a socket, which Ruby gets as its standard input, so the deck keeps its standard output.
 //! Invariant: the process never outlives this value. If griddrc is killed, the library ends it (`ruby/run.rb`).
 
+use std::ffi::{OsStr, OsString};
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
@@ -22,7 +23,7 @@ macro_rules! library {
 const LIBRARY: &[[&str; 2]] = &library!(
     "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "engine" "expression"
     "expression_methods" "expression_scopes" "host" "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets"
-    "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source"
+    "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source" "stored"
     "transformation" "units" "variables"
 );
 
@@ -52,7 +53,7 @@ impl Child {
         deck: &DeckText,
         mode: Mode,
         layout: Option<&Path>,
-        variables: &[(String, String)],
+        variables: &[(String, OsString)],
     ) -> Result<Self, ScriptError> {
         let (mode, streams, captures) = match mode {
             Mode::Batch => ("batch", [Stdio::inherit(), Stdio::inherit()], None),
@@ -61,9 +62,12 @@ impl Child {
                 ("check", [stdout, stderr], Some([output, errors]))
             }
         };
-        let (name, layout) = (deck.path().to_string_lossy(), layout.unwrap_or(Path::new("")).to_string_lossy());
-        let mut job = vec![&*name, &deck.text, KLAYOUT_VERSION, mode, &layout];
-        job.extend(variables.iter().flat_map(|(name, value)| [name.as_str(), value]));
+        let layout = layout.unwrap_or(Path::new(""));
+        let mut job: Vec<&OsStr> =
+            vec![deck.path().as_ref(), deck.text.as_ref(), KLAYOUT_VERSION.as_ref(), mode.as_ref(), layout.as_ref()];
+        job.extend(variables.iter().flat_map(|(name, value)| [name.as_ref(), value.as_os_str()]));
+        let job: Vec<&[u8]> = job.into_iter().map(OsStr::as_encoded_bytes).collect();
+        let name = deck.path().display();
         let greeting = [frame(LIBRARY.as_flattened()), frame(&job)].concat();
         Self::spawn(streams, captures, greeting).map_err(|cause| {
             ScriptError::Refused(format!("{name}: cannot start `ruby`: {}. {INSTALL_RUBY}", cause.kind()))

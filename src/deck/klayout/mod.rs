@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! text        the deck's file, its includes, and the way back from a line to its file
+//! include     the file that an include line names
 //! child       the Ruby process and the link to it
 //! capture     what the deck prints
 //! variables   the switches that the deck reads, against those that were given
@@ -15,6 +16,7 @@
 mod capture;
 mod cell_boxes;
 mod child;
+mod include;
 mod objects;
 mod protocol;
 mod recorder;
@@ -22,6 +24,7 @@ mod text;
 mod variables;
 
 use std::collections::{HashSet, VecDeque};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use child::Child;
@@ -116,6 +119,15 @@ pub struct Recorded {
     pub stderr: String,
 }
 
+/// What KLayout's command line sets. A value can be a path, and so need not be UTF-8.
+#[derive(Default)]
+pub struct Settings {
+    /// Ruby's global variables, from `-rd`.
+    pub variables: Vec<(String, OsString)>,
+    /// Those of `%include` lines, from `-wd`.
+    pub include_variables: Vec<(String, OsString)>,
+}
+
 impl Script {
     /// Starts the deck on a layout that the caller reads meanwhile. What the deck prints is kept.
     pub fn start_check(
@@ -125,32 +137,25 @@ impl Script {
         variables: &[(String, String)],
     ) -> Result<Self, ScriptError> {
         // Most decks fail without these. The report is never written.
-        let layout_name = layout.to_string_lossy();
-        let usual = [(variables::LAYOUT, &*layout_name), (variables::REPORT, &format!("{layout_name}.lyrdb"))];
-        let tops = top.into_iter().flat_map(|top| variables::TOP_CELL.map(|name| (name, top)));
-        let usual = usual.into_iter().chain(tops).map(|(name, value)| (name.to_owned(), value.to_owned()));
-        let all: Vec<_> = usual.chain(variables.iter().cloned()).collect();
+        let mut report = layout.as_os_str().to_owned();
+        report.push(".lyrdb");
+        let usual = [(variables::LAYOUT, layout.into()), (variables::REPORT, report)];
+        let tops = top.into_iter().flat_map(|top| variables::TOP_CELL.map(|name| (name, top.into())));
+        let chosen = variables.iter().map(|(name, value)| (name.as_str(), value.into()));
+        let all = usual.into_iter().chain(tops).chain(chosen).map(|(name, value)| (name.to_owned(), value));
+        let settings = Settings { variables: all.collect(), include_variables: Vec::new() };
         let given = variables.iter().map(|(name, _)| name.clone()).collect();
-        Ok(Self { given, ..Self::start(deck, child::Mode::Check, Some(layout), &all)? })
+        Ok(Self { given, ..Self::start(deck, child::Mode::Check, Some(layout), &settings)? })
     }
 
     /// Starts the deck as KLayout would. `layout` serves if the deck names none.
-    pub fn start_batch(
-        deck: &Path,
-        layout: Option<&Path>,
-        variables: &[(String, String)],
-    ) -> Result<Self, ScriptError> {
-        Self::start(deck, child::Mode::Batch, layout, variables)
+    pub fn start_batch(deck: &Path, layout: Option<&Path>, settings: &Settings) -> Result<Self, ScriptError> {
+        Self::start(deck, child::Mode::Batch, layout, settings)
     }
 
-    fn start(
-        deck: &Path,
-        mode: child::Mode,
-        layout: Option<&Path>,
-        variables: &[(String, String)],
-    ) -> Result<Self, ScriptError> {
-        let text = DeckText::load(deck)?;
-        let child = Child::start(&text, mode, layout, variables)?;
+    fn start(deck: &Path, mode: child::Mode, layout: Option<&Path>, settings: &Settings) -> Result<Self, ScriptError> {
+        let text = DeckText::load(deck, &settings.include_variables)?;
+        let child = Child::start(&text, mode, layout, &settings.variables)?;
         Ok(Self { text, child, unread: VecDeque::new(), given: Vec::new() })
     }
 
@@ -159,7 +164,7 @@ impl Script {
         loop {
             let (line, message) = self.receive()?;
             let request = match &message {
-                Message::Open { path, top } => Some(LayoutRequest { path: path.clone(), top: top.clone(), line }),
+                Message::Open { path, top } => Some(LayoutRequest { path: path.path(), top: top.clone(), line }),
                 Message::End { status, .. } => {
                     self.child.finish(&[]);
                     return Ok(Opening::Ended(*status as u8));

@@ -1,10 +1,8 @@
 //! Hands a layer's objects to a deck's block, and takes back those that the block chose.
 //!
-//! Cost: linear in the layer's vertices. With `Which::Distinct`, Ruby sees a million equal contacts as one.
+//! Cost: linear in the layer's vertices.
 
-use rustc_hash::FxHashMap;
-
-use super::protocol::{Reply, Unit, Which};
+use super::protocol::{Reply, Unit};
 use crate::geometry::Marker;
 use crate::grid::{Edge, Point};
 use crate::plan::{Kind, Op, Value};
@@ -15,17 +13,12 @@ const BATCH: usize = 4096;
 /// Three strings for each batch. The first has `u32`s: for each object the number of its lists of coordinates,
 /// and the length of each. The second has the coordinates, as `i32` on the grid or as `f64` in micrometres.
 /// The third has the labels' texts, each ended by a zero byte.
-pub fn encode(value: &Value, which: Which, unit: Unit, dbu_um: f64) -> Reply {
-    let mut classes = Classes::new(which);
-    let (mut reply, mut sent) = (Reply::new(), 0);
-    for marker in value.findings().map(|finding| finding.marker) {
-        if classes.of(&marker) < sent {
-            continue;
-        }
+pub fn encode(value: &Value, unit: Unit, dbu_um: f64) -> Reply {
+    let mut reply = Reply::new();
+    for (sent, marker) in value.findings().map(|finding| finding.marker).enumerate() {
         if sent % BATCH == 0 {
             reply.resize(reply.len() + 3, Vec::new());
         }
-        sent += 1;
         let [.., sizes, coordinates, texts] = reply.as_mut_slice() else { unreachable!("a batch was just begun") };
         let lists = if let Marker::Polygon(contours) = &marker { contours.len() } else { 1 };
         sizes.extend((lists as u32).to_le_bytes());
@@ -46,20 +39,19 @@ pub fn encode(value: &Value, which: Which, unit: Unit, dbu_um: f64) -> Reply {
 }
 
 /// An operation that lists the objects whose verdict is `1`, or `None` if that is all of them.
-pub fn pick(value: &Value, kind: Kind, which: Which, verdicts: &[u8]) -> Result<Option<Op>, String> {
+pub fn pick(value: &Value, kind: Kind, verdicts: &[u8]) -> Result<Option<Op>, String> {
     if !verdicts.contains(&b'0') {
         return Ok(None);
     }
     if !verdicts.contains(&b'1') {
         return Ok(Some(Op::Empty(kind)));
     }
-    let mut classes = Classes::new(which);
     let (mut polygons, mut edges, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
     let ends = |edge: Edge| [edge.from.x, edge.from.y, edge.to.x, edge.to.y];
     let outline = |contour: Vec<Point>| contour.into_iter().map(|point| [point.x, point.y]).collect();
-    for marker in value.findings().map(|finding| finding.marker) {
+    for (marker, &verdict) in value.findings().map(|finding| finding.marker).zip(verdicts) {
         match marker {
-            _ if verdicts.get(classes.of(&marker)) != Some(&b'1') => {}
+            _ if verdict != b'1' => {}
             Marker::Polygon(contours) => polygons.push(contours.into_iter().map(outline).collect()),
             Marker::Edge(edge) => edges.push(ends(edge)),
             Marker::Pair(pair) => pairs.push([ends(pair.first), ends(pair.second)]),
@@ -79,36 +71,5 @@ fn for_each_list(marker: &Marker, mut visit: impl FnMut(&[Point])) {
         Marker::Edge(edge) => visit(&[edge.from, edge.to]),
         Marker::Pair(pair) => visit(&[pair.first.from, pair.first.to, pair.second.from, pair.second.to]),
         Marker::Label(label) => visit(&[label.at]),
-    }
-}
-
-/// Numbers objects in the order of their first appearance; those that the block cannot tell apart share a number.
-struct Classes {
-    which: Which,
-    count: usize,
-    by_form: FxHashMap<Vec<Point>, usize>,
-    form: Vec<Point>,
-}
-
-impl Classes {
-    fn new(which: Which) -> Self {
-        Self { which, count: 0, by_form: FxHashMap::default(), form: Vec::new() }
-    }
-
-    fn of(&mut self, marker: &Marker) -> usize {
-        if let Which::Distinct = self.which {
-            let (form, mut origin) = (&mut self.form, None);
-            form.clear();
-            for_each_list(marker, |points| {
-                form.push(Point::new(points.len() as i32, 0));
-                form.extend(points.iter().map(|&point| origin.get_or_insert(point).shift_to(point)));
-            });
-            if let Some(&known) = self.by_form.get(&self.form) {
-                return known;
-            }
-            self.by_form.insert(self.form.clone(), self.count);
-        }
-        self.count += 1;
-        self.count - 1
     }
 }

@@ -3,6 +3,8 @@
 //! A message is a line: the deck's line number (0 if it was not looked up), a space, and JSON.
 //! A reply is a list of byte strings. Messages that *add a step* are numbered from 0, and have no reply.
 
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -18,7 +20,7 @@ pub type Reply = Vec<Vec<u8>>;
 pub enum Message {
     /// Reply: the database unit, the top cell, and for each layer four `u64`: layer, datatype, shapes, labels.
     Open {
-        path: PathBuf,
+        path: FileName,
         top: Option<String>,
     },
     /// Adds a step.
@@ -49,18 +51,16 @@ pub enum Message {
     Objects {
         step: Step,
         unit: Unit,
-        which: Which,
     },
     /// Adds a step: the objects whose verdict is `1`. There is a verdict for each object that `Objects` gives.
     Pick {
         step: Step,
-        which: Which,
         verdicts: String,
     },
     /// Starts a report, which takes the rules that follow.
     Report {
         title: String,
-        file: Option<PathBuf>,
+        file: Option<FileName>,
     },
     Rule {
         id: String,
@@ -97,12 +97,14 @@ pub enum Unit {
     Micrometres,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Which {
-    All,
-    /// The first of each set of objects that differ only by a shift.
-    Distinct,
+/// The bytes of a path, which need not be UTF-8.
+#[derive(Debug, Deserialize)]
+pub struct FileName(Vec<u8>);
+
+impl FileName {
+    pub fn path(&self) -> PathBuf {
+        OsString::from_vec(self.0.clone()).into()
+    }
 }
 
 impl Message {

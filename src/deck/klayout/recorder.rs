@@ -43,10 +43,10 @@ impl<'a> Recorder<'a> {
                 let sides = self.value(step)?.bbox().map(|b| [b.left, b.bottom, b.right, b.top]);
                 return Ok(Some(sides.iter().flatten().map(|side| side.to_string().into_bytes()).collect()));
             }
-            Message::Objects { step, unit, which } => {
+            Message::Objects { step, unit } => {
                 self.measured = true;
                 let value = self.value(step)?;
-                return Ok(Some(objects::encode(&value, which, unit, self.dbu_um())));
+                return Ok(Some(objects::encode(&value, unit, self.dbu_um())));
             }
             Message::Probe { nets, layer, at: [x, y] } => {
                 let Value::Nets(nets) = self.value(nets)? else { return Ok(Some(Vec::new())) };
@@ -59,9 +59,9 @@ impl<'a> Recorder<'a> {
                 let node = self.run.extend(|program| program.add_for_each(result, &layers)).flatten();
                 self.steps.push(node.map_err(|cause| cause.0)?);
             }
-            Message::Pick { step, which, verdicts } => {
+            Message::Pick { step, verdicts } => {
                 let node = self.node(step)?;
-                match objects::pick(&self.value(step)?, self.run.kind(node), which, verdicts.as_bytes())? {
+                match objects::pick(&self.value(step)?, self.run.kind(node), verdicts.as_bytes())? {
                     Some(list) => self.add(list, &[])?,
                     None => self.steps.push(node),
                 }
@@ -74,6 +74,7 @@ impl<'a> Recorder<'a> {
                 self.steps.push(self.run.extend(|program| stack.extract(program)).flatten().map_err(|cause| cause.0)?);
             }
             Message::Report { title, file } => {
+                let file = file.map(|file| file.path());
                 self.reports.push(DeckReport { file, rules: RuleSet { name: title, ..RuleSet::default() } });
             }
             Message::Rule { id, text, steps } => {

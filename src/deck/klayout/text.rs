@@ -2,13 +2,14 @@
 //!
 //! Invariant: each line of the expanded text is one line of one file, so a line number from Ruby leads back to it.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 
-use super::ScriptError;
+use super::{ScriptError, include};
 
 pub struct DeckText {
     /// The deck, and then each file that it includes.
@@ -19,13 +20,14 @@ pub struct DeckText {
 }
 
 impl DeckText {
-    pub fn load(path: &Path) -> Result<Self, ScriptError> {
+    /// `variables` are for the paths of includes.
+    pub fn load(path: &Path, variables: &[(String, OsString)]) -> Result<Self, ScriptError> {
         let mut deck = Self { files: Vec::new(), text: String::new(), origins: Vec::new() };
         let refused = |reason| ScriptError::Refused(format!("{}: {reason}", path.display()));
         let content = read(path).map_err(refused)?;
         let is_macro = content.starts_with("<?xml") || content.starts_with("<klayout-macro");
         let (first_line, content) = if is_macro { macro_text(&content).map_err(refused)? } else { (1, content) };
-        deck.append(path, &content, first_line, &mut Vec::new())?;
+        deck.append(path, &content, first_line, variables, &mut Vec::new())?;
         Ok(deck)
     }
 
@@ -54,6 +56,7 @@ impl DeckText {
         path: &Path,
         content: &str,
         first_line: usize,
+        variables: &[(String, OsString)],
         open: &mut Vec<PathBuf>,
     ) -> Result<(), ScriptError> {
         let file = self.files.len();
@@ -68,14 +71,15 @@ impl DeckText {
             }
             self.text.push('\n');
 
-            let Some(name) = included_name(line) else { continue };
+            let Some(name) = include::path(line, variables) else { continue };
+            let name = name.map_err(|reason| ScriptError::Refused(self.blame(self.origins.len(), &reason)))?;
             let included = path.parent().unwrap_or(Path::new("")).join(name);
             let content =
                 if open.contains(&identity(&included)) { Err("it includes itself".into()) } else { read(&included) };
             let content = content.map_err(|reason| {
                 ScriptError::Refused(self.blame(self.origins.len(), &format!("{}: {reason}", included.display())))
             })?;
-            self.append(&included, &content, 1, open)?;
+            self.append(&included, &content, 1, variables, open)?;
         }
         open.pop();
         Ok(())
@@ -92,14 +96,13 @@ fn read(path: &Path) -> Result<String, String> {
     Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn included_name(line: &str) -> Option<&str> {
-    let name = line.trim_start().strip_prefix('#')?.trim_start().strip_prefix("%include")?.trim();
-    Some(name.trim_matches(['"', '\'']))
-}
-
 /// Ruby sees all files as one, so an included file's words for its own place are spelled out.
 fn with_own_file(line: &str, path: &Path, number: usize) -> String {
-    let literal = |path: &Path| format!("'{}'", path.to_string_lossy().replace('\\', r"\\").replace('\'', r"\'"));
+    let escaped = |byte: &u8| format!("\\x{byte:02x}");
+    let literal = |path: &Path| match path.to_str() {
+        Some(text) => format!("'{}'", text.replace('\\', r"\\").replace('\'', r"\'")),
+        None => format!("\"{}\"", String::from_iter(path.as_os_str().as_encoded_bytes().iter().map(escaped))),
+    };
     let whole = identity(path);
     line.replace("__LINE__", &number.to_string())
         .replace("__dir__", &literal(whole.parent().unwrap_or(&whole)))
@@ -146,7 +149,7 @@ mod tests {
         let path = folder.path().join("deck.drc");
         for end in ["\n", "\r\n", "\r"] {
             std::fs::write(&path, format!("# a comment{end}input(1, 0){end}")).unwrap();
-            assert_eq!(DeckText::load(&path).unwrap().text, "# a comment\ninput(1, 0)\n");
+            assert_eq!(DeckText::load(&path, &[]).unwrap().text, "# a comment\ninput(1, 0)\n");
         }
     }
 }

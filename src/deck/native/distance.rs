@@ -220,7 +220,12 @@ impl Spacing {
                 Nets::Different => Between::DifferentNets,
             };
             let pairs = draft.graph.scaled(Kind::Pairs, &inputs, move |dbu| {
-                Ok(Op::Net(NetOp::Check(NetCheck { check: closeness.check(dbu)?, between, layers: layers.clone() })))
+                Ok(Op::Net(NetOp::Check(NetCheck {
+                    check: closeness.check(dbu)?,
+                    between,
+                    by_name: false,
+                    layers: layers.clone(),
+                })))
             });
             draft.graph.in_metric(pairs, closeness.metric)
         } else {

@@ -7,6 +7,7 @@ mod contour;
 mod lazy;
 mod overlay;
 mod rtree;
+mod self_crossing;
 mod transform;
 mod vector;
 
@@ -14,5 +15,6 @@ pub use contour::{distance_to, double_area, passes_over, ring, sides, straighten
 pub use lazy::Lazy;
 pub use overlay::{Arrangement, Fill, Kissing, Operand, Overlay, crossing};
 pub use rtree::{Fit, Item, RTree};
+pub use self_crossing::crosses_itself;
 pub use transform::{Mirror, Transform, round};
 pub use vector::Vector;

@@ -1,7 +1,7 @@
 //! Keeps the polygons, edges or pairs whose measure lies within bounds.
 
 use super::options::{Filter, Measure};
-use crate::geometry::machinery::{Vector, batches, double_area, ring};
+use crate::geometry::machinery::{Vector, batches, crosses_itself, double_area, ring};
 use crate::geometry::values::{EdgePair, Edges, Pairs, Polygon, Region};
 use crate::grid::{Edge, Point, Rect};
 
@@ -51,7 +51,7 @@ fn passes(filter: Filter, value: Option<f64>) -> bool {
 fn of_polygon(polygon: Polygon, measure: Measure) -> Option<f64> {
     let (width, height) = (polygon.bbox().width() as f64, polygon.bbox().height() as f64);
     Some(match measure {
-        Measure::Area => polygon.area().floor(),
+        Measure::Area => polygon.area().abs().floor(),
         Measure::Perimeter => polygon.perimeter().round(),
         Measure::BoxWidth => width,
         Measure::BoxHeight => height,
@@ -65,6 +65,9 @@ fn of_polygon(polygon: Polygon, measure: Measure) -> Option<f64> {
         Measure::IsRectangle => polygon.is_rectangle().into(),
         Measure::IsSquare => (polygon.is_rectangle() && width == height).into(),
         Measure::IsRectilinear => (!polygon.is_slanted()).into(),
+        Measure::CrossesItself => {
+            (polygon.is_irregular() && polygon.contours().any(|hull| crosses_itself(&hull))).into()
+        }
         _ => return None,
     })
 }

@@ -18,6 +18,7 @@ pub fn hulls(region: &Region, kind: Hull) -> Region {
     let hulls = region.merged_unless_raw().derive_polygons(|polygon, out| {
         let Some(hull) = polygon.contours().next() else { return };
         match kind {
+            Hull::Filled if polygon.is_irregular() => out.push_drawn(&hull),
             Hull::Filled => out.push_outline(&hull),
             Hull::Convex => out.push_outline(&scanline::convex_hull(&hull)),
             Hull::Orthogonal => push_union(polygon, &scanline::orthogonal_hull(&hull), out),

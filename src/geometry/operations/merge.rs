@@ -13,6 +13,7 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
     if min_cover <= 1 {
         return parted(region.union());
     }
+    let region = &region.filled();
     let batches = Clusters::new(region.polygons(), region.rtree(), Hidden::Count).resolve(
         region.polygons(),
         |members, overlay, out| {

@@ -13,5 +13,4 @@ pub mod options;
 pub mod reshape;
 pub mod rounding;
 pub mod select;
-pub mod self_crossing;
 pub mod size;

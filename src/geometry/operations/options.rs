@@ -142,6 +142,8 @@ pub enum Measure {
     IsRectangle,
     IsSquare,
     IsRectilinear,
+    /// Of a polygon of a raw layer.
+    CrossesItself,
     /// Of an edge, or of the edges of a pair; rounded.
     Length,
     /// Of an edge, or of the edges of a pair, to the x axis: in (-90, 90].

@@ -36,5 +36,6 @@ pub fn transform(region: &Region, transform: &Transform) -> Region {
 
 fn push_moved(polygon: Polygon, moved: impl Fn(Point) -> Point, out: &mut Polygons) {
     let contours = polygon.contours().map(|contour| contour.iter().map(|&point| moved(point)).collect());
-    out.push_contours(&contours.collect::<Vec<_>>());
+    let contours: Vec<Vec<Point>> = contours.collect();
+    if polygon.is_irregular() { out.push_drawn(&contours[0]) } else { out.push_contours(&contours) }
 }

@@ -12,7 +12,7 @@ use crate::grid::{Edge, Point};
 
 pub fn rounded(region: &Region, rounding: Rounding) -> Region {
     let mut out = Polygons::default();
-    for polygon in region.merged_unless_raw().polygons().iter() {
+    for polygon in region.merged_unless_raw().filled().polygons().iter() {
         out.push_contours(&polygon.contours().map(|contour| outline(&contour, rounding)).collect::<Vec<_>>());
     }
     Region::new(out, State::Unmerged)

@@ -16,6 +16,7 @@ pub fn size(region: &Region, dx: i32, dy: i32, corners: CornerMode) -> Region {
     if dx == 0 && dy == 0 {
         return region.clone();
     }
+    let region = &region.filled();
     let offset = Offset::new(dx, dy, corners);
     let sized = region.derive_polygons(|polygon, out| offset.polygon(polygon, out));
     // Shrunk pieces may touch at a corner, and still count as separate polygons.

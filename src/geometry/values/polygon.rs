@@ -45,6 +45,11 @@ impl<'a> Polygon<'a> {
         self.shape.is_none()
     }
 
+    /// Whether the outline has no area or crosses itself. No polygon of a merged region does.
+    pub fn is_irregular(self) -> bool {
+        self.shape.map_or(!self.bbox.has_area(), |shape| shape.is_irregular)
+    }
+
     pub fn is_slanted(self) -> bool {
         self.shape.is_some_and(|shape| shape.diagonals.is_some())
     }
@@ -176,6 +181,9 @@ impl<'a> Polygon<'a> {
             points
         };
         let contours: Vec<_> = self.contours().map(turn).collect();
+        if shape.is_irregular {
+            return Form::irregular(&contours[0]);
+        }
         match Form::new(contours.iter().map(Vec::as_slice)) {
             Form::Shape(turned) => {
                 let (cover, shift) = (shape.cover(), self.shift());

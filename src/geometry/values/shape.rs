@@ -2,6 +2,7 @@
 //!
 //! Invariant: the hull runs clockwise and holes counter-clockwise, so the material is on the right of each edge;
 //! no two edges cross, and no vertex is straight. A contour may touch itself or another at a vertex.
+//! The one exception is an *irregular* shape, which no merged region holds; see `region/irregular.rs`.
 
 use super::Outline;
 use crate::geometry::machinery::{Fill, Fit, Item, Lazy, Operand, Overlay, RTree, ring};
@@ -35,7 +36,26 @@ impl Form {
         }
         let (points, holes) = (points.into(), holes.into());
         let diagonals = slanted.then(|| Box::new(diagonal_extent(hull.iter().copied(), bbox.lower_left())));
-        Self::Shape(Shape { bbox, points, holes, diagonals, cover: Lazy::default(), edge_rtree: Lazy::default() })
+        let (cover, edge_rtree) = Default::default();
+        Self::Shape(Shape { bbox, points, holes, diagonals, is_irregular: false, cover, edge_rtree })
+    }
+
+    /// An outline that has no area or crosses itself, as it is. Only its box is known to cover it.
+    pub(in crate::geometry) fn irregular(outline: &[Point]) -> Self {
+        let bbox = Rect::around(outline.iter().copied());
+        if !bbox.has_area() {
+            return Self::Rect(bbox);
+        }
+        let slanted = ring(outline).any(Edge::is_slanted);
+        Self::Shape(Shape {
+            bbox,
+            points: outline.into(),
+            holes: Box::default(),
+            diagonals: slanted.then(|| Box::new(diagonal_extent(outline.iter().copied(), bbox.lower_left()))),
+            is_irregular: true,
+            cover: Lazy::ready(Cover { rects: [bbox].into(), exact: 0 }),
+            edge_rtree: Lazy::default(),
+        })
     }
 }
 
@@ -47,6 +67,7 @@ pub struct Shape {
     holes: Box<[u32]>,
     /// For a shape with a slanted edge: its [`diagonal_extent`], from the lower left corner of its box.
     pub(in crate::geometry) diagonals: Option<Box<[i64; 4]>>,
+    pub(in crate::geometry) is_irregular: bool,
     cover: Lazy<Cover>,
     edge_rtree: Lazy<Box<RTree>>,
 }

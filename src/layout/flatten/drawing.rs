@@ -16,16 +16,30 @@ pub fn has_slanted(drawing: &Drawing) -> bool {
     drawing.polygons.iter().chain(repeated).any(|outline| ring(outline).any(Edge::is_slanted))
 }
 
+/// What becomes of an outline that has no area or crosses itself.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Irregular {
+    Filled,
+    Kept,
+}
+
+impl Irregular {
+    #[inline]
+    fn push_rect(self, rect: Rect, out: &mut Polygons) {
+        if self == Self::Kept { out.push_drawn_rect(rect) } else { out.push_rect(rect) }
+    }
+}
+
 pub fn push_drawing(drawing: &Drawing, out: &mut Polygons) {
-    push_turned(drawing, &Transform::IDENTITY, out);
+    push_turned(drawing, &Transform::IDENTITY, Irregular::Filled, out);
 }
 
 /// For a transform that maps the grid onto itself. Equal outlines share one shape, even where the file spells each out.
-pub fn push_turned(drawing: &Drawing, transform: &Transform, out: &mut Polygons) {
+pub fn push_turned(drawing: &Drawing, transform: &Transform, irregular: Irregular, out: &mut Polygons) {
     if *transform == Transform::IDENTITY {
-        drawing.rects.iter().for_each(|&rect| out.push_rect(rect));
+        drawing.rects.iter().for_each(|&rect| irregular.push_rect(rect, out));
     } else {
-        drawing.rects.iter().for_each(|&rect| out.push_rect(transform.apply_to_box(rect)));
+        drawing.rects.iter().for_each(|&rect| irregular.push_rect(transform.apply_to_box(rect), out));
     }
     let mut known: FxHashMap<Vec<Point>, (Point, Range<usize>)> = FxHashMap::default();
     let mut key = Vec::new();
@@ -40,7 +54,7 @@ pub fn push_turned(drawing: &Drawing, transform: &Transform, out: &mut Polygons)
             out.repeat(range.clone(), first.shift_to(transform.apply(start)));
         } else {
             let before = out.len();
-            push_transformed(outline, transform, out);
+            push_transformed(outline, transform, irregular, out);
             known.extend(shareable.then(|| (key.clone(), (transform.apply(start), before..out.len()))));
         }
     }
@@ -49,8 +63,8 @@ pub fn push_turned(drawing: &Drawing, transform: &Transform, out: &mut Polygons)
     for (shape, repetition) in &drawing.repeated {
         one.clear();
         match shape {
-            Shape::Rect(rect) => one.push_rect(transform.apply_to_box(*rect)),
-            Shape::Polygon(outline) => push_transformed(outline, transform, &mut one),
+            Shape::Rect(rect) => irregular.push_rect(transform.apply_to_box(*rect), &mut one),
+            Shape::Polygon(outline) => push_transformed(outline, transform, irregular, &mut one),
             Shape::Label(_) => continue,
         }
         let adopted = out.adopt(&one);
@@ -76,10 +90,11 @@ pub fn each_outline(drawing: &Drawing, mut visit: impl FnMut(&[Point])) {
     }
 }
 
-pub fn push_at_any_angle(drawing: &Drawing, transform: &Transform, out: &mut Polygons) {
-    each_outline(drawing, |outline| push_transformed(outline, transform, out));
+pub fn push_at_any_angle(drawing: &Drawing, transform: &Transform, irregular: Irregular, out: &mut Polygons) {
+    each_outline(drawing, |outline| push_transformed(outline, transform, irregular, out));
 }
 
-pub fn push_transformed(outline: &[Point], transform: &Transform, out: &mut Polygons) {
-    out.push_outline(&outline.iter().map(|&point| transform.apply(point)).collect::<Vec<_>>());
+pub fn push_transformed(outline: &[Point], transform: &Transform, irregular: Irregular, out: &mut Polygons) {
+    let outline: Vec<Point> = outline.iter().map(|&point| transform.apply(point)).collect();
+    if irregular == Irregular::Kept { out.push_drawn(&outline) } else { out.push_outline(&outline) }
 }

@@ -7,12 +7,11 @@ mod walk;
 use rustc_hash::FxHashMap;
 
 use super::{CellId, Shape};
-use crate::geometry::{Label, Labels, Polygons, Region, State, Transform};
+use crate::geometry::{Label, Labels, Polygons, Region, State, Transform, crosses_itself};
 pub use crate::glob::Glob;
 use crate::grid::Point;
-use crate::scanline::is_simple;
 pub use drawing::push_drawing;
-use drawing::{each_outline, push_transformed};
+use drawing::{Irregular, each_outline, push_transformed};
 pub use walk::{Content, Selected};
 
 impl Selected<'_> {
@@ -21,7 +20,7 @@ impl Selected<'_> {
         Region::union_of(placing::partly_merged(self))
     }
 
-    /// The shapes one by one, as drawn.
+    /// The shapes one by one, as drawn, with those that have no area or cross themselves.
     pub fn drawn(&self) -> Region {
         Region::new(placing::drawn(self), State::Raw)
     }
@@ -38,7 +37,7 @@ impl Selected<'_> {
                 }
                 found
             });
-            outlines.iter().for_each(|outline| push_transformed(outline, transform, &mut out));
+            outlines.iter().for_each(|outline| push_transformed(outline, transform, Irregular::Filled, &mut out));
         });
         Region::new(out, State::Raw)
     }
@@ -61,9 +60,4 @@ impl Selected<'_> {
         });
         Labels::new(labels)
     }
-}
-
-/// An outline that only touches itself, as the cut line to a hole does, does not cross itself.
-fn crosses_itself(outline: &[Point]) -> bool {
-    outline.len() > 3 && !is_simple(outline) && crate::geometry::winds_unevenly(outline)
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::drawing::{each_outline, push_at_any_angle, push_drawing, push_turned};
+use super::drawing::{Irregular, each_outline, push_at_any_angle, push_turned};
 use super::walk::{Next, Selected};
 use crate::geometry::{Adopted, Fit, Item, Polygons, RTree, Region, Transform, ring};
 use crate::grid::{Edge, Point, Rect};
@@ -44,16 +44,17 @@ struct Turned {
 impl Placer<'_> {
     fn flatten(&mut self, root: CellId, slants: &RTree) -> Polygons {
         let selected = self.selected;
+        let irregular = if self.manhattan.is_some() { Irregular::Filled } else { Irregular::Kept };
         let mut flat = Polygons::with_capacity(selected.count_in(root) as usize);
         let mut known: FxHashMap<(CellId, usize, bool), Turned> = FxHashMap::default();
         selected.walk_under(root, |cell, transform| {
             let drawings = || selected.drawings(cell);
             if cell == root {
-                drawings().for_each(|drawing| push_drawing(drawing, &mut flat));
+                drawings().for_each(|drawing| push_turned(drawing, &Transform::IDENTITY, irregular, &mut flat));
                 return Next::Children;
             }
             let Some(orientation) = transform.orientation() else {
-                drawings().for_each(|drawing| push_at_any_angle(drawing, transform, &mut flat));
+                drawings().for_each(|drawing| push_at_any_angle(drawing, transform, irregular, &mut flat));
                 return Next::Children;
             };
             let repeats = selected.copies(cell) / 2 >= selected.copies(root) && selected.count_in(cell) > 1;
@@ -61,12 +62,15 @@ impl Placer<'_> {
                 && repeats
                 && (slants.is_empty() || !slants.touches(transform.apply_to_box(selected.bbox(cell))));
             if !whole && selected.copies(cell) == 1 {
-                drawings().for_each(|drawing| push_turned(drawing, transform, &mut flat));
+                drawings().for_each(|drawing| push_turned(drawing, transform, irregular, &mut flat));
             } else if whole || selected.draws(cell) {
                 let origin = Point::new(transform.dx as i64 as i32, transform.dy as i64 as i32);
                 let turned = known.entry((cell, orientation, whole)).or_insert_with(|| {
-                    let polygons =
-                        if whole { self.whole(cell).oriented(transform) } else { own(selected, cell, transform) };
+                    let polygons = if whole {
+                        self.whole(cell).oriented(transform)
+                    } else {
+                        own(selected, cell, transform, irregular)
+                    };
                     Turned { adopted: flat.adopt(&polygons), polygons, origin }
                 });
                 flat.place(&turned.polygons, turned.adopted, 0..turned.polygons.len(), turned.origin.shift_to(origin));
@@ -87,9 +91,9 @@ impl Placer<'_> {
 }
 
 /// Resolved where they lie, since the crossings of slanted edges round differently in each orientation.
-fn own(selected: &Selected, cell: CellId, transform: &Transform) -> Polygons {
+fn own(selected: &Selected, cell: CellId, transform: &Transform, irregular: Irregular) -> Polygons {
     let mut drawn = Polygons::default();
-    selected.drawings(cell).for_each(|drawing| push_turned(drawing, transform, &mut drawn));
+    selected.drawings(cell).for_each(|drawing| push_turned(drawing, transform, irregular, &mut drawn));
     drawn
 }
 

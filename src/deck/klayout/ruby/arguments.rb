@@ -30,6 +30,13 @@ module Griddrc
         Ops.bounds(*limits(values).map { |limit| limit && Units.public_send(unit, limit) }, include_max: include_max)
       end
 
+      # The same for an angle or a ratio, where only a range can be open.
+      def number_bounds(values, include_max: false)
+        bounds(values.map do |value|
+                 value.is_a?(Range) ? value : Units.number(value)
+               end, :number, include_max: include_max)
+      end
+
       def limits(values)
         return values if values.size == 2
         return [values[0].begin, values[0].end] if values.size == 1 && values[0].is_a?(Range)
@@ -37,11 +44,22 @@ module Griddrc
         Griddrc.refuse("a value, two limits or a range are expected here, not #{values.inspect}")
       end
 
+      # The least and the greatest turn of `corners`. Two numbers are no range there: the last argument counts.
+      def turns(angles)
+        angle = angles.empty? ? -180..180 : angles.last
+        return [Units.number(angle)] * 2 unless angle.is_a?(Range)
+
+        from, to = [angle.begin, angle.end].map { |limit| Units.number(limit) }
+        to = to.is_a?(Integer) ? to - 1 : nil if angle.exclude_end?
+        to && from <= to ? [from, to] : Griddrc.refuse("`corners` cannot take the range #{angle}")
+      end
+
       # How many partners a selection asks for. A single number is the least.
       def partners(counts)
         return (1..) if counts.empty?
 
-        min, max = counts.size == 1 && !counts[0].is_a?(Range) ? counts : limits(counts)
+        min, max = counts[0].is_a?(Range) ? limits(counts) : counts.map { |count| Units.whole(count) }
+        Griddrc.refuse("a selection takes at most two counts, not #{counts.inspect}") if counts.size > 2
         range = Units.number(min || 1).to_i..(max && Units.number(max).to_i)
         return range if range.begin.positive? && range.cover?(range.begin)
 
@@ -61,6 +79,7 @@ module Griddrc
       # Gives four fractions of a box, and the form of the result.
       def box_part(arguments)
         values, options = Option.split(arguments, %i[form])
+        Griddrc.lacks('a named part of a box with other arguments') if values.any?(Symbol) && values.size > 1
         fractions = values.flat_map { |value| BOX_PARTS[value] || Units.number(value).to_f }
         [fractions.size == 2 ? fractions * 2 : (fractions + ([0.5] * 4)).first(4), options[:form]]
       end

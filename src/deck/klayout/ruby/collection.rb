@@ -4,14 +4,21 @@ module Griddrc
   # What a layer's `data` is: a mutable handle on an immutable step of the plan. It holds no geometry, apart from
   # shapes that the deck has just inserted.
   class Collection
-    # What is known about the step without computing it. With `apart`, its polygons may touch and still count one by
-    # one. `nets` is its place in an extraction, and `parts` are the layers that it joins.
-    # The rest is for a layer that comes straight from the layout: the number of its shapes,
-    # a proc that reads the same layout layers with another operation, and whether their texts belong to it.
-    Facts = Struct.new(:merged, :apart, :nets, :parts, :stored_count, :drawn, :with_texts, keyword_init: true)
+    # What is known about the step without computing it.
+    #
+    # - `merged`: KLayout would not merge it again. With `apart` its polygons may touch all the same, and with
+    #   `overlaps` they may overlap, as what a filter keeps of a raw layer does.
+    # - `nets`: its place in an extraction.
+    # - `origin`: how it was made, for `Stored`, which keeps its steps in `stored`.
+    # - `drawn`: it may hold shapes that the step has merged away.
+    # - For a layer straight from the layout, `read` is a proc that reads the same layout layers with another
+    #   operation, `stored_count` is the number of its shapes, and `with_texts` says that their texts belong to it.
+    Facts = Struct.new(:merged, :apart, :overlaps, :nets, :origin, :stored, :drawn, :read, :stored_count, :with_texts,
+                       keyword_init: true)
     NOTHING_KNOWN = Facts.new.freeze
     MERGED = Facts.new(merged: true).freeze
     APART = Facts.new(merged: true, apart: true).freeze
+    OVERLAPPING = Facts.new(merged: true, apart: true, overlaps: true).freeze
 
     def self.of(step, facts = NOTHING_KNOWN) = allocate.point_at(step, facts)
 
@@ -24,6 +31,9 @@ module Griddrc
 
     # How the polygons are merged before an operation reads them, `:joined` or `:apart`; with nil, as the step has it.
     attr_accessor :kissing
+
+    # Whether booleans take no shortcut.
+    attr_writer :strict_handling
 
     def initialize(*objects)
       point_at(nil)
@@ -61,14 +71,24 @@ module Griddrc
     # The step for an operation to which only the covered ground matters.
     def ground = step || self.class.empty_step
 
-    # The step with the objects one by one, unmerged.
-    def stored
-      return self.class.empty_step unless step
-      return step unless self.class::MERGES
+    # The step with the objects one by one, unmerged. `Stored` explains the shortcuts.
+    def stored(shortcuts = :followed)
+      return ground unless step && self.class::MERGES
 
-      joined = @facts.parts ? Link.step(%({"step":["join",#{drawn_parts.map(&:stored)}]})) : step
-      Link.step(%({"step":["raw",[#{joined}]]}))
+      @facts.origin ? Griddrc::Stored.step(self, shortcuts) : Link.step(%({"step":["raw",[#{step}]]}))
     end
+
+    # The texts that a layer of polygons holds, as a layer of their own, if it has any.
+    def own_texts = (@facts.read.call(:labels) if @facts.with_texts)&.then { |texts| texts if texts.step }
+
+    # The steps whose objects are the markers when the layer is output.
+    def markers
+      without_area = Griddrc::Stored.without_area(self) if step && @facts.drawn && !@raw && is_a?(RBA::Region)
+      [step && operand, without_area&.step, own_texts&.step].compact
+    end
+
+    # KLayout copies the polygons out of the layout, and leaves the texts behind.
+    def flatten = point_at(step, @facts.dup.tap { |facts| facts.read = facts.with_texts = nil })
 
     def as_raw = dup.tap { |copy| copy.merged_semantics = false }
 
@@ -89,6 +109,7 @@ module Griddrc
     end
 
     def merged_semantics? = !@raw
+    def strict_handling? = @strict_handling || false
 
     def merged_semantics=(merged)
       @raw = !merged
@@ -96,6 +117,7 @@ module Griddrc
 
     def min_coherence? = @kissing == :apart
     def may_touch? = @raw || (@kissing ? min_coherence? : @facts.apart)
+    def may_overlap? = @raw || (@facts.overlaps && !@kissing)
 
     # After a change, KLayout merges the layer anew.
     def min_coherence=(apart)
@@ -104,14 +126,16 @@ module Griddrc
 
     def count
       return 0 unless step
+      return @facts.stored_count if @facts.stored_count
+      return Griddrc::Stored.parts(self).sum(&:count) if @facts.origin&.first == :join
 
-      @facts.stored_count || (@facts.parts ? drawn_parts.sum(&:count) : total(:count, step, &:to_i))
+      total(:count, as_drawn, &:to_i)
     end
 
-    def is_empty? = count.zero?
-    def is_merged? = !step || (@facts.merged && !@kissing) || false
+    def is_empty? = count.zero? && (own_texts&.count || 0).zero?
+    def is_merged? = !step || (!@kissing && (@facts.merged || @facts.origin&.first == :boolean))
     def is_deep? = false
-    def bbox = RBA::Box.new(*(step ? Link.ask(%({"box":#{step}})).map(&:to_i) : []))
+    def bbox = RBA::Box.new(*(step ? Link.ask(%({"box":#{as_drawn}})).map(&:to_i) : []))
     def each(&block) = block ? Griddrc::Objects.each(self.class, stored, :grid, &block) : enum_for(:each)
     def each_merged(&block) = (@raw ? self : merged).each(&block)
     def &(other) = Ops.boolean(:and, self, other)
@@ -123,6 +147,10 @@ module Griddrc
 
     # Takes how many polygons have to overlap, and before it whether kissing corners are parted.
     def merged(*arguments)
+      if arguments.empty? && @facts.merged && !@kissing
+        return @facts.apart ? dup : Ops.merge(self, 1).tap { |copy| copy.merged_semantics = !@raw }
+      end
+
       min_cover = [arguments.pop || 1, 1].max
       Ops.merge(self, min_cover, arguments.fetch(0, min_coherence?) ? :apart : :joined)
     end
@@ -137,15 +165,7 @@ module Griddrc
 
     private
 
-    # The plan merges a layout layer before it joins it, so the shapes as drawn have to be joined apart.
-    def drawn_parts
-      parts = []
-      open = @facts.parts.dup
-      while (part = open.pop)
-        part.facts.parts ? open.concat(part.facts.parts) : parts << part
-      end
-      parts
-    end
+    def as_drawn = @facts.drawn ? stored(:ignored) : step
 
     def total(what, input, &convert)
       sum = Link.step(%({"step":[{"total":"#{what}"},[#{input}]]}))
@@ -165,6 +185,11 @@ module RBA
 
     def area = step ? total(:area, operand, &:to_i) : 0
     def perimeter = step ? total(:length, operand, &:round) : 0
+
+    def is_box?
+      shapes = Region.of(stored)
+      shapes.count == 1 && !Griddrc::Ops.filter(shapes, :is_rectangle, Griddrc::Ops::EXACTLY_ONE, :matching).is_empty?
+    end
   end
 
   # Directed edges.

@@ -35,7 +35,7 @@ module Griddrc
     # Takes a length, a length and a corner mode, or two lengths and a corner mode.
     def sized(*arguments)
       mode = arguments.size > 1 ? arguments.pop : 2
-      Ops.size(self, Units.pair(arguments), CORNER_MODES[mode.clamp(0, 5)])
+      Ops.size(self, Units.pair(arguments.map(&:to_i)), CORNER_MODES[mode.clamp(0, 5)])
     end
 
     { with_angle: false, with_angle_both: true }.each do |name, both|

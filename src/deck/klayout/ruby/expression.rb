@@ -43,9 +43,12 @@ module Griddrc
     class << self
       def evaluate(expression, primary)
         Griddrc.refuse("`drc` takes an expression, not #{expression.inspect}") unless expression.is_a?(Expression)
-        record = ->(scope) { scope.finish(expression.lower_alone(scope).tap(&:objects).data) }
-        catch(:inseparable) { return record.call(WholeLayers.new(primary)) }
-        record.call(EachPolygon.new(primary))
+        primary.stored unless primary.merged_semantics?
+        Griddrc::Stored.in_expression do
+          record = ->(scope) { scope.finish(expression.lower_alone(scope).tap(&:objects).data) }
+          catch(:inseparable) { return record.call(WholeLayers.new(primary)) }
+          record.call(EachPolygon.new(primary))
+        end
       end
 
       def of(operand)

@@ -11,6 +11,8 @@ module Griddrc
     def !=(other) = !(self == other) # rubocop:disable Style/InverseMethods -- this defines `!=`
     def ! = dup.tap { |copy| copy.instance_variable_set(:@inverted, !@inverted) }
 
+    def negative_limit? = [@lower, @upper].any? { |limit| limit&.value&.negative? }
+
     # The limits as a range of counts, from 1 up.
     def counts = [from_count, 1].max..(@upper && (@upper.included ? @upper.value.floor : @upper.value.ceil - 1))
 
@@ -20,6 +22,31 @@ module Griddrc
       return 1 unless @lower
 
       @lower.included ? @lower.value.ceil : @lower.value.floor + 1
+    end
+  end
+
+  # A selection that is compared with numbers of partners, such as `interacting(layer) == 2`.
+  class Selecting < Measured
+    def initialize(contact, subject, other)
+      super()
+      @contact = contact
+      @subject = subject
+      @other = other
+    end
+
+    def lower(scope)
+      left = @subject.lower(scope)
+      right = Expression.of(@other).lower(scope)
+      expect_separable(scope, left, right) unless left.reach == :whole && right.reach == :other
+      left.subset(Ops.select(left.objects, @contact, right.data, keep, counts))
+    end
+
+    # As the whole expression, a wrong count skips the primaries whose box has nothing of the other layer near it.
+    def lower_alone(scope)
+      return super unless keep == :others && counts != (1..) && %i[interacting overlapping].include?(@contact)
+
+      scope.insist(false)
+      Result.new(scope.holders(Expression.of(@other).lower(scope), lower(scope).data, :matching), :around)
     end
   end
 
@@ -122,14 +149,7 @@ module Griddrc
     Check::SHORT_NAMES.each { |short, name| alias_method short, name }
 
     %i[interacting overlapping covering inside outside].each do |contact|
-      define_method(contact) do |other|
-        Measured.new do |scope, limits|
-          left = lower(scope)
-          right = Expression.of(other).lower(scope)
-          expect_separable(scope, left, right) unless left.reach == :whole && right.reach == :other
-          left.subset(Ops.select(left.objects, contact, right.data, limits.keep, limits.counts))
-        end
-      end
+      define_method(contact) { |other| Selecting.new(contact, self, other) }
     end
 
     { count: %i[count number], area_sum: %i[area area], perimeter_sum: %i[length length] }.each do |name, (total, unit)|
@@ -166,6 +186,7 @@ module Griddrc
       form = options[:form] || :boxes
       Measured.new do |scope, limits|
         from = lower(scope)
+        Griddrc.lacks('a negative limit on `corners(absolute)`') if options[:absolute] && limits.negative_limit?
         corners = from.subset(Ops.corners(from.objects, limits.bounds(:number), form == :pairs ? :pairs : :dots,
                                           limits.keep, absolute: options.key?(:absolute)))
         next corners unless form == :boxes

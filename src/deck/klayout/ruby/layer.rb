@@ -40,19 +40,19 @@ module DRC
     def data = @data || Griddrc.refuse('this layer is used after `forget`')
     def forget = (@data = nil)
     def dup = DRCLayer.new(@engine, data.dup)
-    def flatten = DRCLayer.new(@engine, data)
+    def flatten = DRCLayer.new(@engine, data.flatten)
     def inspect = data.inspect
 
-    def insert(*shapes) = tap { data.insert(shapes) }
+    def insert(*shapes) = tap { data.insert(Griddrc::Shapes.on_grid(shapes)) }
     def raw = tap { Ops.expect(data, RBA::Region, RBA::Edges).merged_semantics = false }
     def clean = tap { Ops.expect(data, RBA::Region, RBA::Edges).merged_semantics = true }
     def is_raw? = !data.merged_semantics?
     def is_clean? = data.merged_semantics?
 
-    # Strictness decides only whether a boolean with an empty layer merges its result.
-    def strict = tap { @strict = true }
-    def non_strict = tap { @strict = false }
-    def is_strict? = @strict || false
+    # Strictness decides only whether a boolean with an empty or a distant layer merges its result.
+    def strict = tap { data.strict_handling = true }
+    def non_strict = tap { data.strict_handling = false }
+    def is_strict? = data.strict_handling?
     alias strict? is_strict?
 
     def polygons? = data.is_a?(RBA::Region)
@@ -62,11 +62,7 @@ module DRC
     def is_deep? = DRCEngine.instance.is_deep?
     def is_merged? = data.is_merged?
     def is_empty? = data.is_empty?
-
-    def is_box?
-      Ops.expect(data, RBA::Region).count == 1 &&
-        !Ops.filter(data, :is_rectangle, Ops::EXACTLY_ONE, :matching).is_empty?
-    end
+    def is_box? = Ops.expect(data, RBA::Region).is_box?
 
     def count = data.count
     def hier_count = data.count
@@ -89,7 +85,7 @@ module DRC
       define_method(name) do |&block|
         result = (kind || data.class).new
         Griddrc::Objects.each(data.class, Griddrc::Objects.merged(data), :micrometres) do |object|
-          result.insert([block.call(object)].flatten.compact)
+          result.insert(Griddrc::Shapes.on_grid([block.call(object)].flatten.compact))
         end
         DRCLayer.new(@engine, result)
       end

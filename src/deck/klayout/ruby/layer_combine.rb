@@ -16,7 +16,8 @@ module DRC
     alias + join
 
     split_operation(:andnot) do |data, arguments, keep|
-      Ops.boolean(keep == :matching ? :and : :not, data, Arguments.data(*arguments))
+      Ops.boolean(keep == :matching ? :and : :not, Ops.expect(data, RBA::Region, RBA::Edges),
+                  Arguments.data(*arguments))
     end
 
     part = lambda do |data, arguments, keep|
@@ -33,7 +34,9 @@ module DRC
     %i[interacting overlapping covering inside outside identical].each do |contact|
       counted = %i[interacting overlapping covering].include?(contact)
       selection = lambda do |data, (other, *counts), keep|
-        Griddrc.refuse('this selection takes a layer and nothing else') unless counted || counts.empty?
+        if counts.any? && (!counted || data.is_a?(RBA::Texts))
+          Griddrc.refuse('this selection takes a layer and nothing else')
+        end
         Ops.select(data, contact, Arguments.data(other), keep, Arguments.partners(counts))
       end
       { matching: '', others: 'not_' }.each do |keep, prefix|

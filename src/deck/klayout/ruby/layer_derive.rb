@@ -3,14 +3,20 @@
 module DRC
   # Operations that make new shapes from those of one layer.
   class DRCLayer
-    simple_operation :merged, :merge, ->(data, min_cover = 1) { Ops.merge(data, Units.number(min_cover).to_i) }
+    simple_operation :merged, :merge, lambda { |data, min_cover = nil|
+      min_cover ? Ops.merge(data, Units.whole(min_cover)) : Ops.expect(data, RBA::Region, RBA::Edges).merged
+    }
     simple_operation :rounded_corners, ->(data, inner, outer, points) { Ops.rounded(data, inner, outer, points) }
     simple_operation :holes, ->(data) { Ops.holes(data) }
     simple_operation :hulls, ->(data) { Ops.hulls(data) }
     simple_operation :first_edges, ->(data) { Ops.side(:first_edges, data) }
     simple_operation :second_edges, ->(data) { Ops.side(:second_edges, data) }
-    simple_operation :polygons, ->(data, grow = 0) { Ops.polygons(data, Units.length(grow)) }
-    simple_operation :extents, ->(data, x = 0, y = x) { Ops.extents(data, Units.pair([x, y])) }
+    simple_operation :polygons, lambda { |data, grow = 0|
+                                  Ops.polygons(Ops.expect(data, RBA::EdgePairs), Units.length(grow))
+                                }
+    simple_operation :extents, lambda { |data, x = (data.is_a?(RBA::Texts) ? 1 : 0), y = x|
+      Ops.extents(data, Units.pair([x, y]))
+    }
     simple_operation :edges, ->(data, ends = nil) { Ops.edges(data, Option.split([ends], %i[ends]).last[:ends]) }
 
     operation(:sized, :size) do |data, arguments|
@@ -21,6 +27,7 @@ module DRC
       next Ops.size(data, amounts, options[:corners]) if fences.empty? && !options[:steps]
 
       Griddrc.refuse('sizing in steps takes either `size_inside` or `size_outside`') unless fences.size == 1
+      Griddrc.refuse('sizing inside or outside a layer cannot shrink') if amounts.any?(&:negative?)
       boolean, fence = fences.first
       steps = options.fetch(:steps, 1)
       next data.dup if steps < 1
@@ -32,30 +39,31 @@ module DRC
       end
     end
 
-    operation(:snapped, :snap) do |data, grid|
-      x, y = Units.pair(grid)
-      Ops.derive(RBA::Region, %({"snap":{"x":#{x},"y":#{y}}}), Ops.expect(data, RBA::Region))
-    end
+    operation(:snapped, :snap) { |data, grid| Ops.snap(data, Units.pair(grid)) }
 
     operation(:ongrid) do |data, grid|
       x, y = Units.pair(grid)
       Ops.derive(RBA::EdgePairs, %({"off_grid":{"x":#{x},"y":#{y}}}), Ops.expect(data, RBA::Region))
     end
 
-    # Only drawn polygons can cross themselves.
     simple_operation :odd_polygons, lambda { |data|
-      Ops.expect(data, RBA::Region).facts.drawn&.call(:self_crossing) || RBA::Region.new
+      next data.facts.read.call(:self_crossing) if Ops.expect(data, RBA::Region).facts.read
+
+      Ops.merge(Ops.filter(data.as_raw, :crosses_itself, Ops::EXACTLY_ONE, :matching), 1, :apart)
     }
 
     operation(:corners) do |data, arguments|
       angles, options = Option.split(arguments, %i[form absolute negative])
-      turn = Arguments.bounds(angles.empty? ? [-180, 180] : angles, :number, include_max: true)
+      turn = Ops.bounds(*Arguments.turns(angles), include_max: true)
       keep = options[:negative] ? :others : :matching
       Ops.corners(data, turn, options[:form] || :boxes, keep, absolute: options.key?(:absolute))
     end
 
-    operation(:extent_refs) { |data, arguments| Ops.extent_part(data, *Arguments.box_part(arguments)) }
-    operation(:middle) { |data, arguments| Ops.extent_part(data, *Arguments.box_part([:center, *arguments])) }
+    { extent_refs: [], middle: [:center] }.each do |name, part|
+      operation(name) do |data, arguments|
+        Ops.extent_part(Ops.expect(data, RBA::Region), *Arguments.box_part(part + arguments))
+      end
+    end
 
     operation(:extended) { |data, arguments| Ops.extended(data, Arguments.extension(arguments)) }
     simple_operation :extended_in, ->(data, length) { Ops.extended(data, { inside: Units.length(length) }) }
@@ -73,7 +81,9 @@ module DRC
       Ops.transform(data, RBA::ICplxTrans.new(1.0, degrees, false, 0, 0))
     }
     operation(:moved, :move) do |data, shift|
-      shift = shift[0].to_a if shift.size == 1
+      # KLayout reads a `DPoint` as micrometres, but a `DVector` as database units.
+      shift = shift[0].to_a.map(&:round) if shift[0].instance_of?(RBA::DVector)
+      shift = shift[0].is_a?(Numeric) ? [shift[0], 0] : shift[0].to_a if shift.size == 1
       Ops.transform(data, RBA::ICplxTrans.new(1.0, 0.0, false, *Units.pair(shift)))
     end
   end

@@ -17,8 +17,7 @@ module DRC
       bbox_height: [:box_height, :length, RBA::Region],
       bbox_min: [:box_min, :length, RBA::Region],
       bbox_max: [:box_max, :length, RBA::Region],
-      distance: [:distance, :length, RBA::EdgePairs],
-      internal_angle: [:internal_angle, :number, RBA::EdgePairs]
+      distance: [:distance, :length, RBA::EdgePairs]
     }.each do |name, (measure, unit, *kinds)|
       filter(name) do |data, limits, keep|
         Ops.filter(Ops.expect(data, *kinds), measure, Arguments.bounds(limits, unit), keep)
@@ -28,9 +27,13 @@ module DRC
     { area_ratio: :area_ratio, bbox_aspect_ratio: :aspect_ratio, relative_height: :relative_height,
       holes: :holes }.each do |name, measure|
       filter(name) do |data, limits, keep|
-        limits = [1, nil] if limits.empty? && name == :holes
-        Ops.filter(Ops.expect(data, RBA::Region), measure, Arguments.bounds(limits, :number, include_max: true), keep)
+        limits = limits.empty? ? [1..] : [limits[0]..limits[1]] if name == :holes && [0, 2].include?(limits.size)
+        Ops.filter(Ops.expect(data, RBA::Region), measure, Arguments.number_bounds(limits, include_max: true), keep)
       end
+    end
+
+    filter(:internal_angle) do |data, limits, keep|
+      Ops.filter(Ops.expect(data, RBA::EdgePairs), :internal_angle, Arguments.number_bounds(limits), keep)
     end
 
     filter(:length) do |data, arguments, keep|
@@ -41,13 +44,13 @@ module DRC
 
     filter(:angle) do |data, arguments, keep|
       if Ops.expect(data, RBA::Region, RBA::Edges, RBA::EdgePairs).is_a?(RBA::Region)
-        angle = Arguments.bounds(Option.split(arguments, []).first, :number)
+        angle = Arguments.number_bounds(Option.split(arguments, []).first)
         next Ops.derive(RBA::EdgePairs, %({"interior_angle":{"angle":#{angle},"keep":"#{keep}"}}), data)
       end
 
       limits, options = Option.split(arguments, [:absolute, :direction, *(:both if data.is_a?(RBA::EdgePairs))])
       measure = options[:direction] || (options[:absolute] ? :absolute_angle : :angle)
-      bounds = options[:direction] && limits.empty? ? Ops::EXACTLY_ONE : Arguments.bounds(limits, :number)
+      bounds = options[:direction] && limits.empty? ? Ops::EXACTLY_ONE : Arguments.number_bounds(limits)
       Ops.filter(data, measure, bounds, keep, both: options.key?(:both))
     end
 
@@ -61,10 +64,9 @@ module DRC
       operation(name) do |data, arguments|
         globs, options = Option.split(arguments, %i[pattern text form])
         form = options[:form]
-        unless data.is_a?(RBA::Texts)
+        unless Ops.expect(data, RBA::Texts, *(RBA::Region if keep == :matching)).is_a?(RBA::Texts)
           # Of polygon layers, only those that come straight from `input` hold texts.
-          facts = Ops.expect(data, RBA::Region).facts
-          data = facts.with_texts ? facts.drawn.call(:labels) : RBA::Texts.new
+          data = data.own_texts || RBA::Texts.new
           form ||= :boxes
         end
         match = { pattern: String(options[:text] || options[:pattern] || globs.last || '*'),

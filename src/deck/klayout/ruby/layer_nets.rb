@@ -4,9 +4,10 @@ module DRC
   # Operations on a layer's nets, and on the figures that `evaluate_nets` and `antenna_check` attach to polygons.
   class DRCLayer
     operation(:nets) do |data, arguments|
-      netters, rest = Option.split(arguments, %i[prop]).first.partition { |each| each.is_a?(Griddrc::Netter) }
-      Griddrc.lacks('choosing nets by name') unless rest.all?(Integer)
-      (netters.last || Griddrc::Netter.default).nets(data)
+      others, options = Option.split(arguments, %i[prop])
+      netters, keys = others.partition { |each| each.is_a?(Griddrc::Netter) }
+      Griddrc.lacks('choosing nets by name') unless keys.all?(Integer)
+      (netters.last || Griddrc::Netter.default).nets(data, options.fetch(:prop) { keys.last || 0 })
     end
 
     # Recorded even for an empty layer, so that a faulty expression is found on any layout.

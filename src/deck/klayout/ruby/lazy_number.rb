@@ -30,7 +30,9 @@ module Griddrc
     # Bounds the recursion in a running sum.
     MOST_TERMS = 1000
 
-    def self.plain(number) = number.instance_of?(LazyNumber) ? number.value : number
+    def self.plain(number) = LazyNumber === number ? number.value : number # rubocop:disable Style/CaseEquality -- it denies its class
+
+    def self._load(text) = Marshal.load(text) # rubocop:disable Security/MarshalLoad -- it is what `_dump` gave
 
     # The totals that the number needs.
     attr_reader :steps
@@ -48,8 +50,13 @@ module Griddrc
       end
     end
 
+    def _dump(_depth) = Marshal.dump(value)
     def known? = Totals.missing(@steps).empty?
     def coerce(other) = [LazyNumber.new([]) { other }, self]
+
+    def respond_to?(name, *)
+      Integer.method_defined?(name) == Float.method_defined?(name) ? super : value.respond_to?(name)
+    end
 
     def to_s(*base)
       frame = caller_locations(1, 1).first
@@ -67,11 +74,17 @@ module Griddrc
     end
 
     numeric = (Integer.instance_methods | Float.instance_methods) - Object.instance_methods
-    general = %i[== != === <=> eql? hash inspect is_a? kind_of? class to_json]
+    general = %i[== != === <=> eql? hash inspect is_a? kind_of? instance_of? equal? class frozen? to_json]
     ((numeric | general) - ARITHMETIC - %i[coerce singleton_method_added]).each do |name|
       define_method(name) do |*operands, &block|
         value.public_send(name, *operands.map { |each| LazyNumber.plain(each) }, &block)
       end
+    end
+
+    # `case` asks the class, and arrays and hashes may ask the plain number.
+    [Integer, Float].each do |type|
+      type.define_singleton_method(:===) { |other| super(LazyNumber.plain(other)) }
+      type.prepend(Module.new { def eql?(other) = super(LazyNumber.plain(other)) })
     end
   end
 end

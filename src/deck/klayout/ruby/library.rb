@@ -9,7 +9,7 @@
 {
   Griddrc => { /\A(?:LazyNumber|Totals)\z/ => 'lazy_number', /\ABacklog\z/ => 'backlog', /\ANetter\z/ => 'netter',
                /\AExpression\z/ => 'expression', /\AObjects\z/ => 'objects', /\AShapes?\z/ => 'shapes',
-               /\AVariables\z/ => 'variables' },
+               /\AVariables\z/ => 'variables', /\AStored\z/ => 'stored' },
   RBA => { /CplxTrans\z/ => 'transformation', /(?:Operator|Filter)\z/ => 'data_methods', // => 'shapes' }
 }.each do |home, files|
   home.define_singleton_method(:const_missing) do |name|

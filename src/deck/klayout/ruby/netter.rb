@@ -4,8 +4,8 @@ module Griddrc
   # A deck's connections, and the operations that need their nets. Each sees the connections made before it.
   class Netter
     # What `layer.nets` remembers: the extraction, and the layer's number in it. `partial` is true for a selection
-    # from that layer, which is not in the extraction yet.
-    Nets = Struct.new(:stack, :step, :number, :partial) do
+    # from that layer, which is not in the extraction yet, and `sized` once its polygons have moved off the nets.
+    Nets = Struct.new(:stack, :step, :number, :key, :partial, :sized) do
       def part = dup.tap { |copy| copy.partial = true }
     end
 
@@ -13,26 +13,38 @@ module Griddrc
     Amount = Struct.new(:layer, :area, :perimeter)
 
     # One set of connections, which griddrc keeps as a `plan::Stack`. Layers are numbered as they come.
+    # As in KLayout, a layer is the very object that was connected: not a copy, nor the same input read again.
     class Stack
       def self.next_number = (@count = (@count || 0) + 1) - 1
 
       def initialize
         @number = Stack.next_number
-        @layers = {}
+        @layers = {}.compare_by_identity
+        @size = 0
+        @texts = {}
         @nets = []
         Link.tell('"new_stack"')
       end
 
       def layer(data)
         Ops.expect(data, RBA::Region, RBA::Texts)
-        @layers[data.step || data] ||= begin
-          change(layer: data.step || data.class.empty_step)
-          @layers.size
+        (@layers[data] ||= {})[data.step] ||= add(data).tap do |number|
+          texts = data.own_texts or next
+          change(connect: [number, @texts[number] = add(texts)])
         end
       end
 
+      # The texts of a layer from `input` name what they lie on, on both layers.
+      def connect_layers(first, second)
+        numbers = [layer(first), layer(second)]
+        connect(connect: numbers)
+        numbers.permutation { |one, other| connect(connect: [@texts[one], other]) if @texts[one] }
+      end
+
+      # An empty layer has no nets to miss.
       def connected_layer(data)
-        @layers[data.step || data] || Griddrc.lacks('probing a layer that is not connected')
+        @layers.dig(data, data.step) || (layer(data) unless data.step) ||
+          Griddrc.refuse('this layer was never connected, so it is on no net; pass the very layer that `connect` got')
       end
 
       # A change that leaves the nets as they were.
@@ -52,6 +64,13 @@ module Griddrc
 
       # Whether nothing was connected since this extraction.
       def current?(step) = @nets.include?(step)
+
+      private
+
+      def add(data)
+        change(layer: data.ground)
+        (@size += 1) - 1
+      end
     end
 
     class << self
@@ -60,18 +79,33 @@ module Griddrc
       # A distance check between polygons of the same net, or of different ones.
       def check(check, between, layers)
         tags = layers.map { |data| data.facts.nets }
-        unless tags.all? && tags.map(&:stack).uniq.one?
+        unless tags.all? && tags.none?(&:sized) && tags.map { [_1.stack, _1.key] }.uniq.one?
           Griddrc.lacks('`props_eq` and `props_ne`, except on the result of `nets` and on selections from it')
         end
-        extracted = tags.uniq(&:step).one? && tags.none?(&:partial)
-        step, numbers = extracted ? [tags[0].step, tags.map(&:number)] : renew(layers)
-        operation = Link.json(net: { check: { check: check, between: between, layers: numbers } })
+        step, numbers = places(layers)
+        # KLayout's property is the net's name. In deep mode the labels inside cells name no net of the top cell.
+        by_name = between == :same_net || SETTINGS.mode != :deep
+        operation = Link.json(net: { check: { check: check, between: between, by_name: by_name, layers: numbers } })
         Ops.record(RBA::EdgePairs, operation, [step, *layers.map(&:operand)])
+      end
+
+      # Sizes the result of `nets`, in which only polygons of one net merge.
+      def size(data, sizing)
+        Griddrc.lacks('sizing the result of `nets` twice') if data.facts.nets.sized
+        step, (number,) = places([data])
+        facts = Collection::OVERLAPPING.dup.tap { _1.nets = data.facts.nets.dup.tap { |nets| nets.sized = true } }
+        Ops.record(RBA::Region, Link.json(net: { size: { layer: number, **sizing } }), [step, data.operand], facts)
       end
 
       def expression(text, variables) = { text: String(text), variables: variables.transform_keys(&:to_s).to_a }
 
       private
+
+      # The extraction that holds these layers, and their numbers in it.
+      def places(layers)
+        tags = layers.map { |data| data.facts.nets }
+        tags.uniq(&:step).one? && tags.none?(&:partial) ? [tags[0].step, tags.map(&:number)] : renew(layers)
+      end
 
       # Puts selections on the nets of the layers that they come from.
       def renew(layers)
@@ -85,8 +119,12 @@ module Griddrc
       end
     end
 
-    def connect(first, second) = stack.connect(connect: [number(first), number(second)])
-    def connect_global(layer, name) = stack.connect(global: [number(layer), String(name)])
+    def connect(first, second) = stack.connect_layers(Arguments.data(first), Arguments.data(second))
+
+    def connect_global(layer, name)
+      stack.connect(global: [stack.layer(Arguments.data(layer)), String(name)])
+    end
+
     def connect_implicit(glob) = stack.connect(join_by_label: String(glob))
     def clear_connections = (@stack = nil)
 
@@ -98,9 +136,11 @@ module Griddrc
     def name(_layer, _name, *) = nil
     def name_prefix(_prefix) = nil
 
-    def nets(data)
-      number = stack.layer(Ops.expect(data, RBA::Region))
-      data.class.of(data.step, Collection::Facts.new(nets: Nets.new(stack, stack.extract, number, false)))
+    # `key` names the property that holds the net. Without one, this is a plain copy.
+    def nets(data, key)
+      number = stack.connected_layer(Ops.expect(data, RBA::Region))
+      nets = Nets.new(stack, stack.extract, number, key) if key
+      data.class.of(data.step, Collection::Facts.new(nets: nets))
     end
 
     def antenna_check(gate, metal, limit, *diodes)
@@ -111,21 +151,22 @@ module Griddrc
     end
 
     def evaluate_nets(primary, secondary, text, variables = {})
-      evaluate = { primary: stack.layer(Arguments.region(primary)), expression: Netter.expression(text, variables),
-                   secondary: secondary.map { |name, layer| [name.to_s, stack.layer(Arguments.region(layer))] } }
+      evaluate = { primary: number(primary), expression: Netter.expression(text, variables),
+                   secondary: secondary.map { |name, layer| [name.to_s, number(layer)] } }
       layer(Link.json(net: { evaluate_nets: evaluate }), [stack.extract, primary.data.operand])
     end
 
     private
 
     def stack = @stack ||= Stack.new
-    def number(layer) = stack.layer(Arguments.data(layer))
+    def number(layer) = stack.connected_layer(Arguments.region(layer))
     def layer(*step) = DRC::DRCLayer.new(DRC::DRCEngine.instance, Ops.record(RBA::Region, *step))
-    def amount(amount) = amount.to_h.merge(layer: stack.layer(Arguments.region(amount.layer)))
+    def amount(amount) = amount.to_h.merge(layer: number(amount.layer))
 
     def diode(layer, per_area)
       effect = per_area.zero? ? :exempts : { raises: { by: 0.0, per_area: per_area } }
-      { layer: stack.layer(Arguments.region(layer)), effect: effect }
+      # In deep mode, KLayout takes a diode that is not connected for one that protects nothing.
+      { layer: SETTINGS.mode == :deep ? stack.layer(Arguments.region(layer)) : number(layer), effect: effect }
     end
   end
 

@@ -16,10 +16,9 @@ module Griddrc
       # The step with the objects that a layer's `each` and `select` see.
       def merged(data) = (data.class::MERGES && data.merged_semantics? ? data.merged : data).operand
 
-      # `which` is `:all`, or `:distinct` for one of each set of objects that differ only by a shift.
-      def each(kind, step, unit, which = :all, &block)
+      def each(kind, step, unit, &block)
         shape = CLASSES[unit][kind]
-        batches = Link.ask(%({"objects":{"step":#{step},"unit":"#{unit}","which":"#{which}"}}))
+        batches = Link.ask(%({"objects":{"step":#{step},"unit":"#{unit}"}}))
         batches.each_slice(3) do |sizes, coordinates, texts|
           unpack(shape, sizes.unpack('L<*'), coordinates.unpack(unit == :grid ? 'l<*' : 'E*'), texts, &block)
         end
@@ -29,18 +28,19 @@ module Griddrc
       def select(data, block)
         return data.class.new unless data.step
 
-        reading = BlockReading.of(block)
-        ranges = reading.vertex_ranges(block) if data.is_a?(RBA::Region)
-        return by_vertices(data, ranges) if ranges
-
-        step = merged(data)
-        which = reading.sizes_only? ? :distinct : :all
-        verdicts = +''
-        each(data.class, step, :micrometres, which) { |object| verdicts << (block.call(object) ? '1' : '0') }
-        data.class.of(Link.step(%({"pick":{"step":#{step},"which":"#{which}","verdicts":"#{verdicts}"}}), Link.line))
+        ranges = BlockReading.of(block).vertex_ranges(block) if data.is_a?(RBA::Region)
+        chosen = ranges ? by_vertices(data, ranges) : one_by_one(data, block)
+        data.may_overlap? ? Ops.unmerged(chosen) : chosen.point_at(chosen.step)
       end
 
       private
+
+      def one_by_one(data, block)
+        step = merged(data)
+        verdicts = +''
+        each(data.class, step, :micrometres) { |object| verdicts << (block.call(object) ? '1' : '0') }
+        data.class.of(Link.step(%({"pick":{"step":#{step},"verdicts":"#{verdicts}"}}), Link.line))
+      end
 
       def by_vertices(data, ranges)
         ranges.map { |range| Ops.filter(data, :vertices, Ops.bounds(range.begin, range.end), :matching) }

@@ -46,12 +46,27 @@ module Griddrc
         kind.of(Link.step(%({"step":[{"#{name}":#{shapes.map(&:coordinates)}},[]]}), Link.line))
       end
 
+      # A layer straight from the layout takes the other one's settings.
       def join(data, other)
         expect(other, data.class)
+        return other.dup if !data.step && !data.own_texts
+
         parts = [data, other].select(&:step).map(&:dup)
         return data.class.of(nil) if parts.empty?
 
-        record(data.class, '"join"', parts.map(&:step), Collection::Facts.new(parts: parts))
+        expect_no_nets('joining', *parts)
+        facts = Collection::Facts.new(origin: [:join, *parts], drawn: parts.any? { _1.facts.drawn })
+        joined = record(data.class, '"join"', parts.map(&:step), facts)
+        joined.point_at(merge(joined, 1).step, facts) if parts.any? { _1.facts.overlaps }
+        joined.tap { joined.merged_semantics = parts.find { !_1.facts.read }&.merged_semantics? != false }
+      end
+
+      # These objects, as a layer that the next operation merges. `Stored` gets the rest.
+      def unmerged(data, *selection)
+        return data unless data.step && data.class::MERGES
+
+        facts = Collection::Facts.new(origin: [:unmerged, data, *selection], drawn: true, nets: data.facts.nets)
+        data.class.of(merge(data, 1, :joined).step, facts)
       end
 
       def merge(data, min_cover, kissing = data.min_coherence? ? :apart : :joined)
@@ -64,25 +79,38 @@ module Griddrc
 
       def boolean(name, data, other)
         if %i[and not].include?(name)
-          expect(data, REGION, EDGES, TEXTS)
-          expect(other, REGION, *(EDGES if data.is_a?(EDGES)))
-          return data.class.of(nil) unless data.step && (other.step || name == :not)
-          return data.dup if data.min_coherence? && !other.step
+          expect(other, REGION, *(EDGES if expect(data, REGION, EDGES, TEXTS).is_a?(EDGES)))
+          return data.class.of(nil) if name == :and && !(data.step && other.step)
         else
           expect(other, expect(data, REGION, EDGES).class)
         end
-        inputs = [data, other].map { |each| each.is_a?(REGION) && each.merged_semantics? ? each.ground : each.operand }
-        result = record(data.class, %({"boolean":"#{name}"}), inputs)
-        data.min_coherence? ? merge(result, 1, :apart) : result
+        skipped(name, data, other) || computed(name, data, other)
       end
 
       def select(data, contact, other, keep, partners = (1..))
         kinds = PARTNERS.fetch(contact)
         expect(other, *kinds.fetch(expect(data, *kinds.keys).class))
-        counts = %("min":#{partners.begin},"max":#{partners.end || 'null'})
-        chosen = subset(data, %({"select":{"contact":"#{contact}",#{counts},"keep":"#{keep}"}}), other)
-        chosen.tap { chosen.kissing = :joined unless data.merged_semantics? }
+        return data.dup if !other.step && keeps_the_lonely?(contact, keep)
+        return data.class.of(nil) unless data.step
+
+        how = [data.dup, contact, other.dup, keep, partners]
+        unless data.merged_semantics?
+          shapes = data.class.of(data.stored(:ignored), Collection::Facts.new(nets: data.facts.nets))
+          return unmerged(chosen(shapes, contact, other, keep, partners), *how)
+        end
+        part = chosen(data, contact, other, keep, partners)
+        return part unless data.class::MERGES && keeps_the_lonely?(contact, keep)
+
+        part.point_at(part.step, part.facts.dup.tap { |facts| facts.origin = [:selection, *how] })
       end
+
+      # A selection without KLayout's shortcuts.
+      def chosen(data, contact, other, keep, partners)
+        counts = %("min":#{partners.begin},"max":#{partners.end || 'null'})
+        subset(data, %({"select":{"contact":"#{contact}",#{counts},"keep":"#{keep}"}}), other)
+      end
+
+      def keeps_the_lonely?(contact, keep) = (contact == :outside) == (keep == :matching)
 
       def bounds(min, max, include_min: true, include_max: false)
         min = nil if min == -Float::INFINITY
@@ -91,18 +119,29 @@ module Griddrc
       end
 
       def filter(data, measure, bounds, keep, both: false)
-        subset(data, %({"filter":{"measure":"#{measure}","bounds":#{bounds},"keep":"#{keep}","both":#{both}}}))
+        kept = subset(data, %({"filter":{"measure":"#{measure}","bounds":#{bounds},"keep":"#{keep}","both":#{both}}}))
+        data.is_a?(EDGES) && !data.merged_semantics? ? unmerged(kept) : kept
       end
 
       def size(data, (x, y), corners)
-        operation = %({"size":{"dx":#{x},"dy":#{y},"corners":"#{corners || :square}"}})
-        sized = derive(REGION, operation, expect(data, REGION))
-        x.negative? && y.negative? ? sized.point_at(sized.step, Collection::APART) : sized
+        Griddrc.lacks('growing along one axis while shrinking along the other') if (x * y).negative?
+        sizing = { dx: x, dy: y, corners: corners || :square }
+        return Griddrc::Netter.size(data, sizing) if expect(data, REGION).facts.nets
+
+        if data.step && data.may_overlap? && [x, y] != [0, 0] && Griddrc::Stored.any_without_area?(data)
+          Griddrc.lacks('sizing unmerged shapes that have no area, on which KLayout can fail; merge the layer first')
+        end
+        sized = derive(REGION, %({"size":{"dx":#{x},"dy":#{y},"corners":"#{sizing[:corners]}"}}), data)
+        if x.negative? && y.negative? && data.merged_semantics?
+          sized.point_at(sized.step, data.may_overlap? ? Collection::OVERLAPPING : Collection::APART)
+        else
+          data.may_overlap? && [x, y].max <= 0 ? unmerged(sized) : sized
+        end
       end
 
       def rounded(data, inner, outer, points)
         rounding = { inner: Units.length(inner), outer: Units.length(outer), points: Units.number(points).to_i }
-        derive(REGION, Link.json(rounded: rounding), expect(data, REGION))
+        reshape(Link.json(rounded: rounding), expect(data, REGION))
       end
 
       def edges(data, ends = nil)
@@ -112,10 +151,11 @@ module Griddrc
       end
 
       def side(which, pairs) = derive(EDGES, %("#{which}"), expect(pairs, PAIRS))
-      def holes(data) = derive(REGION, '"holes"', expect(data, REGION))
-      def hulls(data) = derive(REGION, '{"hull":"filled"}', expect(data, REGION))
+      def holes(data) = reshape('"holes"', expect(data, REGION))
+      def hulls(data) = reshape('{"hull":"filled"}', expect(data, REGION))
       def polygons(data, grow) = derive(REGION, %({"polygons":{"grow":#{grow}}}), expect(data, PAIRS, TEXTS))
-      def extents(data, (x, y)) = derive(REGION, %({"extents":{"dx":#{x},"dy":#{y}}}), data)
+      def snap(data, (x, y)) = reshape(%({"snap":{"x":#{x},"y":#{y}}}), expect(data, REGION))
+      def extents(data, (x, y)) = reshape(%({"extents":{"dx":#{x},"dy":#{y}}}), data)
 
       def extended(data, extension) = derive(REGION, Link.json(extended: extension), expect(data, EDGES))
 
@@ -138,19 +178,67 @@ module Griddrc
         derive(as_edges ? EDGES : REGION, Link.json(extent_part: part), expect(data, REGION, EDGES, PAIRS))
       end
 
-      def transform(data, transformation) = derive(data.class, Link.json(transform: transformation.fields), data)
+      # Moves the stored objects, and keeps what is known about them.
+      def transform(data, transformation)
+        return data.class.of(nil) unless data.step
+
+        expect_no_nets('moving', data)
+        operation = Link.json(transform: transformation.fields)
+        old = data.facts
+        facts = Collection::Facts.new(merged: old.merged, apart: old.apart, overlaps: old.overlaps, drawn: old.drawn,
+                                      origin: ([:transform, data.dup, operation] if old.origin || old.drawn))
+        # Vertices that are rounded have to be those of the drawn shapes.
+        rounds = !transformation.keeps_grid?
+        moved = record(data.class, operation, [rounds && old.drawn ? data.stored(:ignored) : data.step], facts)
+        moved.point_at(record(data.class, '"raw"', [moved.step]).step, facts) if old.apart
+        moved.tap { moved.kissing = data.kissing }.tap { moved.merged_semantics = data.merged_semantics? }
+      end
 
       # Lets a part of a layer remember that layer's nets.
       def on_nets_of(data, part)
         nets = data.facts.nets
-        nets ? part.point_at(part.step, Collection::Facts.new(nets: nets.part)) : part
+        nets ? part.point_at(part.step, part.facts.dup.tap { |facts| facts.nets = nets.part }) : part
       end
 
       private
 
       def subset(data, operation, *others)
         part = derive(data.class, operation, data, *others)
-        on_nets_of(data, data.may_touch? ? part.point_at(part.step, Collection::APART) : part)
+        facts = data.may_touch? ? Collection::APART : Collection::MERGED
+        facts = Collection::OVERLAPPING if data.may_overlap?
+        on_nets_of(data, data.is_a?(REGION) || data.may_touch? ? part.point_at(part.step, facts) : part)
+      end
+
+      def reshape(operation, data)
+        expect_no_nets('reshaping', data)
+        derive(REGION, operation, data)
+      end
+
+      # KLayout never merges polygons of different nets with each other.
+      def expect_no_nets(doing, *layers)
+        Griddrc.lacks("#{doing} the result of `nets`; do that before `nets`") if layers.any? { _1.facts.nets }
+      end
+
+      # The result of a boolean that KLayout does not compute. Whether layers lie apart is asked only if that
+      # changes what the next operation sees.
+      def skipped(name, data, other)
+        return if name == :and
+        return data.dup if name == :not && !data.step && !(data.strict_handling? && data.own_texts)
+        return if data.strict_handling?
+        return (other.step || !(data.step || data.own_texts) ? other : data).dup unless data.step && other.step
+        return unless data.is_a?(REGION) && (data.may_overlap? || (name != :not && other.may_overlap?))
+
+        Griddrc::Stored.shortcut(name, data, other)
+      end
+
+      def computed(name, data, other)
+        polygons = data.is_a?(REGION)
+        inputs = [data, other].map { |each| each.is_a?(REGION) ? each.ground : each.operand }
+        facts = Collection::Facts.new(origin: ([:boolean, data.dup, name, other.dup] if polygons))
+        result = record(data.class, %({"boolean":"#{name}"}), inputs, facts)
+        return merge(result, 1, :apart) if data.min_coherence?
+
+        polygons && data.strict_handling? ? merge(result, 1) : result
       end
     end
   end

@@ -66,7 +66,7 @@ module RBA
 
     # An item without a shape is about the whole layout.
     def steps
-      layers = @shapes.map { |shape| Griddrc::Shapes.kind_of(shape).new(shape) }
+      layers = @shapes.map { |shape| Griddrc::Shapes.kind_of(shape).new(shape.on_grid) }
       layers << Griddrc::Ops.record(Region, '"extent"', []) if layers.empty?
       layers.map { |data| Griddrc::Ops.record(Region, Griddrc::Link.json(net: { annotate: @lines }), [data.step]).step }
     end
@@ -104,11 +104,11 @@ module DRC
       Griddrc.lacks('output to a layout layer; give the rule a name') if description.is_a?(Integer)
       category = [*name].reduce(nil) { |parent, part| @rdb.create_category(parent, part) }
       category.description = description if description
-      category.steps << (data.step && data.operand)
+      category.steps.push(nil, *data.markers)
     end
 
     def send_rules
-      Griddrc::Link.tell(Griddrc::Link.json(report: { title: @rdb.description.to_s, file: @file }))
+      Griddrc::Link.tell(Griddrc::Link.json(report: { title: @rdb.description.to_s, file: @file&.bytes }))
       groups = @rdb.categories.values.filter_map(&:parent)
       @rdb.categories.each do |path, category|
         steps = category.steps + category.items.flat_map(&:steps)

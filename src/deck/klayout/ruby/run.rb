@@ -73,7 +73,7 @@ module Griddrc
       rescue SystemExit => e
         e.status
       rescue Exception => e # rubocop:disable Lint/RescueException -- whatever ends the deck has to be reported
-        place = e.message.match(/\A#{Regexp.escape(Link.deck)}:(\d+): (.*)/) if e.is_a?(SyntaxError)
+        place = e.message.scrub.match(/\A#{Regexp.escape(Link.deck.scrub)}:(\d+): (.*)/) if e.is_a?(SyntaxError)
         self.fail('raised', [place[2], *e.message[/\^~* (.+)/, 1]].join(': '), place[1]) if place
         self.fail('raised', "#{e.message} (#{e.class})", Link.line(e.backtrace_locations))
       end

@@ -22,7 +22,7 @@ module Griddrc
     def on_grid = self.class.micrometres? ? to_itype(Layout.dbu) : self
 
     def moved(*shift)
-      shift = shift.flat_map { |each| each.is_a?(Shape) ? each.to_a : each }.cycle
+      shift = numbers(shift, 2).cycle
       converted(self.class) { |number| number + shift.next }
     end
 
@@ -43,8 +43,15 @@ module Griddrc
     def sibling(kind) = self.class.sibling(kind)
     def points(list) = list.each_slice(2).map { |point| sibling(:Point).unpacked([point]) }
 
-    def numbers(arguments)
-      arguments.flat_map { |each| each.is_a?(Shape) ? each.lists.first : each }.map { self.class.coordinate(_1) }
+    # The coordinates that these points, shapes and numbers give, of which there have to be one of these counts.
+    # On the grid, KLayout rounds a shape's coordinates but cuts off a plain number.
+    def numbers(arguments, *counts)
+      list = arguments.flat_map do |each|
+        next each.lists.first.map { self.class.coordinate(_1) } if each.is_a?(Shape)
+
+        self.class.micrometres? ? Units.number(each).to_f : Units.number(each).to_i
+      end
+      counts.empty? || counts.include?(list.size) ? list : Griddrc.lacks("`#{self.class}` with #{arguments.inspect}")
     end
   end
 
@@ -54,7 +61,7 @@ module Griddrc
     class Point < Shape
       def initialize(*coordinates)
         super()
-        @lists = [numbers(coordinates.empty? ? [0, 0] : coordinates)]
+        @lists = [numbers(coordinates.empty? ? [0, 0] : coordinates, 2)]
       end
 
       def x = lists[0][0]
@@ -73,35 +80,56 @@ module Griddrc
 
     # A box, which is empty without corners.
     class Box < Shape
+      EMPTY_SIDES = [1, 1, -1, -1].freeze
+
+      # Takes corners, a box, or one or two sides of a box around the origin.
       def initialize(*corners)
         super()
-        @lists = [numbers(corners)]
+        list = numbers(corners, 0, 4, *([1, 2] unless corners.any?(Shape)))
+        halves = list.values_at(0, -1).map { _1.abs / 2 } if list.size.between?(1, 2)
+        @lists = [halves ? halves.map(&:-@) + halves : list]
         @lists = bbox.lists
       end
 
       %i[left bottom right top].each_with_index do |side, at|
-        define_method(side) { lists[0][at] || 0 }
-        define_method(:"#{side}=") { |value| @lists = [lists[0].dup.tap { _1[at] = self.class.coordinate(value) }] }
+        define_method(side) { lists[0][at] || self.class.coordinate(EMPTY_SIDES[at]) }
+        define_method(:"#{side}=") { |value| @lists = [with_side(at, numbers([value]).first)] }
       end
 
       def empty? = lists[0].empty?
       def width = right - left
       def height = top - bottom
-      def area = width * height
-      def perimeter = 2 * (width + height)
+      def area = empty? ? 0.0 : (width * height).to_f
+      def perimeter = empty? ? self.class.coordinate(0) : 2 * (width + height)
       def p1 = sibling(:Point).new(left, bottom)
       def p2 = sibling(:Point).new(right, top)
       def center = sibling(:Point).new((left + right) / 2, (bottom + top) / 2)
-      def enlarged(x, y = x) = self.class.new(left - x, bottom - y, right + x, top + y)
       def contains?(point) = !empty? && point.x.between?(left, right) && point.y.between?(bottom, top)
-      def outline = empty? ? [] : [left, bottom, left, top, right, top, right, bottom]
+      def contours = [empty? ? [] : [left, bottom, left, top, right, top, right, bottom]]
+
+      # A box that shrinks past itself is empty.
+      def enlarged(*amounts)
+        x, y = numbers(amounts, 1, 2).values_at(0, -1)
+        return self.class.new if empty? || (width + (2 * x)).negative? || (height + (2 * y)).negative?
+
+        self.class.new(left - x, bottom - y, right + x, top + y)
+      end
+
+      private
+
+      # A side pushes the opposite one before it.
+      def with_side(at, value)
+        sides = empty? ? [0, 0, 0, 0].map { self.class.coordinate(_1) } : lists[0].dup
+        sides[at - 2] = value if empty? || (at < 2 ? value > sides[at + 2] : value < sides[at - 2])
+        sides.tap { sides[at] = value }
+      end
     end
 
     # A directed edge.
     class Edge < Shape
       def initialize(*ends)
         super()
-        @lists = [numbers(ends)]
+        @lists = [numbers(ends.empty? ? [0, 0, 0, 0] : ends, 4)]
       end
 
       %i[x1 y1 x2 y2].each_with_index { |name, at| define_method(name) { lists[0][at] } }
@@ -165,7 +193,7 @@ module Griddrc
     class EdgePair < Shape
       def initialize(first, second, _symmetric = nil)
         super()
-        @lists = [numbers([first, second])]
+        @lists = [numbers([first, second], 8)]
       end
 
       def first = sibling(:Edge).unpacked([lists[0].first(4)])
@@ -189,11 +217,16 @@ module Griddrc
       # Takes a box, a polygon or a list of points.
       def initialize(outline)
         super()
-        outline = outline.outline if outline.is_a?(Box)
-        @lists = (outline.is_a?(Polygon) ? outline.lists : [outline]).map { |list| numbers(list) }
-        @lists[0] = @lists[0].each_slice(2).to_a.reverse.flatten if double_area(@lists[0]).negative?
+        Griddrc.lacks("a polygon made of #{outline.inspect}") unless [Box, Polygon, Array].any? { outline.is_a?(_1) }
+        lists = outline.is_a?(Array) ? [outline.flat_map { numbers([_1], 2) }] : outline.contours
+        @lists = lists.map { |list| list.map { self.class.coordinate(_1) } }
+        hull = @lists[0].each_slice(2).to_a
+        hull = straightened(hull) unless self.class.micrometres?
+        hull.reverse! unless double_area(@lists[0]).positive?
+        @lists[0] = hull.rotate(hull.index(hull.min_by(&:reverse)) || 0).flatten
       end
 
+      def contours = lists
       def num_points = lists.sum(&:size) / 2
       def num_points_hull = lists[0].size / 2
       def holes = lists.size - 1
@@ -211,6 +244,15 @@ module Griddrc
       end
 
       private
+
+      # Without repeated points and those within a straight side. Nothing is left of a polygon on one line.
+      def straightened(hull)
+        hull = hull.reject.with_index { |point, at| point == hull[at - 1] }
+        sides = hull.zip(hull.rotate).map { |from, to| RBA::Vector.unpacked([[to[0] - from[0], to[1] - from[1]]]) }
+        return [] if sides.all? { |side| side.vprod(sides[0]).zero? }
+
+        hull.reject.with_index { |_, at| sides[at - 1].vprod(sides[at]).zero? && (sides[at - 1] * sides[at]).positive? }
+      end
 
       def double_area(list)
         (0...list.size).step(2).sum { |at| (list[at] * list[at - 1]) - (list[at + 1] * list[at - 2]) }
@@ -234,12 +276,16 @@ module Griddrc
           .fetch(shape.class.superclass) { Griddrc.lacks("#{shape.inspect} as a shape of a layer") }
       end
 
-      # What a layer of this kind stores for the shape, on the grid.
+      # Shapes in micrometres, as a layer's methods take them, on the grid.
+      def on_grid(shapes) = [shapes].flatten.map { |shape| shape.is_a?(Shape) ? shape.on_grid : kind_of(shape) }
+
+      # What a collection of this kind stores for the shape, whose coordinates are database units.
       def for_layer(kind, shape)
-        return [shape.on_grid] if kind_of(shape) == kind && kind != RBA::Region
+        shape = shape.to_itype(1) if kind_of(shape) && shape.class.micrometres?
+        return [shape] if kind_of(shape) == kind && kind != RBA::Region
 
         Griddrc.refuse("#{shape} does not go into a layer of #{kind::WORDS}") unless kind_of(shape) == RBA::Region
-        polygons = [RBA::Polygon.new(shape.on_grid)].reject { |polygon| polygon.num_points.zero? }
+        polygons = [shape.is_a?(Box) ? RBA::Polygon.new(shape) : shape].reject { |polygon| polygon.num_points.zero? }
         kind == RBA::Edges ? polygons.flat_map { |polygon| polygon.each_edge.to_a } : polygons
       end
     end

@@ -16,7 +16,7 @@ module Griddrc
 
         source ||= DRC::DRCSource.current
         @path = source.path
-        dbu, @top, counts = Link.ask(Link.json(open: { path: @path, top: source.cell }), source.line)
+        dbu, @top, counts = Link.ask(Link.json(open: { path: @path.bytes, top: source.cell }), source.line)
         @layers = counts.unpack('Q<*').each_slice(4).to_h { |row| [row.first(2), row.last(2)] }
         @dbu = dbu.to_f
         expect_dbu(*@wanted_dbu) if @wanted_dbu
@@ -57,15 +57,16 @@ module Griddrc
   # The ways in which a deck names layout layers.
   module LayerNames
     NUMBERS = /(?:\*|\d+(?:-(?:\d+|\*))?)(?:,(?:\*|\d+(?:-(?:\d+|\*))?))*/
-    EXPRESSION = %r{\A(?:\w*\()?(#{NUMBERS})(?:/(#{NUMBERS}))?\)?\z}
+    EXPRESSION = %r{\A\(?(#{NUMBERS})(?:/(#{NUMBERS}))?\)?\z}
 
     class << self
       # Gives pairs of layer and datatype.
       def resolve(names)
         return [[names[0], names[1] || 0]] if names[0].is_a?(Integer) && names.size <= 2
 
+        Griddrc.lacks('a `LayerInfo` with more layers') if names.size > 1 && names.any?(RBA::LayerInfo)
         names.flat_map do |name|
-          next [[name.layer, name.datatype]] if name.is_a?(RBA::LayerInfo)
+          next name.layer.negative? ? matching(name.name) : [[name.layer, name.datatype]] if name.is_a?(RBA::LayerInfo)
 
           Griddrc.lacks("#{name.inspect} in an input") unless name.is_a?(String)
           name.delete(" \t").split(';').flat_map { |expression| matching(expression) }
@@ -91,14 +92,29 @@ end
 module RBA
   # A layer of the layout.
   class LayerInfo
-    attr_reader :layer, :datatype
+    attr_reader :layer, :datatype, :name
 
-    def initialize(layer, datatype, _name = nil)
-      @layer = layer
-      @datatype = datatype
+    # Takes a layer and a datatype, a name, or both.
+    def initialize(*parts)
+      @name = parts.last.is_a?(String) ? parts.pop : ''
+      Griddrc.lacks("a `LayerInfo` made of #{parts.inspect}") unless [0, 2].include?(parts.size)
+      @layer, @datatype = parts.empty? ? [-1, -1] : parts.map { |number| Griddrc::Units.number(number).to_i }
     end
 
-    def to_s = "#{layer}/#{datatype}"
+    def is_named? = layer.negative? && !name.empty?
+    def ==(other) = other.is_a?(LayerInfo) && parts == other.parts
+    def hash = parts.hash
+    alias eql? ==
+
+    def to_s
+      return name if layer.negative?
+
+      name.empty? ? "#{layer}/#{datatype}" : "#{name} (#{layer}/#{datatype})"
+    end
+
+    protected
+
+    def parts = [layer, datatype, name]
   end
 
   # The layout of a source.
@@ -159,7 +175,6 @@ module DRC
 
     def cell(name = nil) = name ? changed(:@cell, String(name)) : @cell
     def select(*globs) = changed(:@globs, @globs + globs.map { |glob| String(glob) })
-    def clip(*box) = changed(:@window, (RBA::DBox.new(*box) if box.any?))
     def global_transform(*transformations) = changed(:@transformations, transformations)
 
     def cell_obj = RBA::Cell.allocate
@@ -169,8 +184,21 @@ module DRC
 
     def polygons(*names) = layer(read(:shapes, names))
     def labels(*names) = layer(read(:labels, names))
-    def edges(*names) = layer(Ops.edges(read(:shapes, names).as_raw))
     def make_layer = layer(RBA::Region.new)
+
+    def clip(*box)
+      Griddrc.refuse('`clip` takes a box in micrometres') if box.any?(RBA::Box)
+      Griddrc.lacks('`clip` after `global_transform`') if @transformations&.any?
+      changed(:@window, (RBA::DBox.new(*box) if box.any?))
+    end
+
+    # The window chooses whole shapes here, and does not cut them.
+    def edges(*names)
+      return layer(Ops.edges(read(:shapes, names).as_raw)) unless @window
+
+      shapes = changed(:@window, nil).polygons(*names).data.as_raw
+      layer(Ops.edges(Ops.select(shapes, :overlapping, RBA::Region.new(@window.on_grid), :matching).as_raw))
+    end
 
     def input(*names)
       layer(read(:shapes, names).tap { |data| data.facts.with_texts = true })
@@ -196,9 +224,12 @@ module DRC
       layers = numbers.map { |layer, datatype| %({"layer":#{layer},"datatype":#{datatype}}) }.join(',')
       step = Griddrc::Link.step(%({"step":[{"#{operation}":{"layers":[#{layers}],"cells":#{cell_globs}}},[]]}))
       count = numbers.sum { |key| Griddrc::Layout.layers[key]&.at(column) || 0 }
-      data = placed(kind.of(count.zero? ? nil : step))
+      drawn = Griddrc::Collection::Facts.new(drawn: operation == :shapes)
+      data = placed(kind.of(count.zero? ? nil : step, drawn))
       whole = operation != :self_crossing && @globs.empty? && !@window
-      facts = Griddrc::Collection::Facts.new(stored_count: (count if whole), drawn: ->(other) { read(other, names) })
+      facts = data.facts.dup
+      facts.stored_count = count if whole
+      facts.read = ->(other) { read(other, names) }
       data.point_at(data.step, facts)
     end
 
@@ -211,7 +242,7 @@ module DRC
 
     def placed(data)
       data = (@transformations || []).reduce(data) { |moved, transformation| Ops.transform(moved, transformation) }
-      @window ? data & RBA::Region.new(@window) : data
+      @window ? data & RBA::Region.new(@window.on_grid) : data
     end
   end
 end

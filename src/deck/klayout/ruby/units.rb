@@ -26,6 +26,11 @@ module Griddrc
         end
       end
 
+      # A count. KLayout would take a Float for a length.
+      def whole(value)
+        number(value).then { _1.is_a?(Integer) ? _1 : Griddrc.refuse("a whole number is expected here, not #{value}") }
+      end
+
       # One or two lengths, as x and y.
       def pair(values)
         Griddrc.refuse("one or two lengths are expected here, not #{values.size}") unless values.size.between?(1, 2)

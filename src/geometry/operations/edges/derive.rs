@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, Vector, ring};
+use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, Vector, double_area, ring};
 use crate::geometry::operations::options::{CornerMode, EdgePart, Extension};
 use crate::geometry::operations::size::Offset;
 use crate::geometry::values::{Edges, Polygons, Region, State};
@@ -40,6 +40,10 @@ fn chains(edges: &[Edge]) -> Vec<Vec<Edge>> {
         while let Some(edge) = leaving.get_mut(&at).and_then(Vec::pop) {
             chain.push(edge);
             at = edge.to;
+        }
+        // KLayout takes the outside of a loop for its outside, whichever way it runs.
+        if chain.first().is_some_and(|first| first.from == at) && double_area(chain.iter().copied()) < 0 {
+            chain = chain.iter().rev().map(|edge| edge.reversed()).collect();
         }
         chains.extend((!chain.is_empty()).then_some(chain));
     }

@@ -1,5 +1,6 @@
 //! A layer of polygons. Cloning is cheap, and what is derived from it is derived once.
 
+mod irregular;
 mod list;
 mod variants;
 
@@ -46,7 +47,8 @@ impl Region {
     pub(in crate::geometry) const CACHEABLE_AREA: Rect = Rect::new(-(1 << 30), -(1 << 30), 1 << 30, 1 << 30);
 
     pub fn new(polygons: Polygons, state: State) -> Self {
-        let state = if polygons.len() <= 1 && state == State::Unmerged { State::Merged } else { state };
+        let is_alone = polygons.len() <= 1 && state == State::Unmerged && !polygons.has_irregular();
+        let state = if is_alone { State::Merged } else { state };
         Self::stored(polygons, state, Lazy::default())
     }
 
@@ -115,7 +117,7 @@ impl Region {
 
     /// The union, in which no two polygons touch.
     pub fn union(&self) -> &Self {
-        if self.0.state == State::Merged { self } else { self.0.union.get(|| unite(self.0.polygons.clone())) }
+        if self.0.state == State::Merged { self } else { self.0.union.get(|| unite(self.0.polygons.filled())) }
     }
 
     /// Boxes that cover the stored polygons.

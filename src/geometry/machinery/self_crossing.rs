@@ -1,11 +1,12 @@
 //! Tells an outline that crosses itself from one that only touches itself.
 
-use crate::geometry::machinery::{Fill, Operand, Overlay, ring};
+use super::{Fill, Operand, Overlay, ring};
 use crate::grid::{Edge, Point};
+use crate::scanline::is_simple;
 
 /// Whether the outline winds twice around some area, or around some in each direction, as a bow tie does.
 /// Readers fill such an outline differently. A cut line to a hole, or a kissing corner, is harmless.
-pub fn winds_unevenly(outline: &[Point]) -> bool {
+pub fn crosses_itself(outline: &[Point]) -> bool {
     let winds = |times: i32, turned: fn(Edge) -> Edge| {
         Overlay::with(|overlay| {
             overlay.add_edges(Operand::A, ring(outline).map(turned));
@@ -13,5 +14,5 @@ pub fn winds_unevenly(outline: &[Point]) -> bool {
         })
     };
     let (clockwise, other_way) = (|times| winds(times, |edge| edge), |times| winds(times, Edge::reversed));
-    clockwise(2) || other_way(2) || (clockwise(1) && other_way(1))
+    outline.len() > 3 && !is_simple(outline) && (clockwise(2) || other_way(2) || (clockwise(1) && other_way(1)))
 }
