@@ -129,3 +129,18 @@ fn nets_have_their_labels_shorts_and_opens() {
     report.write_json(&mut json).unwrap();
     assert_eq!(serde_json::from_slice::<serde_json::Value>(&json).unwrap()["net_count"], 3);
 }
+
+#[test]
+fn a_klayout_deck_that_never_ends_can_be_cancelled() {
+    let sandbox = Sandbox::new();
+    let started = sandbox.path("started");
+    sandbox.write("deck.drc", format!("input(68, 20).output('all')\nFile.write('{}', '')\nsleep", started.display()));
+    let flag = Arc::new(AtomicBool::new(false));
+    let checker = Checker::new().deck(sandbox.path("deck.drc")).cancel_on(flag.clone());
+    let check = std::thread::spawn(move || checker.check(&wire(100)));
+    while !started.exists() && !check.is_finished() {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    flag.store(true, Ordering::Relaxed);
+    assert_eq!(check.join().unwrap().unwrap_err(), Error::Cancelled);
+}

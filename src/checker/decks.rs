@@ -33,6 +33,7 @@ enum Loaded {
     Ruby(Box<Script>),
 }
 
+#[derive(Default)]
 pub(super) struct Lowered {
     pub rule_set: RuleSet,
     pub records: Vec<DeckRecord>,
@@ -60,14 +61,15 @@ impl<'a> Decks<'a> {
     }
 
     fn start_script(&mut self, path: &Path, presets: &Switches, chosen: Option<&str>) -> Result<(), Error> {
-        let Checker { top, switches, snap, .. } = self.checker;
+        let Checker { top, switches, snap, cancelled, .. } = self.checker;
         if *snap {
             return Err(Error::Options(
                 "--snap needs the grid of a TOML deck; a KLayout deck snaps with `snapped`".into(),
             ));
         }
-        let script = Script::start_check(path, self.layout, top.as_deref(), &[presets, switches].concat())?;
-        let record = DeckRecord::new(path, checksum(path), presets.iter().chain(switches).cloned(), chosen);
+        let mut script = Script::start_check(path, self.layout, top.as_deref(), &[presets, switches].concat())?;
+        script.cancel_on(cancelled.clone());
+        let record = DeckRecord::new(path, script.checksum(), presets.iter().chain(switches).cloned(), chosen);
         self.loaded.push((Loaded::Ruby(Box::new(script)), record));
         Ok(())
     }
@@ -128,48 +130,71 @@ impl<'a> Decks<'a> {
         let design = run.design().clone();
         let mut left_out = self.complete(&design)?;
         let snap = if self.checker.snap { Snap::ToGrid } else { Snap::AsDrawn };
-        let (mut sets, mut records, mut scripts, mut warnings, mut log) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), String::new());
-        for (loaded, mut record) in self.loaded {
+        let (mut all, mut sets, mut scripts, mut failure) = (Lowered::default(), Vec::new(), Vec::new(), None);
+        for (loaded, mut record) in std::mem::take(&mut self.loaded) {
             let rule_set = match loaded {
                 Loaded::Native(deck) => run.extend(|program| deck.lower(program, design.layout.dbu_um, snap))??,
                 Loaded::Ruby(script) => {
                     let recorded = script.record(run)?;
                     let name = &recorded.rules.name;
-                    record.switches.retain(|switch, _| !recorded.unread.contains(switch));
+                    record.switches.retain(|switch, _| recorded.read.contains(switch));
                     record.unset = recorded.unset;
-                    self.taken.extend(record.switches.keys().cloned());
-                    warnings.extend(recorded.stderr.lines().map(|line| format!("{name}: {line}")));
-                    log += &recorded.stdout;
+                    self.taken.extend(recorded.read);
+                    all.warnings.extend(recorded.stderr.lines().map(|line| format!("{name}: {line}")));
+                    all.log += &recorded.stdout;
+                    failure = failure.or(recorded.failure);
                     scripts.push(name.clone());
                     recorded.rules
                 }
             };
-            record.name = rule_set.name.clone();
-            records.push(record);
+            all.records.push(DeckRecord { name: rule_set.name.clone(), ..record });
             sets.push(rule_set);
         }
-        fit::demand_shapes(&design, &sets)?;
-        for doubt in sets.iter().filter_map(|set| fit::doubt(&design, set)) {
-            left_out.push(format!("Perhaps the layout's process: {doubt}"));
-            warnings.push(doubt);
-        }
-        for (name, _) in self.checker.switches.iter().filter(|(name, _)| !self.taken.contains(name)) {
-            if scripts.is_empty() {
+        // A misspelt switch is the likely cause of a deck that did nothing, so it is named first.
+        for name in self.checker.switches.iter().map(|(name, _)| name).filter(|name| !self.taken.contains(*name)) {
+            if let Some(meant) = nearly_spelled(name, &all.records) {
+                return Err(Error::Deck(format!("-D {name}: no deck reads that variable; did you mean {meant}?")));
+            } else if scripts.is_empty() {
                 return Err(Error::Deck(format!(
                     "-D {name}: no deck has such a switch; `griddrc rules DECK` lists them"
                 )));
             }
-            warnings.push(format!("-D {name} has no effect: no deck reads that variable"));
+            all.warnings.push(format!("-D {name} has no effect: no deck reads that variable"));
+        }
+        failure.map_or(Ok(()), |message| Err(Error::Deck(message)))?;
+        fit::demand_shapes(&design, &sets)?;
+        for doubt in sets.iter().filter_map(|set| fit::doubt(&design, set)) {
+            left_out.push(format!("Perhaps the layout's own process: {doubt}"));
+            all.warnings.push(doubt);
         }
         if self.checker.die && !self.has_density {
-            warnings
+            all.warnings
                 .push(format!("--die has no effect: no deck has a switch `{DENSITY}`, and no PDK names a deck for it"));
         }
-        let mut rule_set = combined(sets);
-        rule_set.leaves_out.extend(left_out);
-        Ok(Lowered { rule_set, records, warnings, log })
+        if !scripts.is_empty() {
+            left_out.push(format!(
+                "Any rule that {} skips or lacks: a KLayout deck does not list those, and --deck-log FILE saves its log",
+                scripts.join(" or ")
+            ));
+        }
+        all.rule_set = combined(sets);
+        all.rule_set.leaves_out.extend(left_out);
+        Ok(all)
     }
+}
+
+/// The flags for the unset variables that the name spells but for its case and punctuation, or else but for one slip.
+fn nearly_spelled(typed: &str, decks: &[DeckRecord]) -> Option<String> {
+    /// In a shorter name, one slip makes another word.
+    const LETTERS_FOR_A_SLIP: usize = 4;
+    let letters = |name: &str| name.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "");
+    let distance = |name: &str| strsim::osa_distance(&letters(typed), &letters(name));
+    let unset: BTreeSet<&String> = decks.iter().flat_map(|deck| &deck.unset).collect();
+    let near = unset.iter().filter(|name| distance(name) <= usize::from(name.len() >= LETTERS_FOR_A_SLIP));
+    let least = near.clone().map(|name| distance(name)).min()?;
+    let flags: Vec<String> =
+        near.rev().filter(|name| distance(name) == least).map(|name| format!("-D {name}")).collect();
+    Some(flags.join(" or "))
 }
 
 /// An id that several decks have gets its deck's name after it, as in `M1.a@main`, where `M1.*` still matches it.

@@ -68,8 +68,13 @@ fn subject(design: &Design) -> String {
 /// The one built-in deck that fits: it knows at least half the shapes, and fits better than each of the others.
 pub(super) fn choose(design: &Design) -> Result<&'static str, Error> {
     let (drawn, mut candidates) = (Known::all(design), built_in(design, ""));
-    let least_layers = drawn.layers.len().clamp(1, LAYERS_TO_REFUSE);
-    candidates.retain(|(_, known)| known.layers.len() >= least_layers && 2 * known.shapes() >= drawn.shapes());
+    // One known layer is chance, unless the others are only its other datatypes.
+    let is_evidence = |known: &Known| match Vec::from_iter(&known.layers)[..] {
+        [] => false,
+        [only] => drawn.layers.iter().all(|other| other.layer == only.layer),
+        _ => true,
+    };
+    candidates.retain(|(_, known)| is_evidence(known) && 2 * known.shapes() >= drawn.shapes());
     let Some(((best, known), others)) = candidates.split_first() else {
         let cure = "name a deck with --rules, or an installed PDK with --pdk";
         return Err(Error::Mismatch(format!(

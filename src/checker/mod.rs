@@ -12,6 +12,7 @@
 //! profile   what the rules and steps cost
 //! ```
 
+pub(crate) mod batch;
 mod decks;
 mod error;
 mod fit;

@@ -2,15 +2,13 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 use super::{Failure, OutputFile, terminal};
-use crate::deck::klayout::{self, KLAYOUT_VERSION, LayoutRequest, Opening, Recording, Script, ScriptError, Settings};
-use crate::layout::{self, Design, Layout, LayoutError, Limits};
-use crate::plan::{self, Control};
-use crate::report::{Report, lyrdb};
+use crate::checker::batch::Batch;
+use crate::deck::klayout::{self, KLAYOUT_VERSION, ScriptError, Settings};
+use crate::report::lyrdb;
 
 const USAGE: &str = "\
 Run a KLayout deck, with KLayout's batch command line
@@ -102,90 +100,21 @@ fn run(job: &Job) -> Result<ExitCode, Failure> {
         let deck = deck.display();
         return Err(Failure::new(format!("{deck}: griddrc runs only .drc and .lydrc decks; run this one in KLayout")));
     }
-    match check(deck, job) {
-        Err(Stopped::Script(ScriptError::Raised(message))) => {
+    let batch = match Batch::record(deck, job.layout.as_deref(), &job.settings) {
+        Err(ScriptError::Raised(message)) => {
             terminal::error(&message);
-            Ok(ExitCode::FAILURE)
+            return Ok(ExitCode::FAILURE);
         }
-        Err(Stopped::Script(refused)) => Err(refused.into()),
-        Err(Stopped::Report(failure)) => Err(failure),
-        Ok(status) => Ok(status.into()),
-    }
-}
-
-enum Stopped {
-    Script(ScriptError),
-    Report(Failure),
-}
-
-/// Gives the deck's exit status.
-fn check(deck: &Path, job: &Job) -> Result<u8, Stopped> {
-    let mut script = Script::start_batch(deck, job.layout.as_deref(), &job.settings).map_err(Stopped::Script)?;
-    let guessed = read_likely_layout(job);
-    let request = match script.opening().map_err(Stopped::Script)? {
-        Opening::Layout(request) => request,
-        Opening::Ended(status) => {
-            terminal::warning(&format!("{} read no layout and CHECKED NOTHING", deck.display()));
-            return Ok(status);
-        }
+        recorded => recorded?,
     };
-    let design = open(&request, guessed).map_err(|cause| Stopped::Script(script.cannot_open(&request, &cause)))?;
-    let mut run = plan::Run::new(Arc::new(design), Control::default());
-    let recording = script.record_reports(&mut run).map_err(Stopped::Script)?;
-    let status = recording.status;
-    let doubt = doubt(&recording, run.design());
-    write_reports(recording, &mut run, &request.path).map_err(Stopped::Report)?;
+    let (status, doubt) = (batch.status, batch.doubt);
+    let files = batch.files().iter().map(|path| OutputFile::new(path)).collect::<Result<Vec<_>, _>>()?;
+    let reports = batch.compute()?;
+    Failure::of_all(files.iter().zip(&reports).map(|(file, report)| file.write(|out| lyrdb::write(report, out))))?;
     if let Some(doubt) = doubt {
         terminal::warning(&format!("{} {doubt}", deck.display()));
     }
     // The process is about to end, which frees the layout faster than dropping it.
-    std::mem::forget(run);
-    Ok(status)
-}
-
-type ReadLayout<'a> = (&'a Path, Result<Layout, LayoutError>);
-
-/// Nearly every deck reads `$input`, so that file is read while Ruby starts.
-fn read_likely_layout(job: &Job) -> Option<ReadLayout<'_>> {
-    let input = job.settings.variables.iter().rfind(|(name, _)| name == "input").map(|(_, value)| Path::new(value));
-    let path = input.or(job.layout.as_deref()).filter(|path| path.is_file())?;
-    Some((path, layout::read(path, &Limits::default())))
-}
-
-fn open(request: &LayoutRequest, guessed: Option<ReadLayout>) -> Result<Design, LayoutError> {
-    let limits = Limits::default();
-    let right = guessed.filter(|(path, _)| *path == request.path).map(|(_, layout)| layout);
-    Design::new(right.unwrap_or_else(|| layout::read(&request.path, &limits))?, request.top.as_deref(), &limits)
-}
-
-/// Why a report without markers would not mean that the layout is clean.
-fn doubt(recording: &Recording, design: &Design) -> Option<&'static str> {
-    let rule_sets = || recording.reports.iter().map(|report| &report.rules);
-    if rule_sets().all(|set| set.rules.is_empty()) {
-        Some(match recording.measured {
-            true => "recorded no rule: it found nothing in what it measured, or its rules are switched off",
-            false => {
-                "recorded no rule and CHECKED NOTHING; most decks need their rules switched on, as with `-rd feol=true`"
-            }
-        })
-    } else if rule_sets().flat_map(|set| &set.layers).all(|(layer, _)| !design.layers.contains_key(layer)) {
-        Some("reads no layer that the layout has; is it the deck for this process?")
-    } else if recording.reports.iter().all(|report| report.file.is_none()) {
-        Some("names no report file, so its findings are lost; most decks take one as `-rd report=FILE`")
-    } else {
-        None
-    }
-}
-
-fn write_reports(recording: Recording, run: &mut plan::Run, layout: &Path) -> Result<(), Failure> {
-    let folder = layout.parent().unwrap_or(Path::new(""));
-    let prepare = |file: &PathBuf| OutputFile::new(&folder.join(file));
-    let files = recording.reports.iter().map(|report| report.file.as_ref().map(prepare).transpose());
-    let files: Vec<Option<OutputFile>> = files.collect::<Result<_, _>>()?;
-    for ((report, values), file) in recording.compute(run)?.into_iter().zip(files) {
-        let Some(file) = file else { continue };
-        let report = Report::new(run.design(), report.rules, values, &layout.to_string_lossy());
-        file.write(|out| lyrdb::write(&report, out))?;
-    }
-    Ok(())
+    std::mem::forget(reports);
+    Ok(status.into())
 }

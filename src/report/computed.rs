@@ -156,7 +156,7 @@ impl Computed {
     fn violation(&self, rule: &Found, candidate: Candidate) -> Violation {
         let owner = self.owner(&candidate);
         let standing = rule.standing(candidate.position);
-        let Finding { marker, properties: figures, notes } = candidate.finding;
+        let Finding { marker, properties, notes } = candidate.finding;
         let unit = self.design().layout.dbu_um;
         let (length, area) = match (candidate.part.part.limit, &marker) {
             (Some(Limit::Distance(limit)), Marker::Pair(pair)) => (Some((pair.distance() * unit, limit)), None),
@@ -178,7 +178,7 @@ impl Computed {
             required_um,
             measured_um2,
             required_um2,
-            properties: (figures.into_iter().filter(|(_, value)| !value.is_nan()))
+            properties: (properties.into_iter().filter(|(_, value)| !value.is_nan()))
                 .map(|(name, value)| (name, tidy(value)))
                 .collect(),
             notes: notes.into_iter().collect(),

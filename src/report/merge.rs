@@ -38,7 +38,7 @@ impl Merged {
     }
 }
 
-struct Piece<'a> {
+struct ShardReport<'a> {
     path: &'a Path,
     record: ShardRecord,
     summary: Summary,
@@ -48,7 +48,7 @@ struct Piece<'a> {
 pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
     let no_room = |cause: io::Error| ReportError(format!("cannot write a temporary file: {cause}; set TMPDIR"));
     let mut spool = Spool::new().map_err(no_room)?;
-    let mut pieces = Vec::new();
+    let mut reports = Vec::new();
     let mut whole = None;
     for path in paths {
         let mut spooled = Ok(());
@@ -59,7 +59,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
         })?;
         spooled.and_then(|()| spool.flush()).map_err(no_room)?;
         match summary.shard.take() {
-            Some(record) => pieces.push(Piece { path, record, summary }),
+            Some(record) => reports.push(ShardReport { path, record, summary }),
             None if paths.len() == 1 => whole = Some(summary),
             None => {
                 let problem = "is a whole report, not a shard; give only the reports of `check --shard K/N`";
@@ -67,26 +67,26 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
             }
         }
     }
-    let layout_hash = pieces.first().and_then(|piece| piece.record.inputs.get(ShardRecord::LAYOUT)).cloned();
-    let summary = whole.map_or_else(|| join(pieces), Ok)?;
+    let layout_hash = reports.first().and_then(|report| report.record.inputs.get(ShardRecord::LAYOUT)).cloned();
+    let summary = whole.map_or_else(|| join(reports), Ok)?;
     Ok(Merged { summary, spool, layout_hash })
 }
 
-fn join(mut pieces: Vec<Piece>) -> Result<Summary, ReportError> {
-    pieces.sort_by_key(|piece| piece.record.number);
-    let first = pieces.first().ok_or_else(|| ReportError("there is no report to merge".into()))?;
-    for piece in &pieces {
-        if let Some(what) = difference(first, piece) {
-            let (a, b) = (first.path.display(), piece.path.display());
+fn join(mut reports: Vec<ShardReport>) -> Result<Summary, ReportError> {
+    reports.sort_by_key(|report| report.record.number);
+    let first = reports.first().ok_or_else(|| ReportError("there is no report to merge".into()))?;
+    for report in &reports {
+        if let Some(what) = difference(first, report) {
+            let (a, b) = (first.path.display(), report.path.display());
             return Err(ReportError(format!("{a} and {b} differ in their {what}; run all shards on the same inputs")));
         }
     }
     let of = first.record.of;
-    if let Some([a, b]) = pieces.array_windows().find(|[a, b]| a.record.number == b.record.number) {
+    if let Some([a, b]) = reports.array_windows().find(|[a, b]| a.record.number == b.record.number) {
         let (number, a, b) = (a.record.number, a.path.display(), b.path.display());
         return Err(ReportError(format!("shard {number}/{of} is repeated, in {a} and {b}; give each shard once")));
     }
-    let absent = (1..=of).filter(|number| pieces.binary_search_by_key(number, |piece| piece.record.number).is_err());
+    let absent = (1..=of).filter(|number| reports.binary_search_by_key(number, |report| report.record.number).is_err());
     let absent: Vec<_> = absent.map(|number| format!("{number}/{of}")).collect();
     if !absent.is_empty() {
         let shards = if absent.len() == 1 {
@@ -101,10 +101,10 @@ fn join(mut pieces: Vec<Piece>) -> Result<Summary, ReportError> {
     summary.waivers.iter_mut().for_each(|waiver| waiver.count = 0);
     let all_rules = first.record.all_rules;
     let mut rules = Vec::new();
-    for piece in pieces {
-        rules.extend(piece.record.positions.into_iter().zip(piece.summary.rules));
-        summary.fixed.extend(piece.summary.fixed);
-        for (total, part) in summary.waivers.iter_mut().zip(piece.summary.waivers) {
+    for report in reports {
+        rules.extend(report.record.positions.into_iter().zip(report.summary.rules));
+        summary.fixed.extend(report.summary.fixed);
+        for (total, part) in summary.waivers.iter_mut().zip(report.summary.waivers) {
             total.count = total.count.saturating_add(part.count);
         }
     }
@@ -119,7 +119,7 @@ fn join(mut pieces: Vec<Piece>) -> Result<Summary, ReportError> {
 }
 
 /// What shows that two shards are not of one run. The paths of the inputs may differ from machine to machine.
-fn difference(a: &Piece, b: &Piece) -> Option<String> {
+fn difference(a: &ShardReport, b: &ShardReport) -> Option<String> {
     let (ours, theirs) = (&a.record.inputs, &b.record.inputs);
     let same_input = |name: &str| ours.get(name) == theirs.get(name);
     let facts = [

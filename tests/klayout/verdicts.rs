@@ -46,6 +46,8 @@ fn a_switch_that_the_deck_never_reads_is_a_warning_and_a_near_miss_an_error() {
         let run = check(&switched(), &format!("-D {typed}=true"));
         assert!(run.status == 2 && run.stderr.contains(&format!("did you mean -D {meant}?")), "{run:?}");
     }
+    let run = check(&with_deck("input(1, 0).output('all') if $feol"), "-D FEOL=true");
+    assert!(run.status == 2 && run.stderr.contains("did you mean -D feol?"), "{run:?}");
     assert_eq!(check(&switched(), "-D BEOL=true -D beol=true -D feol=true").status, 1);
 }
 

@@ -36,7 +36,7 @@ fn a_built_in_deck_refuses_a_layout_that_another_fits_better() {
 
 #[test]
 fn without_rules_the_deck_that_fits_is_chosen_and_named() {
-    for (layers, deck) in [(&SKY130[..], "sky130"), (&GF180MCU, "gf180mcu"), (&[MET1], "sky130")] {
+    for (layers, deck) in [(&SKY130[..], "sky130"), (&GF180MCU, "gf180mcu"), (&[MET1, (68, 99)], "sky130")] {
         let printed = run(&drawn_on(layers), "check chip.gds").stdout;
         assert!(printed.starts_with(&format!("chip.gds, cell TOP, deck {deck}\n")), "{printed}");
         assert!(printed.contains("since it fits the layout's layers"), "{printed}");
@@ -153,7 +153,7 @@ fn rules_on_labels_are_not_checked_without_labels() {
     };
     let astray = squares(&[MET1]).label((68, 5), "A", [-900, 0]);
     for top in [squares(&[MET1]), astray] {
-        let printed = check(top.clone(), "--only labels.* --only m1.2").stdout;
+        let printed = check(top.clone(), "--only labels.* --only MR_met1.WID.1").stdout;
         assert!(printed.contains("  labels.shorts, labels.opens: no label of the top cell"), "{printed}");
         assert!(printed.ends_with("No violations of 1 rule.\n"), "{printed}");
         assert!(refusal(check(top, "--only labels.*")).contains("nothing to check"));

@@ -9,6 +9,9 @@ use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::capture::Capture;
 use super::protocol::Message;
@@ -30,6 +33,9 @@ const LIBRARY: &[[&str; 2]] = &library!(
 const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \
                             `dnf install ruby` or `brew install ruby`; griddrc's own decks run without it";
 
+/// How often a wait for the deck looks whether it was cancelled.
+const CANCEL_POLL: Duration = Duration::from_millis(100);
+
 /// Who names the layout and the reports.
 #[derive(Clone, Copy)]
 pub enum Mode {
@@ -45,6 +51,7 @@ pub struct Child {
     line: Vec<u8>,
     /// Standard output and standard error, unless the process has ours.
     captures: Option<[Capture; 2]>,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Child {
@@ -83,16 +90,37 @@ impl Child {
             .stdout(stdout)
             .stderr(stderr)
             .spawn()?;
-        let child = Self { process, link: BufReader::with_capacity(1 << 16, ours), line: Vec::new(), captures };
+        let child = Self {
+            process,
+            link: BufReader::with_capacity(1 << 16, ours),
+            line: Vec::new(),
+            captures,
+            cancelled: Arc::default(),
+        };
         // A large deck does not fit the socket's buffer. If Ruby is gone, `receive` says so.
         std::thread::Builder::new().spawn(move || writer.write_all(&greeting))?;
         Ok(child)
     }
 
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.cancelled = flag;
+        // This fails only if Ruby is gone, and then nothing waits.
+        let _ = self.link.get_ref().set_read_timeout(Some(CANCEL_POLL));
+    }
+
     /// The next message or what went wrong, each with its line of the deck.
     pub fn receive(&mut self) -> Result<(usize, Message), (usize, String)> {
         self.line.clear();
-        if self.link.read_until(b'\n', &mut self.line).is_err() || !self.line.ends_with(b"\n") {
+        // What was read before a timeout stays in the line.
+        let timed_out = |cause: io::Error| matches!(cause.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut);
+        loop {
+            if self.cancelled.load(Ordering::Relaxed) {
+                return Err((0, "the deck was cancelled".into()));
+            } else if !self.link.read_until(b'\n', &mut self.line).is_err_and(timed_out) {
+                break;
+            }
+        }
+        if !self.line.ends_with(b"\n") {
             return Err((0, self.cause_of_death()));
         }
         Message::parse(&self.line)
@@ -116,7 +144,7 @@ impl Child {
 
     fn cause_of_death(&mut self) -> String {
         // The link closes a moment before the status is known. A process that only closed the link is ended.
-        std::thread::sleep(std::time::Duration::from_millis(50));
+        std::thread::sleep(Duration::from_millis(50));
         let _ = self.process.kill();
         match self.process.wait() {
             Ok(status) => format!("Ruby stopped before the end of the deck ({status}), so nothing was checked"),

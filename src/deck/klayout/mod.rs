@@ -5,7 +5,7 @@
 //! include     the file that an include line names
 //! child       the Ruby process and the link to it
 //! capture     what the deck prints
-//! variables   the switches that the deck reads, against those that were given
+//! variables   the switches that the deck reads
 //! protocol    the messages on that link
 //! recorder    turns the messages into steps and rules
 //! objects     hands a layer's objects to the deck's blocks
@@ -23,9 +23,11 @@ mod recorder;
 mod text;
 mod variables;
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use child::Child;
 use protocol::Message;
@@ -111,10 +113,12 @@ pub struct Recording {
 pub struct Recorded {
     /// Those of all its reports.
     pub rules: RuleSet,
-    /// The variables that it reads and nobody set.
+    /// Why the rules must not be taken for a check: the deck gave up, or it did nothing.
+    pub failure: Option<String>,
+    /// The variables that it reads.
+    pub read: BTreeSet<String>,
+    /// Those of them that it expects from outside, and that nobody set.
     pub unset: Vec<String>,
-    /// The variables that were set and that it never reads.
-    pub unread: Vec<String>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -211,32 +215,35 @@ impl Script {
 
         let mut rules = recorder::combined(reports);
         rules.name = script.text.file_name();
-        rules.leaves_out.push(format!(
-            "Any rule that {} skips or lacks: a KLayout deck does not list those, and --deck-log FILE saves its log",
-            rules.name
-        ));
-        let (unset, unread) = (variables.unset(&script.given), variables.unread(&script.given));
-        let refused = |reason: &str| Err(ScriptError::Refused(script.text.blame(0, reason)));
-        if let Some((typed, meant)) = variables.near_miss(&script.given) {
-            return refused(&format!(
-                "the deck never reads `{typed}`, and `{meant}` is not set; did you mean -D {meant}?"
-            ));
+        let unset = variables.unset(&script.given);
+        let mut is_violated = false;
+        // Some decks exit with their number of findings. Without a finding, the deck gave up.
+        for node in part_nodes(&rules).filter(|_| status != 0) {
+            is_violated = is_violated || !run.value(node)?.is_empty();
         }
-        if rules.rules.is_empty() && !measured && status == 0 {
+        let failure = if status != 0 && !is_violated {
+            Some(script.failure(0, &format!("the deck ended with exit status {status}")))
+        } else if rules.rules.is_empty() && !measured {
             let cure = match unset.is_empty() {
                 true => "it has to call `output`".to_owned(),
                 false => format!("it reads {}; set those that turn rules on, as with -D NAME=true", unset.join(", ")),
             };
-            return refused(&format!("the deck checked no rule; {cure}"));
-        }
-        // Some decks exit with their number of findings. Without a finding, the deck gave up.
-        if status != 0
-            && part_nodes(&rules).try_fold(true, |all, node| Ok::<_, Stopped>(all && run.value(node)?.is_empty()))?
-        {
-            return Err(ScriptError::Refused(script.failure(0, &format!("the deck ended with exit status {status}"))));
-        }
+            Some(script.text.blame(0, &format!("the deck checked no rule; {cure}")))
+        } else {
+            None
+        };
         let [stdout, stderr] = script.child.printed();
-        Ok(Recorded { rules, unset, unread, stdout, stderr })
+        Ok(Recorded { rules, failure, read: variables.read, unset, stdout, stderr })
+    }
+
+    /// A hash of the deck's text, with its includes.
+    pub fn checksum(&self) -> u128 {
+        xxhash_rust::xxh3::xxh3_128(self.text.text.as_bytes())
+    }
+
+    /// Once the flag is set, waiting for the deck ends with an error.
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.child.cancel_on(flag);
     }
 
     fn receive(&mut self) -> Result<(usize, Message), ScriptError> {
@@ -261,7 +268,7 @@ impl Script {
 }
 
 impl Recording {
-    /// Runs the plan and lets the deck finish its log. Gives each report with the values of its rules' parts.
+    /// Computes the rules and lets the deck finish its log. Gives each report with the values of its rules' parts.
     pub fn compute(mut self, run: &mut Run) -> Result<Vec<(DeckReport, Vec<Value>)>, Stopped> {
         let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
         let parts = wanted.len();
