@@ -207,3 +207,33 @@ fn limits_stay_physical_in_any_database_unit() {
     assert_eq!(marked_with("", "area = { of = 'a', min = 0.12601 }", &wires), [[0, 0, 14, 90]]);
     assert_eq!(marked_with("", "grid = { of = 'a', step = 0.005 }", &wires), CLEAN);
 }
+
+#[test]
+fn allow_chooses_among_shapes_that_touch() {
+    let marks = |keys: &str| {
+        let check = format!("separation = {{ of = 'a', to = 'b', min = 0.05{keys} }}");
+        let others = [[140, 0, 200, 100], [100, 20, 200, 80], [100, 100, 200, 200], [60, 20, 200, 80]];
+        others.map(|other| !marked(&check, top().rect(A, [-100, 0, 100, 100]).rect(B, other)).is_empty())
+    };
+    // Near, abutting, at a corner, crossing.
+    assert_eq!(marks(""), [true, true, true, false]);
+    assert_eq!(marks(", allow = 'corners'"), [true, true, false, false]);
+    assert_eq!(marks(", allow = 'abutting'"), [true, false, true, false]);
+    assert_eq!(marks(", allow = 'touching'"), [true, false, false, false]);
+    assert_eq!(marks(", any_angle = true"), [true; 4]);
+}
+
+#[test]
+fn two_opposite_sides_can_need_the_margin() {
+    let check = "enclosure = { of = 'a', by = 'b', min = 0.05, sides = 'opposite' }";
+    let under = |metal| marked(check, top().rect(A, [0, 0, 100, 100]).rect(B, metal));
+    assert_eq!(under([-50, 0, 150, 100]), CLEAN);
+    assert_eq!(under([-50, 0, 149, 150]), [[0, 0, 100, 100]]);
+}
+
+#[test]
+fn a_rule_beyond_sign_off_says_so() {
+    let deck = format!("{LAYERS}[[rule]]\nid = 'r'\nsign_off = false\nforbid = 'a'");
+    let report = report(&deck, &alone(top().rect(A, [0, 0, 1, 1])), &[]);
+    assert_eq!(report["rules"][0]["text"], "Beyond sign-off: a must not be drawn");
+}

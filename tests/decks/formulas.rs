@@ -37,6 +37,64 @@ fn operators_and_sizing() {
 }
 
 #[test]
+fn sizing_takes_options() {
+    let cell = top().rect(A, [0, 0, 100, 100]).rects(B, &[[0, 0, 500, 100], [600, 0, 900, 100]]);
+    assert_places(
+        &alone(cell),
+        &[
+            ("grow(a, 0.01, along = x)", &[[-10, 0, 110, 100]]),
+            ("grow(a, 0.0104, round = true)", &[[-10, -10, 110, 110]]),
+            ("grow(a, 0.025, step = 0.01)", &[[-25, -25, 125, 125]]),
+            ("vertex_count(grow(a, 0.01, corners = octagon)) == 8", &[[-10, -10, 110, 110]]),
+            ("closed(b, 0.06)", &[[0, 0, 900, 100]]),
+            ("opened(b, 0.05)", &[]),
+            ("grow_inside(a, b, 0.2, step = 0.05)", &[[0, 0, 300, 100]]),
+            ("grow_inside(a, b, 1, step = 0.05)", &[[0, 0, 500, 100]]),
+            ("grow_inside(a, b, 1, step = 0.2)", &[[0, 0, 500, 100], [600, 0, 900, 100]]),
+        ],
+    );
+}
+
+#[test]
+fn finer_selections() {
+    let (cornering, abutting, holding) = ([-100, -100, 0, 0], [100, 0, 300, 100], [1000, 0, 1500, 500]);
+    let cell = top().rects(A, &[[-100, -100, 0, 0], [100, 0, 200, 100], [200, 0, 300, 100], [1000, 0, 1500, 500]]);
+    let cell = cell.rects(B, &[[0, 0, 100, 100], [1100, 100, 1200, 200], [1400, 0, 1600, 100]]);
+    assert_places(
+        &alone(cell.rects(C, &[[120, 0, 150, 50], [1000, 0, 1500, 500]])),
+        &[
+            ("adjoining(a, b)", &[abutting, holding]),
+            ("not_adjoining(a, b)", &[cornering]),
+            ("containing(a, b)", &[holding]),
+            ("identical(a, c)", &[holding]),
+            ("shapes_touching(a, b)", &[cornering, [100, 0, 200, 100], holding]),
+            ("shapes_outside(a, c)", &[cornering, [200, 0, 300, 100]]),
+            ("shared_area(a, b) >= 0.02", &[holding]),
+            ("shared_area(a, b) > 0.02", &[]),
+            ("box_width(a) == 0.2", &[abutting]),
+            ("box_height(a) > 0.1", &[holding]),
+        ],
+    );
+}
+
+#[test]
+fn parts_of_edges_and_pairs() {
+    let cell = top().rect(A, [0, 0, 100, 100]).rect(B, [150, 0, 250, 100]);
+    let facing = "separation(a, b, metric = projection) < 0.1";
+    assert_places(
+        &alone(cell),
+        &[
+            (&format!("first_edges({facing})"), &[[100, 0, 100, 100]]),
+            (&format!("middles(second_edges({facing}), 0.5)"), &[[150, 25, 150, 75]]),
+            (&format!("strips(first_edges({facing}), inside = 0.01, outside = 0.02)"), &[[90, 0, 120, 100]]),
+            (&format!("padded_gaps({facing})"), &[[99, -1, 151, 101]]),
+            ("separation(a, b, run_below = 0.1) < 0.1", &[]),
+            ("right_angles(a)", &[[-1, -1, 1, 1], [-1, 99, 1, 101], [99, -1, 101, 1], [99, 99, 101, 101]]),
+        ],
+    );
+}
+
+#[test]
 fn selections() {
     let [within, across, abutting, apart, around] = [
         [100, 100, 200, 200],

@@ -73,7 +73,7 @@ fn formulas() {
 fn whole_decks() {
     let decks = [
         "[process]\nformat = 2\nnovelty = true",
-        "[process]\nextends = 'sky130A'",
+        "[process]\nextends = 'sky130C'",
         "[process]\nextends = 'deck.toml'",
         "[process]\nextends = 'sky130'\nremove = ['MR_met1.WID.l']",
         "[layers]\na = 'b & c'\nb = '1/0'\nc = 'grow(a, 1)'",

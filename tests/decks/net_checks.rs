@@ -36,6 +36,16 @@ fn spacing_tells_one_net_from_two() {
 }
 
 #[test]
+fn a_sections_chains_replace_the_decks_connections() {
+    let count = |chains: &str| {
+        let rule = "[[section.rule]]\nid = 'r'\nforbid = 'space(a, nets = different) < 0.2'";
+        let deck = format!("{LAYERS}{CONNECT}[[section]]\nchains = {chains}\n{rule}");
+        violated(&report(&deck, &alone(bridged(neighbours())), &[])).len()
+    };
+    assert_eq!(["[]", "[['a', 'b']]", "[['c', 'b'], ['a', 'b']]"].map(count), [0, 1, 0]);
+}
+
+#[test]
 fn an_antenna_ratio_counts_the_net_as_it_stands_at_its_level() {
     let antenna = |keys: &str| marked(&format!("antenna = {{ gate = 'gate', {keys} }}"), bridged(gated()));
     assert_eq!(antenna("of = 'a', max = 10"), CLEAN);

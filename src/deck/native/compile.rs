@@ -1,21 +1,21 @@
-//! Merges the files of a deck, and compiles its layers, connections and rules into a graph.
+//! Compiles a deck's layers, connections and rules into steps of a program.
 
 use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::connect::Connectivity;
+use super::checks::draft::{Demand, Draft};
+use super::checks::{density, distance, enclosure, net_rules, shape_rules};
 use super::document::Document;
-use super::draft::{Demand, Draft};
-use super::error::{Fault, Result};
-use super::fields::{Located, Many};
-use super::formula::{self, Form};
-use super::graph::{Graph, Layer};
-use super::quantity::{Length, Quantity};
-use super::scope::Scope;
-use super::switches::{State, Switches};
-use super::syntax::{self, Connect, File, Layers, When};
-use super::{density, distance, enclosure, net_rules, shape_rules};
+use super::layers::connect::{self, Connectivity};
+use super::layers::formula::{self, Form, Layers};
+use super::layers::scope::Scope;
+use super::layers::steps::{Layer, Steps};
+use super::syntax;
+use super::text::error::{Fault, Result};
+use super::text::fields::{Located, Many};
+use super::text::quantity::{Length, Quantity};
+use super::text::switches::{State, Switches, When};
 use crate::glob::Glob;
 use crate::layout::LayerId;
 
@@ -26,49 +26,16 @@ pub struct Rule {
     pub(super) parts: Vec<(Layer, Demand)>,
 }
 
+/// Its layers belong to the `Steps` that it was compiled with.
 #[derive(Default)]
 pub struct Compiled {
     pub name: Option<String>,
     pub text: Option<String>,
     pub leaves_out: Vec<String>,
     pub grid: Option<Length>,
-    pub switches: Switches,
     pub layer_names: BTreeMap<LayerId, String>,
-    pub graph: Graph,
     pub connectivity: Connectivity,
     pub rules: IndexMap<String, Rule>,
-}
-
-impl Connect {
-    /// Takes each key that the other table has.
-    fn update(&mut self, other: Self) {
-        self.stack = other.stack.or(self.stack.take());
-        self.labels = other.labels.or(self.labels.take());
-        self.below = other.below.or(self.below.take());
-        self.attach = other.attach.or(self.attach.take());
-        self.may_share = other.may_share.or(self.may_share.take());
-        self.joined_outside = other.joined_outside.or(self.joined_outside.take());
-    }
-}
-
-/// Takes the layers and connections out of the files: each file, then its variants, replaces what came before.
-fn take_layers(files: &mut [File], switches: &Switches) -> Result<(Layers, Option<Located<Connect>>)> {
-    let (mut layers, mut connects) = (Layers::new(), Vec::new());
-    for file in files {
-        layers.append(&mut file.layers);
-        connects.extend(file.connect.take());
-        for variant in &mut file.variant {
-            if switches.state([&variant.when])? == State::On {
-                layers.append(&mut variant.layers);
-                connects.extend(variant.connect.take());
-            }
-        }
-    }
-    let connect = connects.into_iter().reduce(|mut merged, next| {
-        merged.value.update(next.value);
-        merged
-    });
-    Ok((layers, connect))
 }
 
 /// For each layer number, the first name that stands for it alone.
@@ -82,30 +49,32 @@ fn layer_names(layers: &Layers) -> BTreeMap<LayerId, String> {
     named.collect()
 }
 
-pub fn compile(Document { mut files, switches }: Document) -> Result<Compiled> {
-    let (layers, connect) = take_layers(&mut files, &switches)?;
-    let mut deck = Compiled { switches, layer_names: layer_names(&layers), ..Compiled::default() };
+pub fn compile(Document { files, switches, layers, connect }: &Document, steps: &mut Steps) -> Result<Compiled> {
+    let mut deck = Compiled { layer_names: layer_names(layers), ..Compiled::default() };
     for process in files.iter().map(|file| &file.process) {
         // A deck that extends another is not that deck, so it inherits no name.
         (deck.name, deck.text) = (process.name.clone().filter(|name| !name.trim().is_empty()), process.text.clone());
         deck.grid = process.grid.map(Quantity::positive_length).transpose()?.or(deck.grid);
         deck.leaves_out.extend(process.leaves_out.iter().map(|text| text.value.clone()));
     }
-    let scope = Scope::define(&layers, None, &mut deck.graph)?;
-    if let Some(connect) = &connect {
-        deck.connectivity = Connectivity::new(connect, &scope, &mut deck.graph)?;
+    let mut scope = Scope::define(layers, None, steps)?;
+    if let Some(connect) = connect {
+        deck.connectivity = Connectivity::new(connect, &scope, steps)?;
+        scope.nets = deck.connectivity.finished();
         for (id, name) in deck.connectivity.label_layers() {
             deck.layer_names.entry(id).or_insert_with(|| format!("{name} labels"));
         }
     }
-    for file in &files {
+    for file in files {
         deck.remove(&file.process.remove)?;
         let mut own = IndexMap::new();
-        deck.compile_rules(&file.rule, None, &scope, &mut own)?;
+        deck.compile_rules(&file.rule, None, switches, &scope, steps, &mut own)?;
         for section in &file.section {
-            if deck.switches.state(&section.when)? != State::Absent {
-                let scope = Scope::define(&section.layers, Some(&scope), &mut deck.graph)?;
-                deck.compile_rules(&section.rule, section.when.as_ref(), &scope, &mut own)?;
+            if switches.state(&section.when)? != State::Absent {
+                let mut inner = Scope::define(&section.layers, Some(&scope), steps)?;
+                let chained = connect::chained(&section.chains, &inner, steps)?;
+                inner.nets = chained.or_else(|| scope.nets.clone());
+                deck.compile_rules(&section.rule, section.when.as_ref(), switches, &inner, steps, &mut own)?;
             }
         }
         // An inherited rule stays in force while the rule that would replace it is switched off.
@@ -130,22 +99,25 @@ impl Compiled {
     }
 
     fn compile_rules(
-        &mut self,
+        &self,
         rules: &[syntax::Rule],
         condition: Option<&Located<When>>,
+        switches: &Switches,
         scope: &Scope,
+        steps: &mut Steps,
         compiled: &mut IndexMap<String, Rule>,
     ) -> Result<()> {
         for rule in rules {
-            let needs = match self.switches.state(condition.into_iter().chain(&rule.when))? {
+            let needs = match switches.state(condition.into_iter().chain(&rule.when))? {
                 State::On => Vec::new(),
                 State::Off(switches) => switches,
                 State::Absent => continue,
             };
-            let (graph, connectivity, grid) = (&mut self.graph, &self.connectivity, self.grid);
-            let mut draft = Draft { graph, scope, connectivity, grid, parts: Vec::new(), sentences: Vec::new() };
+            let (connectivity, grid) = (&self.connectivity, self.grid);
+            let mut draft = Draft { steps, scope, connectivity, grid, parts: Vec::new(), sentences: Vec::new() };
             add_checks(rule, &mut draft)?;
             let text = rule.text.clone().unwrap_or_else(|| draft.sentences.join("; "));
+            let text = if rule.sign_off == Some(false) { format!("Beyond sign-off: {text}") } else { text };
             match compiled.get(&rule.id.value) {
                 Some(earlier) if earlier.needs.is_empty() && !needs.is_empty() => {}
                 Some(earlier) if earlier.needs == needs => return Err(repeated_id(&rule.id)),

@@ -9,12 +9,14 @@ use serde::de::IntoDeserializer;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::error::{Fault, Result, Span, Text};
-use super::fields::Located;
-use super::files;
-use super::switches::{State, Switches};
-use super::syntax::{FORMAT, File, Process, Switch, When};
-use super::template::{Expander, Tree};
+use super::layers::connect::Connect;
+use super::layers::formula::Layers;
+use super::syntax::{FORMAT, File, Process};
+use super::text::error::{Fault, Result, Span, Text};
+use super::text::fields::Located;
+use super::text::files;
+use super::text::switches::{Declaration, State, Switches, When};
+use super::text::template::{Expander, Tree};
 
 const MOST_FILES: usize = 16;
 
@@ -25,6 +27,9 @@ pub struct Document {
     /// The deck that extends no other comes first.
     pub files: Vec<File>,
     pub switches: Switches,
+    /// Those of all files and of the variants that apply.
+    pub layers: Layers,
+    pub connect: Option<Located<Connect>>,
 }
 
 /// Adds to `texts` the decks that its only entry extends.
@@ -75,13 +80,33 @@ fn process(file: &Tree, base: usize) -> Result<Process> {
     Ok(entry(file, "process", base)?.unwrap_or_default())
 }
 
+/// Takes the layers and connections out of the files: each file, then its variants, replaces what came before.
+fn take_layers(files: &mut [File], switches: &Switches) -> Result<(Layers, Option<Located<Connect>>)> {
+    let (mut layers, mut connects) = (Layers::new(), Vec::new());
+    for file in files {
+        layers.append(&mut file.layers);
+        connects.extend(file.connect.take());
+        for variant in &mut file.variant {
+            if switches.state([&variant.when])? == State::On {
+                layers.append(&mut variant.layers);
+                connects.extend(variant.connect.take());
+            }
+        }
+    }
+    let connect = connects.into_iter().reduce(|mut merged, next| {
+        merged.value.update(next.value);
+        merged
+    });
+    Ok((layers, connect))
+}
+
 impl Document {
     pub fn read(texts: &[Text], settings: &[(String, String)]) -> Result<Self> {
         let trees = texts.iter().rev().map(|text| Ok((parse(text)?, text.base))).collect::<Result<Vec<_>>>()?;
         let mut switches = Switches::default();
         for (tree, base) in &trees {
             process(tree, *base)?;
-            let declared: Option<BTreeMap<String, Located<Switch>>> = entry(tree, "switches", *base)?;
+            let declared: Option<BTreeMap<String, Located<Declaration>>> = entry(tree, "switches", *base)?;
             let mut declared: Vec<_> = declared.into_iter().flatten().collect();
             declared.sort_by_key(|(_, switch)| switch.span);
             declared.iter().try_for_each(|(name, switch)| switches.declare(name, switch))?;
@@ -101,7 +126,9 @@ impl Document {
             let mut values = tables.into_iter().filter_map(|table| table.get_ref().get("values"));
             values.try_for_each(|values| expander.define(values, *base))?;
         }
-        let files = trees.iter().map(|(tree, base)| typed(expander.expand(tree, *base)?)).collect::<Result<_>>()?;
-        Ok(Self { files, switches })
+        let mut files: Vec<File> =
+            trees.iter().map(|(tree, base)| typed(expander.expand(tree, *base)?)).collect::<Result<_>>()?;
+        let (layers, connect) = take_layers(&mut files, &switches)?;
+        Ok(Self { files, switches, layers, connect })
     }
 }

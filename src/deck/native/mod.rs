@@ -1,59 +1,43 @@
 //! Decks in TOML. `docs/decks.md` describes the language.
 //!
 //! ```text
-//! files ─▶ document ─▶ compile ─▶ graph ─▶ lower ─▶ plan
-//!          switches    scope, formula, functions      (here the database unit is known)
-//!          template    connect, and a file for each family of checks
-//!          syntax
+//! mod, lower        a deck as a whole; its rules as steps for one database unit
+//! compile           files, sections and rules, in their order
+//! document, syntax  the tables of a deck and of those that it extends
+//! checks/           a file for each family of checks
+//! layers/           formulas, their functions, and connections
+//! text/             files, templates, switches, numbers, and mistakes with their places
 //! ```
 //!
-//! Every mistake that does not depend on the layout is found when the deck is loaded.
+//! Each line uses only the lines below it. A deck is compiled when it is loaded, which finds every mistake that does
+//! not depend on the layout, and again for each layout's database unit.
 
-mod arguments;
+mod checks;
 mod compile;
-mod connect;
-mod density;
-mod distance;
 mod document;
-mod draft;
-mod enclosure;
-mod error;
-mod fields;
-mod files;
-mod formula;
-mod functions;
-mod graph;
+mod layers;
 mod lower;
-mod net_rules;
-mod operations;
-mod quantity;
-mod scope;
-mod shape_rules;
-mod switches;
 mod syntax;
-mod template;
+mod text;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-pub use error::{DeckError, Fault, Text, render};
-pub use files::{BUILT_IN, decode};
-pub use quantity::Quantity;
-pub use switches::Switch;
+pub use lower::Snap;
+pub use text::error::{DeckError, Fault, Text, render};
+pub use text::files::{BUILT_IN, decode};
+pub use text::quantity::Quantity;
+pub use text::switches::Switch;
 
 use super::RuleSet;
 use crate::layout::LayerId;
 use crate::nets::op::LabelRules;
 use crate::plan::{Node, Program};
-use compile::Compiled;
 use document::Document;
-
-/// Which geometry the rules measure. Grid rules always read it as drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Snap {
-    AsDrawn,
-    ToGrid,
-}
+use layers::steps::Steps;
+use lower::Outline;
+use text::files;
+use text::quantity::Dbu;
 
 /// A rule as a deck states it.
 pub struct Listed<'a> {
@@ -65,7 +49,8 @@ pub struct Listed<'a> {
 
 /// A deck under one setting of its switches.
 pub struct Deck {
-    compiled: Compiled,
+    document: Document,
+    outline: Outline,
     /// The deck's own file, then those that it extends.
     texts: Vec<Text>,
 }
@@ -80,62 +65,69 @@ impl Deck {
     fn from_text(text: Text, switches: &[(String, String)], read: document::Reader) -> Result<Self, DeckError> {
         let mut texts = vec![text];
         let document = document::read_ancestors(&mut texts, read).and_then(|()| Document::read(&texts, switches));
-        match document.and_then(compile::compile) {
-            Ok(compiled) => Ok(Self { compiled, texts }),
+        match document.and_then(|document| Ok((Outline::new(&document)?, document))) {
+            Ok((outline, document)) => Ok(Self { document, outline, texts }),
             Err(fault) => Err(render(fault, &texts)),
         }
     }
 
     pub fn name(&self) -> &str {
-        self.compiled.name.as_deref().unwrap_or(&self.texts[0].path)
+        self.outline.compiled.name.as_deref().unwrap_or(&self.texts[0].path)
+    }
+
+    /// Of the deck's own text and of those that it extends.
+    #[allow(dead_code)]
+    pub fn checksum(&self) -> u128 {
+        let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+        self.texts.iter().for_each(|text| hasher.update(text.content.as_bytes()));
+        hasher.digest128()
     }
 
     /// A line on the process.
     pub fn text(&self) -> &str {
-        self.compiled.text.as_deref().unwrap_or_default()
+        self.outline.compiled.text.as_deref().unwrap_or_default()
     }
 
     pub fn leaves_out(&self) -> &[String] {
-        &self.compiled.leaves_out
+        &self.outline.compiled.leaves_out
     }
 
     pub fn switches(&self) -> impl Iterator<Item = (&String, &Switch)> {
-        self.compiled.switches.0.iter()
+        self.document.switches.0.iter()
     }
 
     /// The rules of this variant of the process, those that are switched off included.
     pub fn rules(&self) -> Vec<Listed<'_>> {
-        let stated =
-            self.compiled.rules.iter().map(|(id, rule)| Listed { id, text: rule.text.clone(), needs: &rule.needs });
-        let added =
-            self.compiled.off_grid_text(Snap::AsDrawn).map(|text| Listed { id: lower::OFF_GRID, text, needs: &[] });
+        let stated = self.outline.compiled.rules.iter().map(|(id, rule)| Listed {
+            id,
+            text: rule.text.clone(),
+            needs: &rule.needs,
+        });
+        let added = self.outline.off_grid_text().map(|text| Listed { id: lower::OFF_GRID, text, needs: &[] });
         stated.chain(added).collect()
     }
 
     pub fn layer_names(&self) -> BTreeMap<LayerId, String> {
-        self.compiled.layer_names.clone()
+        self.outline.compiled.layer_names.clone()
     }
 
     /// Adds the steps of the rules that are switched on.
     pub fn lower(&self, program: &mut Program, dbu_um: f64, snap: Snap) -> Result<RuleSet, DeckError> {
-        self.compiled
-            .lower(self.name(), program, quantity::Dbu(dbu_um), snap)
-            .map_err(|fault| render(fault, &self.texts))
+        let rules = self.outline.lower(&self.document, self.name(), program, Dbu(dbu_um), snap);
+        rules.map_err(|fault| render(fault, &self.texts))
     }
 
     pub fn has_connectivity(&self) -> bool {
-        self.compiled.connectivity.routing().is_ok()
+        self.outline.compiled.connectivity.routing().is_ok()
     }
 
     /// Adds the steps that extract the nets of the routing stack.
     pub fn lower_connectivity(&self, program: &mut Program, dbu_um: f64) -> Result<(Node, LabelRules), DeckError> {
-        let Compiled { graph, connectivity, .. } = &self.compiled;
-        let nets = connectivity.routing().and_then(|routing| {
-            graph
-                .lower(&mut graph::Target::new(program, quantity::Dbu(dbu_um)), [routing], None)
-                .map(|nodes| nodes.of(routing))
+        let nets = Steps::adding_to(program, Dbu(dbu_um), None, |steps| {
+            let routing = compile::compile(&self.document, steps)?.connectivity.routing()?;
+            steps.node(routing)
         });
-        Ok((nets.map_err(|fault| render(fault, &self.texts))?, connectivity.label_rules.clone()))
+        Ok((nets.map_err(|fault| render(fault, &self.texts))?, self.outline.compiled.connectivity.label_rules.clone()))
     }
 }
 
@@ -149,7 +141,7 @@ pub fn schema() -> schemars::Schema {
 pub fn fuzz(bytes: &[u8]) {
     let built_in_only: document::Reader = |name, _, _| {
         let found = BUILT_IN.iter().find(|(known, _)| name == Path::new(known));
-        found.map(|&(name, content)| (name.to_owned(), content.into())).ok_or_else(|| error::Fault::new("no such deck"))
+        found.map(|&(name, content)| (name.to_owned(), content.into())).ok_or_else(|| Fault::new("no such deck"))
     };
     if let Ok(content) = files::decode(bytes)
         && let Ok(deck) =

@@ -8,16 +8,16 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::fields::{Located, Many};
-use super::quantity::Quantity;
-use super::{distance, net_rules, shape_rules};
+use super::checks::{density, distance, enclosure, net_rules, shape_rules};
+use super::layers::connect::Connect;
+use super::layers::formula::{Formula, Layers};
+use super::text::fields::{Located, Many};
+use super::text::quantity::Quantity;
+use super::text::switches::{Declaration, When};
 
 /// The newest version of the format that this release reads.
 pub const FORMAT: i64 = 1;
 
-/// A layer's name, a number such as `68/20`, or a formula.
-pub type Formula = Located<String>;
-pub type Layers = BTreeMap<String, Formula>;
 type Table = BTreeMap<String, serde_json::Value>;
 
 /// A design-rule deck for griddrc.
@@ -29,7 +29,7 @@ pub struct File {
     pub process: Process,
     /// What `-D NAME=VALUE` can set.
     #[serde(rename = "switches")]
-    #[schemars(with = "Option<BTreeMap<String, Switch>>")]
+    #[schemars(with = "Option<BTreeMap<String, Declaration>>")]
     _switches: Option<IgnoredAny>,
     /// Named values. `{name}` in a string stands for one.
     #[serde(rename = "values")]
@@ -73,47 +73,6 @@ pub struct Process {
     pub leaves_out: Many<String>,
 }
 
-/// The value of a switch.
-#[derive(Clone, Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "expected true, false or the name of a choice")]
-pub enum Setting {
-    Truth(bool),
-    Number(i64),
-    Choice(String),
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(untagged, deny_unknown_fields)]
-#[serde(expecting = "a switch is true, false, or a table with `default` and perhaps `choices` and `text`")]
-pub enum Switch {
-    Default(Setting),
-    Described {
-        /// The value when `-D` gives none.
-        default: Setting,
-        /// The values that it can take, if they are not true and false.
-        #[serde(default)]
-        choices: Vec<Setting>,
-        /// What it does.
-        text: Option<String>,
-    },
-}
-
-/// Switches that must be on, or a table of the values that switches must have.
-#[derive(Deserialize, JsonSchema)]
-#[serde(untagged, expecting = "`when` is a switch's name, a list of names, or a table such as { metals = [4, 5] }")]
-pub enum When {
-    On(String),
-    AllOn(Vec<String>),
-    Set(BTreeMap<String, Settings>),
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(untagged)]
-pub enum Settings {
-    One(Setting),
-    AnyOf(Vec<Setting>),
-}
-
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub struct Variant {
@@ -124,24 +83,6 @@ pub struct Variant {
     #[serde(default)]
     pub layers: Layers,
     pub connect: Option<Located<Connect>>,
-}
-
-/// Which layers carry current, and which texts name them.
-#[derive(Clone, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, expecting = "a table")]
-pub struct Connect {
-    /// Conductors and cuts by name, lowest first. Each joins the next. An inner list is several layers of one level.
-    pub stack: Option<Vec<Many<String>>>,
-    /// For a layer of the stack, the layers whose texts name its nets.
-    pub labels: Option<BTreeMap<String, Many<String>>>,
-    /// Levels under the stack, lowest first. Only antenna rules and spacing by nets see them.
-    pub below: Option<Vec<Many<String>>>,
-    /// Gates, diodes and wells, each with the layers that it joins. Only antenna rules and spacing by nets see them.
-    pub attach: Option<BTreeMap<String, Many<String>>>,
-    /// Groups of globs on labels. Labels of one group on one net are no short.
-    pub may_share: Option<Vec<Vec<String>>>,
-    /// Globs on labels that are joined outside the block. Such a label on several nets is no open.
-    pub joined_outside: Option<Many<String>>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -155,6 +96,9 @@ pub struct Section {
     /// Layers that only this section's rules see.
     #[serde(default)]
     pub layers: Layers,
+    /// Lists of layers, each joined to the next. They replace [connect] for this section's spacing by nets.
+    #[serde(default)]
+    pub chains: Vec<Vec<Formula>>,
     pub rule: Vec<Rule>,
 }
 
@@ -166,6 +110,8 @@ pub struct Rule {
     pub id: Located<String>,
     /// The rule in words. Without it, griddrc words the rule from its checks.
     pub text: Option<String>,
+    /// With false, the rule's text says that it goes beyond the foundry's sign-off.
+    pub sign_off: Option<bool>,
     pub when: Option<Located<When>>,
     /// Repeats the rule: a list of tables of values, or a table of lists.
     #[serde(rename = "for")]
@@ -180,11 +126,11 @@ pub struct Rule {
     #[serde(default)]
     pub separation: Many<distance::Separation>,
     #[serde(default)]
-    pub enclosure: Many<super::enclosure::Enclosure>,
+    pub enclosure: Many<enclosure::Enclosure>,
     #[serde(default)]
     pub overlap: Many<distance::Overlap>,
     #[serde(default)]
-    pub extension: Many<super::enclosure::Extension>,
+    pub extension: Many<enclosure::Extension>,
     /// The area of each polygon.
     #[serde(default)]
     pub area: Many<shape_rules::Range>,
@@ -207,7 +153,7 @@ pub struct Rule {
     #[serde(default)]
     pub forbid: Many<String>,
     #[serde(default)]
-    pub density: Many<super::density::Density>,
+    pub density: Many<density::Density>,
     #[serde(default)]
     pub antenna: Many<net_rules::Antenna>,
     /// Finds shorts or opens by the top cell's labels.

@@ -1,13 +1,12 @@
 //! A rule while its checks are compiled: their steps, and their words.
 
-use super::connect::Connectivity;
-use super::error::Result;
-use super::formula;
-use super::graph::{Graph, Layer};
-use super::quantity::{Dbu, Length};
-use super::scope::{Kinds, Scope};
-use super::syntax::Formula;
 use crate::deck::Limit;
+use crate::deck::native::layers::connect::Connectivity;
+use crate::deck::native::layers::formula::{self, Formula};
+use crate::deck::native::layers::scope::{Kinds, Scope};
+use crate::deck::native::layers::steps::{Layer, Steps};
+use crate::deck::native::text::error::Result;
+use crate::deck::native::text::quantity::{Dbu, Length};
 
 /// What a part's markers fall short of.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +32,7 @@ impl Demand {
 }
 
 pub struct Draft<'a> {
-    pub graph: &'a mut Graph,
+    pub steps: &'a mut Steps,
     pub scope: &'a Scope<'a>,
     pub connectivity: &'a Connectivity,
     /// The deck's manufacturing grid.
@@ -44,7 +43,7 @@ pub struct Draft<'a> {
 
 impl Draft<'_> {
     pub fn layer(&mut self, formula: &Formula, kinds: Kinds) -> Result<Layer> {
-        self.scope.layer(formula, kinds, self.graph)
+        self.scope.layer(formula, kinds, self.steps)
     }
 
     pub fn mark(&mut self, markers: Layer, demand: Demand) {

@@ -2,15 +2,16 @@
 
 use serde::de::{DeserializeOwned, IntoDeserializer};
 
-use super::error::{Fault, Result};
 use super::formula::{Call, Comparison, Expression, Form};
-use super::graph::{Graph, Layer};
-use super::quantity::Quantity;
+use super::operations::{Compared, Nets};
 use super::scope::{Kinds, Scope};
+use super::steps::{Layer, Steps};
+use crate::deck::native::text::error::{Fault, Result};
+use crate::deck::native::text::quantity::Quantity;
 use crate::glob::Glob;
 
 pub struct Arguments<'a> {
-    pub graph: &'a mut Graph,
+    pub steps: &'a mut Steps,
     scope: &'a Scope<'a>,
     whole: &'a Expression<'a>,
     call: &'a Call<'a>,
@@ -18,7 +19,7 @@ pub struct Arguments<'a> {
     usage: &'static str,
     taken: usize,
     options_taken: Vec<&'static str>,
-    compared: bool,
+    has_compared: bool,
 }
 
 impl<'a> Arguments<'a> {
@@ -27,9 +28,9 @@ impl<'a> Arguments<'a> {
         call: &'a Call<'a>,
         usage: &'static str,
         scope: &'a Scope<'a>,
-        graph: &'a mut Graph,
+        steps: &'a mut Steps,
     ) -> Self {
-        Self { graph, scope, whole, call, usage, taken: 0, options_taken: Vec::new(), compared: false }
+        Self { steps, scope, whole, call, usage, taken: 0, options_taken: Vec::new(), has_compared: false }
     }
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {
@@ -49,7 +50,16 @@ impl<'a> Arguments<'a> {
 
     pub fn layer(&mut self, kinds: Kinds) -> Result<Layer> {
         let argument = self.next("a layer")?;
-        self.scope.evaluate(argument, kinds, self.graph)
+        self.scope.evaluate(argument, kinds, self.steps)
+    }
+
+    /// The layers of a distance check, with its option `nets`.
+    pub fn compared(&mut self, kinds: &[Kinds]) -> Result<Compared> {
+        let Some(nets) = self.choice_option::<Nets>("nets")? else {
+            return kinds.iter().map(|kinds| self.layer(kinds)).collect::<Result<_>>().map(Compared::Layers);
+        };
+        let names = kinds.iter().map(|_| Ok(self.next("a layer")?.to_formula())).collect::<Result<Vec<_>>>()?;
+        self.scope.on_nets(&Vec::from_iter(&names), nets)
     }
 
     fn as_number(&self, argument: &Expression) -> Result<Quantity> {
@@ -105,7 +115,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub fn comparison(&mut self) -> Result<(Comparison, Quantity)> {
-        self.compared = true;
+        self.has_compared = true;
         self.call.comparison.ok_or_else(|| self.fault(format!("`{}` has to be compared with a number", self.call.name)))
     }
 
@@ -122,7 +132,7 @@ impl<'a> Arguments<'a> {
             };
             self.options_taken.remove(index);
         }
-        if self.call.comparison.is_some() && !self.compared {
+        if self.call.comparison.is_some() && !self.has_compared {
             return Err(self.fault(format!("`{name}` measures nothing, so it cannot be compared with a number")));
         }
         Ok(())

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::connect::{Connectivity, Place};
 use super::draft::{Demand, Draft};
-use super::error::Result;
-use super::fields::{Located, Many};
-use super::quantity::{Decimal, Quantity};
-use super::syntax::Formula;
+use crate::deck::native::layers::connect::{Connected, Connectivity};
+use crate::deck::native::layers::formula::Formula;
+use crate::deck::native::text::error::Result;
+use crate::deck::native::text::fields::{Located, Many};
+use crate::deck::native::text::quantity::{Decimal, Quantity};
 use crate::nets::NetOp;
 use crate::nets::op::{self, Amount, AtLimit, DiodeEffect, Mark};
 use crate::plan::{Kind, Op};
@@ -33,7 +33,7 @@ pub fn labels(check: &Located<LabelFault>, draft: &mut Draft) -> Result<()> {
         LabelFault::Shorts => (NetOp::Shorts(exceptions), "Two different labels must not lie on one net"),
         LabelFault::Opens => (NetOp::Opens(exceptions), "All shapes with one label must be connected"),
     };
-    let marked = draft.graph.fixed(Kind::Findings, &[draft.connectivity.routing()?], Op::Net(op));
+    let marked = draft.steps.fixed(Kind::Findings, &[draft.connectivity.routing()?], Op::Net(op));
     draft.mark(marked, Demand::Unmeasured);
     draft.say(words.to_owned());
     Ok(())
@@ -118,12 +118,12 @@ enum Joined {
 const ONE_OR_MORE: &str = "`of` names one connected layer, or several from the lowest up";
 
 /// A layer that has to be on the nets of `level`.
-fn place_by(connectivity: &Connectivity, name: &Formula, level: usize) -> Result<Place> {
-    let place = connectivity.place(name)?;
-    if place.level > level {
+fn connected_by(connectivity: &Connectivity, name: &Formula, level: usize) -> Result<Connected> {
+    let connected = connectivity.connected(name)?;
+    if connected.level > level {
         return Err(name.fault(format!("`{}` is connected only above the layer that this rule checks", name.value)));
     }
-    Ok(place)
+    Ok(connected)
 }
 
 /// The diode, and what it does in words.
@@ -146,21 +146,21 @@ fn diode(diode: &Located<Diode>, connectivity: &Connectivity, level: usize) -> R
     };
     let above = diode.larger_than.map_or(Ok(0.0), Quantity::area)?.into();
     let on = if diode.joined == Joined::InTheEnd { op::DiodeNets::Extra } else { op::DiodeNets::Level };
-    Ok((op::Diode { layer: place_by(connectivity, &diode.layer, level)?.number, above, effect, on }, words))
+    Ok((op::Diode { layer: connected_by(connectivity, &diode.layer, level)?.number, above, effect, on }, words))
 }
 
 pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
-    let level_of = |name: &Formula| draft.connectivity.place(name).map(|place| place.level);
+    let level_of = |name: &Formula| draft.connectivity.connected(name).map(|connected| connected.level);
     let Some(last) = check.up_to.as_ref().or(check.of.last()) else { return Err(check.fault(ONE_OR_MORE)) };
     let top = level_of(last)?;
     let extended;
     let connectivity = if check.attach.is_empty() {
         draft.connectivity
     } else {
-        extended = draft.connectivity.extended(top, &check.attach, draft.scope, draft.graph)?;
+        extended = draft.connectivity.extended(top, &check.attach, draft.scope, draft.steps)?;
         &extended
     };
-    let mut metals = check.of.iter().map(|name| place_by(connectivity, name, top)).collect::<Result<Vec<_>>>()?;
+    let mut metals = check.of.iter().map(|name| connected_by(connectivity, name, top)).collect::<Result<Vec<_>>>()?;
     match metals.last_mut() {
         Some(last) => last.level = top,
         None => return Err(check.fault(ONE_OR_MORE)),
@@ -168,7 +168,7 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
     if !metals.is_sorted_by(|a, b| a.level < b.level) {
         return Err(check.fault(ONE_OR_MORE));
     }
-    let gate = place_by(connectivity, &check.gate, metals[0].level)?;
+    let gate = connected_by(connectivity, &check.gate, metals[0].level)?;
     let (limit, at_limit, bound) = match (check.max, check.below) {
         (Some(max), None) => (max.plain()?, AtLimit::Passes, "at most"),
         (None, Some(below)) => (below.plain()?, AtLimit::Fails, "less than"),
@@ -190,9 +190,9 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
         Marked::Metal => Mark::Metal,
         Marked::Gate => Mark::Gate,
     };
-    let marked = draft.graph.scaled(Kind::Findings, &inputs, move |dbu| {
+    let marked = draft.steps.scaled(Kind::Findings, &inputs, move |dbu| {
         let (area, perimeter) = thickness.map_or((1.0, 0.0), |thickness| (0.0, thickness.um(dbu)));
-        let amount = |metal: &Place| Amount { layer: metal.number, area: area.into(), perimeter: perimeter.into() };
+        let amount = |metal: &Connected| Amount { layer: metal.number, area: area.into(), perimeter: perimeter.into() };
         let gate = Amount { layer: gate.number, area: 1.0.into(), perimeter: 0.0.into() };
         let (levels, diodes) = (metals.iter().map(amount).collect(), diodes.clone());
         Ok(Op::Net(NetOp::Antenna(op::Antenna { gate, levels, limit: limit.into(), at_limit, diodes, mark })))

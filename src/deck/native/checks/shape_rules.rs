@@ -4,14 +4,13 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::draft::{Demand, Draft, called};
-use super::error::{Fault, Result};
-use super::fields::Located;
-use super::formula::{self, Comparison, Form};
-use super::graph::{Graph, Layer};
-use super::operations::Threshold;
-use super::quantity::{Decimal, Length, Quantity};
-use super::scope::{ANY, OUTLINES, POLYGONS};
-use super::syntax::Formula;
+use crate::deck::native::layers::formula::{self, Comparison, Form, Formula};
+use crate::deck::native::layers::operations::Threshold;
+use crate::deck::native::layers::scope::{ANY, OUTLINES, POLYGONS};
+use crate::deck::native::layers::steps::{Layer, Steps};
+use crate::deck::native::text::error::{Fault, Result};
+use crate::deck::native::text::fields::Located;
+use crate::deck::native::text::quantity::{Decimal, Length, Quantity};
 use crate::geometry::options::{Boolean, Bounds, Keep, Measure};
 use crate::plan::{Kind, Op};
 
@@ -42,7 +41,7 @@ fn limits(check: &Located<Range>) -> Result<impl Iterator<Item = (Quantity, Comp
 fn limit_area(check: &Located<Range>, region: Layer, subject: &str, draft: &mut Draft) -> Result<()> {
     for (limit, breaks, words) in limits(check)? {
         let area = limit.area()?;
-        let marked = draft.graph.filter(region, Measure::Area, breaks, Threshold::Area(area));
+        let marked = draft.steps.filter(region, Measure::Area, breaks, Threshold::Area(area));
         draft.mark(marked, Demand::Area(area));
         draft.say(format!("{subject} must be {words} {} µm²", Decimal(area)));
     }
@@ -56,7 +55,7 @@ pub fn area(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
 
 pub fn enclosed_area(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
     let region = draft.layer(&check.of, POLYGONS)?;
-    let holes = draft.graph.fixed(Kind::Region, &[region], Op::Holes);
+    let holes = draft.steps.fixed(Kind::Region, &[region], Op::Holes);
     limit_area(check, holes, &format!("The area of a hole in {}", called(&check.of)), draft)
 }
 
@@ -67,23 +66,23 @@ pub fn size(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
         let side = limit.positive_length()?;
         for (measure, harmless) in [(Measure::BoxMin, Comparison::Above), (Measure::BoxMax, Comparison::Below)] {
             if breaks != harmless {
-                marked.push(draft.graph.filter(region, measure, breaks, Threshold::Length(side)));
+                marked.push(draft.steps.filter(region, measure, breaks, Threshold::Length(side)));
             }
         }
         draft.say(format!("{} must be {words} {side} by {side}", called(&check.of)));
     }
     // A polygon that breaks two limits is one violation.
-    let all = marked.into_iter().reduce(|first, second| draft.graph.boolean(first, Boolean::Or, second));
+    let all = marked.into_iter().reduce(|first, second| draft.steps.boolean(first, Boolean::Or, second));
     draft.parts.extend(all.map(|all| (all, Demand::Unmeasured)));
     Ok(())
 }
 
 pub fn length(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
     let layer = draft.layer(&check.of, OUTLINES)?;
-    let edges = draft.graph.edges(layer);
+    let edges = draft.steps.edges(layer);
     for (limit, breaks, words) in limits(check)? {
         let length = limit.positive_length()?;
-        let marked = draft.graph.filter(edges, Measure::Length, breaks, Threshold::Length(length));
+        let marked = draft.steps.filter(edges, Measure::Length, breaks, Threshold::Length(length));
         draft.mark(marked, Demand::EdgeLength(length));
         draft.say(format!("Each side of {} must be {words} {length} long", called(&check.of)));
     }
@@ -99,15 +98,15 @@ pub struct Grid {
     step: Option<Quantity>,
 }
 
-pub fn off_grid(graph: &mut Graph, region: Layer, step: Length) -> Layer {
-    graph.scaled(Kind::Pairs, &[region], move |dbu| step.grid_step(dbu).map(|x| Op::OffGrid { x, y: x }))
+pub fn off_grid(steps: &mut Steps, region: Layer, step: Length) -> Layer {
+    steps.scaled(Kind::Pairs, &[region], move |dbu| step.grid_step(dbu).map(|x| Op::OffGrid { x, y: x }))
 }
 
 pub fn grid(check: &Located<Grid>, draft: &mut Draft) -> Result<()> {
     let missing = || check.fault("no grid is known").help("give `grid` under [process], or `step` here");
     let step = check.step.map(Quantity::positive_length).transpose()?.or(draft.grid).ok_or_else(missing)?;
     let region = draft.layer(&check.of, POLYGONS)?;
-    let marked = off_grid(draft.graph, region, step);
+    let marked = off_grid(draft.steps, region, step);
     draft.mark(marked, Demand::Grid);
     draft.say(format!("{} vertices must lie on the {step} grid", called(&check.of)));
     Ok(())
@@ -135,14 +134,14 @@ pub fn angle(check: &Located<Angle>, draft: &mut Draft) -> Result<()> {
             45.0 => (Measure::IsOrthogonalOrDiagonal, "horizontal, vertical or at 45°"),
             _ => return Err(Fault::at(step.span, "`multiple_of` is 45 or 90")),
         };
-        let edges = draft.graph.edges(region);
-        let marked = draft.graph.having(edges, allowed, Keep::Others);
+        let edges = draft.steps.edges(region);
+        let marked = draft.steps.having(edges, allowed, Keep::Others);
         draft.mark(marked, Demand::Unmeasured);
         draft.say(format!("{of} edges must be {words}"));
     }
     if let Some(min) = check.min.map(Quantity::degrees).transpose()? {
         let sharp = Op::InteriorAngle { angle: Bounds::half_open(Some(0.0), Some(min)), keep: Keep::Matching };
-        let marked = draft.graph.fixed(Kind::Pairs, &[region], sharp);
+        let marked = draft.steps.fixed(Kind::Pairs, &[region], sharp);
         draft.mark(marked, Demand::Unmeasured);
         draft.say(format!("{of} must have no corner sharper than {min}°"));
     }
@@ -160,8 +159,8 @@ pub struct SelfCrossing {
 pub fn self_crossing(check: &Located<SelfCrossing>, draft: &mut Draft) -> Result<()> {
     let layer = draft.layer(&check.of, POLYGONS)?;
     let derived = || check.of.fault("only a drawn polygon can cross itself").help("name drawn layers, as in `a | b`");
-    for source in draft.graph.sources(layer).ok_or_else(derived)? {
-        let marked = draft.graph.fixed(Kind::Region, &[], Op::SelfCrossing(source));
+    for source in draft.steps.sources(layer).ok_or_else(derived)? {
+        let marked = draft.steps.fixed(Kind::Region, &[], Op::SelfCrossing(source));
         draft.mark(marked, Demand::Unmeasured);
     }
     draft.say(format!("The outline of a polygon on {} must not cross itself", called(&check.of)));
@@ -170,7 +169,7 @@ pub fn self_crossing(check: &Located<SelfCrossing>, draft: &mut Draft) -> Result
 
 pub fn forbid(formula: &Formula, draft: &mut Draft) -> Result<()> {
     let expression = formula::parse(formula)?;
-    let marked = draft.scope.evaluate(&expression, ANY, draft.graph)?;
+    let marked = draft.scope.evaluate(&expression, ANY, draft.steps)?;
     draft.mark(marked, Demand::Unmeasured);
     let plain = match &expression.form {
         Form::Name(name) => Some(format!("{name} must not be drawn")),

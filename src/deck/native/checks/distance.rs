@@ -6,16 +6,14 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::draft::{Demand, Draft, called};
-use super::error::{Fault, Result};
-use super::fields::Located;
-use super::graph::Layer;
-use super::operations::{Closeness, Metric, Under};
-use super::quantity::{Length, Quantity};
-use super::scope::{OUTLINES, POLYGONS};
-use super::syntax::Formula;
+use crate::deck::native::layers::formula::Formula;
+use crate::deck::native::layers::operations::{Allow, Compared, DistanceCheck, Metric, Nets, Under};
+use crate::deck::native::layers::scope::{OUTLINES, POLYGONS};
+use crate::deck::native::layers::steps::Layer;
+use crate::deck::native::text::error::{Fault, Result};
+use crate::deck::native::text::fields::Located;
+use crate::deck::native::text::quantity::{Length, Quantity};
 use crate::geometry::options::{Boolean, Keep, Relation};
-use crate::nets::NetOp;
-use crate::nets::op::{Between, NetCheck};
 use crate::plan::{Kind, Op};
 
 /// The form of a distance check's markers.
@@ -25,7 +23,7 @@ pub enum Mark {
     /// The two edges, with the distance between them.
     #[default]
     Edges,
-    /// The ground between the edges. Edges that touch give no marker.
+    /// The area between the edges. Edges that touch give no marker.
     Gap,
     /// The same, grown by one database unit.
     PaddedGap,
@@ -36,16 +34,14 @@ impl Draft<'_> {
         if mark == Mark::Edges {
             return self.mark(pairs, Demand::Distance(min));
         }
-        let gaps = self.graph.gaps(pairs, i32::from(mark == Mark::PaddedGap));
+        let gaps = self.steps.gaps(pairs, i32::from(mark == Mark::PaddedGap));
         self.mark(gaps, Demand::Unmeasured);
     }
 
-    /// Marks the edges that are closer than a minimum, and gives that minimum.
-    fn keep_apart(&mut self, layers: &[Layer], relation: Relation, min: Quantity, metric: Metric) -> Result<Length> {
-        let min = min.positive_length()?;
-        let pairs = self.graph.too_close(layers, Closeness::new(relation, min, metric));
-        self.mark(pairs, Demand::Distance(min));
-        Ok(min)
+    /// Marks the edges that are closer than a minimum.
+    fn keep_apart(&mut self, layers: &[Layer], wanted: DistanceCheck, min: Length, mark: Mark) {
+        let pairs = self.steps.too_close(layers, wanted);
+        self.mark_pairs(pairs, min, mark);
     }
 }
 
@@ -59,6 +55,9 @@ pub struct Width {
     max: Option<Quantity>,
     #[serde(default)]
     metric: Metric,
+    allow: Option<Allow>,
+    #[serde(default)]
+    mark: Mark,
 }
 
 pub fn width(check: &Located<Width>, draft: &mut Draft) -> Result<()> {
@@ -68,11 +67,13 @@ pub fn width(check: &Located<Width>, draft: &mut Draft) -> Result<()> {
     }
     Quantity::in_order(check.min, check.max)?;
     if let Some(min) = check.min {
-        let min = draft.keep_apart(&[layer], Relation::Width, min, check.metric)?;
+        let min = min.positive_length()?;
+        let wanted = DistanceCheck { allow: check.allow, ..DistanceCheck::new(Relation::Width, min, check.metric) };
+        draft.keep_apart(&[layer], wanted, min, check.mark);
         draft.say(format!("{} width must be at least {min}", called(&check.of)));
     }
     if let Some(max) = check.max.map(Quantity::positive_length).transpose()? {
-        let wide = draft.graph.wide(layer, max);
+        let wide = draft.steps.wide(layer, max);
         draft.mark(wide, Demand::Unmeasured);
         draft.say(format!("{} width must be at most {max}", called(&check.of)));
     }
@@ -91,7 +92,8 @@ pub struct Notch {
 
 pub fn notch(check: &Located<Notch>, draft: &mut Draft) -> Result<()> {
     let layer = draft.layer(&check.of, POLYGONS)?;
-    let min = draft.keep_apart(&[layer], Relation::Notch, check.min, check.metric)?;
+    let min = check.min.positive_length()?;
+    draft.keep_apart(&[layer], DistanceCheck::new(Relation::Notch, min, check.metric), min, Mark::Edges);
     draft.say(format!("A notch in {} must be at least {min} wide", called(&check.of)));
     Ok(())
 }
@@ -105,21 +107,16 @@ pub struct Overlap {
     min: Quantity,
     #[serde(default)]
     metric: Metric,
+    #[serde(default)]
+    mark: Mark,
 }
 
 pub fn overlap(check: &Located<Overlap>, draft: &mut Draft) -> Result<()> {
     let layers = [draft.layer(&check.of, OUTLINES)?, draft.layer(&check.with, OUTLINES)?];
-    let min = draft.keep_apart(&layers, Relation::Overlap, check.min, check.metric)?;
+    let min = check.min.positive_length()?;
+    draft.keep_apart(&layers, DistanceCheck::new(Relation::Overlap, min, check.metric), min, check.mark);
     draft.say(format!("{} must overlap {} by at least {min}", called(&check.of), called(&check.with)));
     Ok(())
-}
-
-/// Which polygons are compared, by their nets.
-#[derive(Clone, Copy, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-enum Nets {
-    Same,
-    Different,
 }
 
 /// The distance between the polygons of a layer, and across their notches.
@@ -139,6 +136,7 @@ pub struct Space {
     /// Only where the edges run side by side for more than this length.
     run_longer_than: Option<Quantity>,
     nets: Option<Nets>,
+    allow: Option<Allow>,
     #[serde(default)]
     mark: Mark,
 }
@@ -157,13 +155,19 @@ pub struct Separation {
     /// Only where the edges run side by side for more than this length.
     run_longer_than: Option<Quantity>,
     nets: Option<Nets>,
+    allow: Option<Allow>,
+    /// Also compares edges at 90° or more, so that shapes which cross are marked.
+    #[serde(default)]
+    any_angle: bool,
+    /// With false, an edge that lies between two others does not hide their violation.
+    shielded: Option<bool>,
     #[serde(default)]
     mark: Mark,
 }
 
 /// What `space` and `separation` have in common.
 struct Spacing {
-    closeness: Closeness,
+    wanted: DistanceCheck,
     min: Length,
     nets: Option<Nets>,
     mark: Mark,
@@ -172,11 +176,11 @@ struct Spacing {
 impl Spacing {
     fn new(relation: Relation, min: Quantity, metric: Metric, nets: Option<Nets>, mark: Mark) -> Result<Self> {
         let min = min.positive_length()?;
-        Ok(Self { closeness: Closeness::new(relation, min, metric), min, nets, mark })
+        Ok(Self { wanted: DistanceCheck::new(relation, min, metric), min, nets, mark })
     }
 
     fn with_run(mut self, at_least: Option<Quantity>, longer_than: Option<Quantity>) -> Result<Self> {
-        self.closeness.ignored_run = match (at_least, longer_than) {
+        self.wanted.ignored_run = match (at_least, longer_than) {
             (Some(_), Some(run)) => {
                 return Err(Fault::at(run.span, "give `run_at_least` or `run_longer_than`, not both"));
             }
@@ -193,12 +197,12 @@ impl Spacing {
             Some(Nets::Different) => " between different nets",
             None => "",
         };
-        let facing = match self.closeness.metric {
+        let facing = match self.wanted.metric {
             Metric::Projection => " between facing edges",
             Metric::Parallel => " between parallel edges",
             Metric::Euclidean | Metric::Square => "",
         };
-        let run = match self.closeness.ignored_run {
+        let run = match self.wanted.ignored_run {
             Some(Under::Below(run)) => format!(" along a run of {run} or more"),
             Some(Under::AtMost(run)) => format!(" along a run of more than {run}"),
             None => String::new(),
@@ -207,48 +211,31 @@ impl Spacing {
     }
 
     fn apply(&self, formulas: &[&Formula], draft: &mut Draft) -> Result<()> {
-        let closeness = self.closeness;
-        let pairs = if let Some(nets) = self.nets {
-            let connectivity = draft.connectivity;
-            let mut places = formulas.iter().map(|name| connectivity.place(name)).collect::<Result<Vec<_>>>()?;
-            places.dedup_by_key(|place| place.number);
-            let layers: Vec<usize> = places.iter().map(|place| place.number).collect();
-            let mut inputs = vec![connectivity.at_level(connectivity.top_level())];
-            inputs.extend(places.iter().map(|place| place.layer));
-            let between = match nets {
-                Nets::Same => Between::SameNet,
-                Nets::Different => Between::DifferentNets,
-            };
-            let pairs = draft.graph.scaled(Kind::Pairs, &inputs, move |dbu| {
-                Ok(Op::Net(NetOp::Check(NetCheck {
-                    check: closeness.check(dbu)?,
-                    between,
-                    by_name: false,
-                    layers: layers.clone(),
-                })))
-            });
-            draft.graph.in_metric(pairs, closeness.metric)
+        let wanted = self.wanted;
+        let compared = if let Some(nets) = self.nets {
+            draft.scope.on_nets(formulas, nets)?
         } else {
-            let kinds = if closeness.relation == Relation::Isolated { POLYGONS } else { OUTLINES };
-            let layers = formulas.iter().map(|formula| draft.layer(formula, kinds)).collect::<Result<Vec<_>>>()?;
-            draft.graph.too_close(&layers, closeness)
+            let kinds = if wanted.relation == Relation::Isolated { POLYGONS } else { OUTLINES };
+            Compared::Layers(formulas.iter().map(|formula| draft.layer(formula, kinds)).collect::<Result<_>>()?)
         };
+        let pairs = draft.steps.too_close_among(&compared, wanted);
         draft.mark_pairs(pairs, self.min, self.mark);
         Ok(())
     }
 
-    /// Sets the outline of the wide parts against itself and against the rest. Polygons would shield their own edges.
+    /// Checks the edges of the wide parts against each other and against the other edges. A check on polygons would
+    /// miss some, since a wide part is shielded by the polygon that it lies in.
     fn apply_beside_wide(&self, of: &Formula, width: Length, draft: &mut Draft) -> Result<()> {
         let region = draft.layer(of, POLYGONS)?;
-        let graph = &mut *draft.graph;
-        let (wide, outline) = (graph.wide(region, width), graph.edges(region));
-        let wide = graph.boolean(wide, Boolean::And, region);
-        let around_wide = graph.edges(wide);
-        let wide_edges = graph.fixed(Kind::Edges, &[around_wide, region], Op::InsidePart(Keep::Others));
-        let other_edges = graph.boolean(outline, Boolean::Not, wide);
-        let to_others = Closeness { relation: Relation::Separation, ..self.closeness };
+        let steps = &mut *draft.steps;
+        let (wide, outline) = (steps.wide(region, width), steps.edges(region));
+        let wide = steps.boolean(wide, Boolean::And, region);
+        let around_wide = steps.edges(wide);
+        let wide_edges = steps.fixed(Kind::Edges, &[around_wide, region], Op::InsidePart(Keep::Others));
+        let other_edges = steps.boolean(outline, Boolean::Not, wide);
+        let to_others = DistanceCheck { relation: Relation::Separation, ..self.wanted };
         for pairs in
-            [graph.too_close(&[wide_edges], self.closeness), graph.too_close(&[wide_edges, other_edges], to_others)]
+            [steps.too_close(&[wide_edges], self.wanted), steps.too_close(&[wide_edges, other_edges], to_others)]
         {
             draft.mark_pairs(pairs, self.min, self.mark);
         }
@@ -259,7 +246,8 @@ impl Spacing {
 pub fn space(check: &Located<Space>, draft: &mut Draft) -> Result<()> {
     let relation = if check.notches == Some(false) { Relation::Isolated } else { Relation::Space };
     let spacing = Spacing::new(relation, check.min, check.metric, check.nets, check.mark)?;
-    let spacing = spacing.with_run(check.run_at_least, check.run_longer_than)?;
+    let mut spacing = spacing.with_run(check.run_at_least, check.run_longer_than)?;
+    spacing.wanted.allow = check.allow;
     let (of, words) = (called(&check.of), spacing.words());
     let Some(width) = check.wider_than else {
         draft.say(format!("{of} space {words}"));
@@ -275,7 +263,12 @@ pub fn space(check: &Located<Space>, draft: &mut Draft) -> Result<()> {
 
 pub fn separation(check: &Located<Separation>, draft: &mut Draft) -> Result<()> {
     let spacing = Spacing::new(Relation::Separation, check.min, check.metric, check.nets, check.mark)?;
-    let spacing = spacing.with_run(check.run_at_least, check.run_longer_than)?;
+    let mut spacing = spacing.with_run(check.run_at_least, check.run_longer_than)?;
+    spacing.wanted.allow = check.allow;
+    spacing.wanted.shielded = check.shielded.unwrap_or(true);
+    if check.any_angle {
+        spacing.wanted.angle_limit = 180.0;
+    }
     draft.say(format!("Space from {} to {} {}", called(&check.of), called(&check.to), spacing.words()));
     spacing.apply(&[&check.of, &check.to], draft)
 }

@@ -4,14 +4,16 @@ use ordered_float::OrderedFloat;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::error::Result;
 use super::formula::Comparison;
-use super::graph::{Graph, Layer, Target};
-use super::quantity::{Dbu, Length};
+use super::steps::{Layer, Steps};
+use crate::deck::native::text::error::Result;
+use crate::deck::native::text::quantity::{Dbu, Length};
 use crate::geometry::options::{
-    self, Boolean, Bounds, Check, Contact, CornerMode, Filter, Keep, Measure, Relation, Selection,
+    self, Boolean, Bounds, Check, Contact, CornerMode, Filter, Keep, Measure, Relation, Selection, ZeroDistance,
 };
-use crate::plan::{Kind, Node, Op};
+use crate::nets::NetOp;
+use crate::nets::op::{Between, NetCheck};
+use crate::plan::{Kind, Node, Op, Program};
 
 /// How a distance is measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
@@ -27,6 +29,57 @@ pub enum Metric {
     Projection,
     /// Only where parallel edges face each other.
     Parallel,
+}
+
+/// Which polygons are compared, by their nets.
+#[derive(Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Nets {
+    Same,
+    Different,
+}
+
+/// The edges at distance zero that pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Allow {
+    /// Those of shapes that meet only at a corner.
+    Corners,
+    /// All but those.
+    Abutting,
+    /// All.
+    Touching,
+}
+
+/// Whose edge comes first in a marker. Of that layer, only the edge's own polygon can shield a violation.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum SeenFrom {
+    /// As KLayout's `outer.enclosing(inner)`.
+    #[default]
+    Outer,
+    /// As KLayout's `inner.enclosed(outer)`.
+    Inner,
+}
+
+impl SeenFrom {
+    pub fn check_of(self, inner: Layer, outer: Layer) -> (Relation, [Layer; 2]) {
+        match self {
+            Self::Outer => (Relation::Enclosing, [outer, inner]),
+            Self::Inner => (Relation::Enclosed, [inner, outer]),
+        }
+    }
+}
+
+/// What a distance check runs on.
+pub enum Compared {
+    Layers(Vec<Layer>),
+    /// `inputs` are the nets and then the layers, which have these numbers in them.
+    OnNets {
+        inputs: Vec<Layer>,
+        numbers: Vec<usize>,
+        nets: Nets,
+    },
 }
 
 /// A bound on a length, and whether the bound itself is on its short side.
@@ -48,18 +101,31 @@ impl Under {
 
 /// Finds the edges that are too close.
 #[derive(Clone, Copy, Debug)]
-pub struct Closeness {
+pub struct DistanceCheck {
     pub relation: Relation,
     pub distance: Under,
     pub metric: Metric,
     /// Edges that run side by side for less than this are not compared.
     pub ignored_run: Option<Under>,
+    /// Nor are those that do so for this length or more.
+    pub run_below: Option<Length>,
     pub angle_limit: f64,
+    pub shielded: bool,
+    pub allow: Option<Allow>,
 }
 
-impl Closeness {
+impl DistanceCheck {
     pub fn new(relation: Relation, min: Length, metric: Metric) -> Self {
-        Self { relation, distance: Under::Below(min), metric, ignored_run: None, angle_limit: 90.0 }
+        Self {
+            relation,
+            distance: Under::Below(min),
+            metric,
+            ignored_run: None,
+            run_below: None,
+            angle_limit: 90.0,
+            shielded: true,
+            allow: None,
+        }
     }
 
     pub fn check(self, dbu: Dbu) -> Result<Check> {
@@ -71,6 +137,13 @@ impl Closeness {
             },
             angle_limit: OrderedFloat(self.angle_limit),
             min_projection: self.ignored_run.map_or(Ok(0), |run| run.first_beyond(dbu))?.into(),
+            max_projection: self.run_below.map(|run| run.rounded_up(dbu).map(i64::from)).transpose()?,
+            shielded: self.shielded,
+            zero_distance: if self.allow == Some(Allow::Corners) {
+                ZeroDistance::Overlapping
+            } else {
+                ZeroDistance::Touching
+            },
             ..Check::new(self.relation, self.distance.first_beyond(dbu)?)
         })
     }
@@ -86,7 +159,7 @@ pub enum Threshold {
 }
 
 impl Threshold {
-    fn units(self, dbu: Dbu) -> f64 {
+    pub fn units(self, dbu: Dbu) -> f64 {
         match self {
             Self::Length(length) => length.units(dbu),
             Self::Area(area) => dbu.area(area),
@@ -95,7 +168,7 @@ impl Threshold {
     }
 }
 
-fn filter(measure: Measure, comparison: Comparison, value: f64) -> Filter {
+pub fn filter(measure: Measure, comparison: Comparison, value: f64) -> Filter {
     let bounds = match comparison {
         Comparison::Below => Bounds::half_open(None, Some(value)),
         Comparison::AtMost => Bounds::closed(None, Some(value)),
@@ -107,12 +180,12 @@ fn filter(measure: Measure, comparison: Comparison, value: f64) -> Filter {
     Filter { measure, bounds, keep, both: false }
 }
 
-pub fn size(distance: i32) -> Op {
+fn size(distance: i32) -> Op {
     Op::Size { dx: distance, dy: distance, corners: CornerMode::Square }
 }
 
 /// Combines a region with its copies one unit to the side and one unit up: half a step of shrinking or growing.
-fn with_neighbours(target: &mut Target, mut region: Node, boolean: Boolean, step: f64) -> Result<Node> {
+fn with_neighbours(program: &mut Program, mut region: Node, boolean: Boolean, step: f64) -> Result<Node> {
     for (dx, dy) in [(step, 0.0), (0.0, step)] {
         let shift = Op::Transform {
             mirror: false,
@@ -121,13 +194,13 @@ fn with_neighbours(target: &mut Target, mut region: Node, boolean: Boolean, step
             dx: dx.into(),
             dy: dy.into(),
         };
-        let shifted = target.add(shift, &[region])?;
-        region = target.add(Op::Boolean(boolean), &[region, shifted])?;
+        let shifted = program.add(shift, &[region])?;
+        region = program.add(Op::Boolean(boolean), &[region, shifted])?;
     }
     Ok(region)
 }
 
-impl Graph {
+impl Steps {
     pub fn boolean(&mut self, first: Layer, boolean: Boolean, second: Layer) -> Layer {
         self.fixed(first.kind, &[first, second], Op::Boolean(boolean))
     }
@@ -144,7 +217,7 @@ impl Graph {
         if layer.kind == Kind::Edges { layer } else { self.fixed(Kind::Edges, &[layer], Op::Edges) }
     }
 
-    /// The ground between the edges of each pair, grown by some units.
+    /// The area between the edges of each pair, grown by some units.
     pub fn gaps(&mut self, pairs: Layer, grow: i32) -> Layer {
         self.fixed(Kind::Region, &[pairs], Op::Polygons { grow })
     }
@@ -167,19 +240,19 @@ impl Graph {
 
     /// The parts of a region that are wider than `width` in both directions.
     pub fn wide(&mut self, region: Layer, width: Length) -> Layer {
-        self.built(Kind::Region, &[region], move |target, inputs| {
-            let units = width.rounded_down(target.dbu)?;
-            let mut core = target.add(size(-(units / 2)), inputs)?;
+        self.built(Kind::Region, &[region], |program, dbu, inputs| {
+            let units = width.rounded_down(dbu)?;
+            let mut core = program.add(size(-(units / 2)), inputs)?;
             if units % 2 == 1 {
-                core = with_neighbours(target, core, Boolean::And, 1.0)?;
-                core = with_neighbours(target, core, Boolean::Or, -1.0)?;
+                core = with_neighbours(program, core, Boolean::And, 1.0)?;
+                core = with_neighbours(program, core, Boolean::Or, -1.0)?;
             }
-            target.add(size(units / 2), &[core])
+            Ok(program.add(size(units / 2), &[core])?)
         })
     }
 
     /// The inputs of a check: both of one kind, and only one if a layer is set against itself.
-    pub fn check_inputs(&mut self, layers: &[Layer]) -> Vec<Layer> {
+    fn check_inputs(&mut self, layers: &[Layer]) -> Vec<Layer> {
         match *layers {
             [first, second] if first == second => vec![first],
             [first, second] if first.kind != second.kind => vec![self.edges(first), self.edges(second)],
@@ -187,14 +260,60 @@ impl Graph {
         }
     }
 
-    pub fn too_close(&mut self, layers: &[Layer], closeness: Closeness) -> Layer {
-        let inputs = self.check_inputs(layers);
-        let pairs = self.scaled(Kind::Pairs, &inputs, move |dbu| closeness.check(dbu).map(Op::Check));
-        self.in_metric(pairs, closeness.metric)
+    pub fn too_close(&mut self, layers: &[Layer], wanted: DistanceCheck) -> Layer {
+        self.too_close_among(&Compared::Layers(layers.to_vec()), wanted)
+    }
+
+    pub fn too_close_among(&mut self, compared: &Compared, wanted: DistanceCheck) -> Layer {
+        let pairs = self.pairs(compared, wanted);
+        let zero = Threshold::Plain(0.0);
+        let at_zero = |steps: &mut Self, pairs, slant| {
+            let touching = steps.filter(pairs, Measure::Distance, Comparison::Equal, zero);
+            steps.filter(touching, Measure::InternalAngle, slant, zero)
+        };
+        let mut touching = match wanted.allow {
+            Some(Allow::Touching) => Vec::new(),
+            Some(Allow::Abutting) => {
+                let no_run = self.pairs(compared, DistanceCheck { run_below: Some(Length::of_units(1)), ..wanted });
+                vec![at_zero(self, no_run, Comparison::Equal)]
+            }
+            // Where two shapes abut, the sides that leave the shared edge only meet it at a corner.
+            Some(Allow::Corners) if wanted.angle_limit > 90.0 => {
+                let [abutting, crossing] =
+                    [Comparison::Equal, Comparison::Above].map(|slant| at_zero(self, pairs, slant));
+                let shared = self.edges(abutting);
+                vec![abutting, self.select(crossing, Contact::Interacting, Keep::Others, shared)]
+            }
+            Some(Allow::Corners) | None => return pairs,
+        };
+        touching.push(self.filter(pairs, Measure::Distance, Comparison::Above, zero));
+        self.fixed(Kind::Pairs, &touching, Op::Join)
+    }
+
+    fn pairs(&mut self, compared: &Compared, wanted: DistanceCheck) -> Layer {
+        let pairs = match compared {
+            Compared::Layers(layers) => {
+                let inputs = self.check_inputs(layers);
+                self.scaled(Kind::Pairs, &inputs, |dbu| wanted.check(dbu).map(Op::Check))
+            }
+            Compared::OnNets { inputs, numbers, nets } => self.scaled(Kind::Pairs, inputs, |dbu| {
+                let between = match nets {
+                    Nets::Same => Between::SameNet,
+                    Nets::Different => Between::DifferentNets,
+                };
+                Ok(Op::Net(NetOp::Check(NetCheck {
+                    check: wanted.check(dbu)?,
+                    between,
+                    by_name: false,
+                    layers: numbers.clone(),
+                })))
+            }),
+        };
+        self.in_metric(pairs, wanted.metric)
     }
 
     /// Drops the pairs that the check itself cannot tell from those of the metric.
-    pub fn in_metric(&mut self, pairs: Layer, metric: Metric) -> Layer {
+    fn in_metric(&mut self, pairs: Layer, metric: Metric) -> Layer {
         match metric {
             Metric::Parallel => self.filter(pairs, Measure::InternalAngle, Comparison::Equal, Threshold::Plain(0.0)),
             _ => pairs,
@@ -202,14 +321,14 @@ impl Graph {
     }
 
     /// The parts of a region's outline that `too_close` leaves unmarked.
-    pub fn not_too_close(&mut self, region: Layer, closeness: Closeness) -> Layer {
-        let negative = move |dbu| Ok(Op::Check(Check { negative: true, ..closeness.check(dbu)? }));
+    pub fn not_too_close(&mut self, region: Layer, wanted: DistanceCheck) -> Layer {
+        let negative = move |dbu| Ok(Op::Check(Check { negative: true, ..wanted.check(dbu)? }));
         let pairs = self.scaled(Kind::Pairs, &[region], negative);
         self.fixed(Kind::Edges, &[pairs], Op::FirstEdges)
     }
 
     /// The parts of a region's outline where it is exactly this wide.
-    pub fn exactly_wide(&mut self, region: Layer, width: Length, closeness: Closeness) -> Layer {
+    pub fn exactly_wide(&mut self, region: Layer, width: Length, wanted: DistanceCheck) -> Layer {
         // Cuts are nearly all squares, and a square's answer is known from its side.
         let (squares, others) = (
             self.having(region, Measure::IsSquare, Keep::Matching),
@@ -217,7 +336,7 @@ impl Graph {
         );
         let fitting = self.filter(squares, Measure::BoxWidth, Comparison::Equal, Threshold::Length(width));
         let [up_to, narrower] = [Under::AtMost(width), Under::Below(width)].map(|distance| {
-            let pairs = self.too_close(&[others], Closeness { distance, ..closeness });
+            let pairs = self.too_close(&[others], DistanceCheck { distance, ..wanted });
             self.edges(pairs)
         });
         let parts = [self.edges(fitting), self.boolean(up_to, Boolean::Not, narrower)];
@@ -226,8 +345,10 @@ impl Graph {
 
     /// The edges shorter than `width` that close a wire of at most that width and at least that length.
     pub fn line_ends(&mut self, region: Layer, width: Length, length: Length) -> Layer {
-        let narrow =
-            Closeness { distance: Under::AtMost(width), ..Closeness::new(Relation::Width, width, Metric::Euclidean) };
+        let narrow = DistanceCheck {
+            distance: Under::AtMost(width),
+            ..DistanceCheck::new(Relation::Width, width, Metric::Euclidean)
+        };
         let pairs = self.too_close(&[region], narrow);
         let wires = self.filter(pairs, Measure::Length, Comparison::AtLeast, Threshold::Length(length));
         let sides = [Op::FirstEdges, Op::SecondEdges].map(|side| self.fixed(Kind::Edges, &[wires], side));

@@ -6,16 +6,49 @@
 
 use std::collections::BTreeMap;
 
-use super::error::{Fault, Result, Span};
-use super::fields::{Located, Many};
-use super::graph::{Graph, Layer};
-use super::scope::{POLYGONS, Scope};
-use super::syntax::{Connect, Formula};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::formula::Formula;
+use super::scope::{NamedNets, POLYGONS, Scope, not_connected};
+use super::steps::{Layer, Steps};
+use crate::deck::native::text::error::{Fault, Result, Span};
+use crate::deck::native::text::fields::{Located, Many};
 use crate::layout::LayerId;
 use crate::nets::op::{Conductor, LabelRules};
 use crate::plan::{Kind, Stack};
 
 const MOST_CONDUCTORS: usize = 256;
+
+/// Which layers carry current, and which texts name them.
+#[derive(Clone, Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub struct Connect {
+    /// Conductors and cuts by name, lowest first. Each joins the next. An inner list is several layers of one level.
+    pub stack: Option<Vec<Many<String>>>,
+    /// For a layer of the stack, the layers whose texts name its nets.
+    pub labels: Option<BTreeMap<String, Many<String>>>,
+    /// Levels under the stack, lowest first. Only antenna rules and spacing by nets see them.
+    pub below: Option<Vec<Many<String>>>,
+    /// Gates, diodes and wells, each with the layers that it joins. Only antenna rules and spacing by nets see them.
+    pub attach: Option<BTreeMap<String, Many<String>>>,
+    /// Groups of globs on labels. Labels of one group on one net are no short.
+    pub may_share: Option<Vec<Vec<String>>>,
+    /// Globs on labels that are joined outside the block. Such a label on several nets is no open.
+    pub joined_outside: Option<Many<String>>,
+}
+
+impl Connect {
+    /// Takes each key that the other table has.
+    pub fn update(&mut self, other: Self) {
+        self.stack = other.stack.or(self.stack.take());
+        self.labels = other.labels.or(self.labels.take());
+        self.below = other.below.or(self.below.take());
+        self.attach = other.attach.or(self.attach.take());
+        self.may_share = other.may_share.or(self.may_share.take());
+        self.joined_outside = other.joined_outside.or(self.joined_outside.take());
+    }
+}
 
 #[derive(Clone)]
 struct Member {
@@ -28,7 +61,7 @@ struct Member {
 
 /// A conductor as a rule sees it.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Connected {
     pub number: usize,
     pub layer: Layer,
     pub level: usize,
@@ -38,24 +71,51 @@ pub struct Place {
 pub struct Connectivity {
     members: Vec<Member>,
     /// The nets as they stand at each level.
-    levels: Vec<Layer>,
+    levels: Vec<Level>,
     routing: Option<Layer>,
     pub label_rules: LabelRules,
 }
 
+/// An extraction, with the stack that the next level builds on.
+#[derive(Clone)]
+struct Level {
+    nets: Layer,
+    stack: Stack,
+}
+
 /// Adds a step that extends an extraction, or starts one.
-fn extraction(graph: &mut Graph, earlier: Option<Layer>, members: Vec<Member>) -> Layer {
-    let inputs: Vec<Layer> = members.iter().map(|member| member.layer).chain(earlier).collect();
-    graph.built(Kind::Nets, &inputs, move |target, nodes| {
-        let mut stack = nodes.get(members.len()).map_or_else(Stack::default, |nets| target.stacks[nets].clone());
+fn extraction(steps: &mut Steps, earlier: Option<&Level>, members: &[Member]) -> Level {
+    let inputs: Vec<Layer> = members.iter().map(|member| member.layer).chain(earlier.map(|level| level.nets)).collect();
+    let mut stack = earlier.map_or_else(Stack::default, |level| level.stack.clone());
+    let nets = steps.built(Kind::Nets, &inputs, |program, _, nodes| {
         for (member, &node) in members.iter().zip(nodes) {
             let number = stack.add_layer(member.conductor.clone(), node);
             member.joins.iter().for_each(|&other| stack.connect(other, number));
         }
-        let nets = stack.extract(target.program)?;
-        target.stacks.insert(nets, stack);
-        Ok(nets)
-    })
+        Ok(stack.extract(program)?)
+    });
+    Level { nets, stack }
+}
+
+/// The nets of a section's `chains`, if it has any.
+pub fn chained(chains: &[Vec<Formula>], scope: &Scope, steps: &mut Steps) -> Result<Option<NamedNets>> {
+    let mut all = Connectivity::default();
+    for chain in chains {
+        let mut previous = None;
+        for name in chain {
+            if all.connected(name).is_err() {
+                all.push(name, 0, Vec::new(), scope, steps)?;
+            }
+            let number = all.connected(name)?.number;
+            if let Some(other) = previous.replace(number) {
+                all.members[number.max(other)].joins.push(number.min(other));
+            }
+        }
+    }
+    if !all.members.is_empty() {
+        all.levels.push(extraction(steps, None, &all.members));
+    }
+    Ok(all.finished())
 }
 
 /// An entry's key, with the place of its value.
@@ -64,36 +124,36 @@ fn key_of(name: &str, value: &Many<String>, otherwise: Span) -> Formula {
 }
 
 impl Connectivity {
-    pub fn new(connect: &Located<Connect>, scope: &Scope, graph: &mut Graph) -> Result<Self> {
+    pub fn new(connect: &Located<Connect>, scope: &Scope, steps: &mut Steps) -> Result<Self> {
         let no_stack =
             || connect.fault("[connect] needs a `stack`").help("write stack = [\"met1\", \"via\", \"met2\"]");
         let stack = connect.stack.as_deref().filter(|stack| !stack.is_empty()).ok_or_else(no_stack)?;
         let none = BTreeMap::new();
 
         let mut routing = Self::default();
-        stack.iter().try_for_each(|level| routing.add_level(level, &none, scope, graph))?;
+        stack.iter().try_for_each(|level| routing.add_level(level, &none, scope, steps))?;
         for (name, texts) in connect.labels.iter().flatten() {
-            let number = routing.place(&key_of(name, texts, connect.span))?.number;
+            let number = routing.connected(&key_of(name, texts, connect.span))?.number;
             for text in texts.iter() {
-                let layer = scope.layer(text, POLYGONS, graph)?;
+                let layer = scope.layer(text, POLYGONS, steps)?;
                 let numbers =
-                    graph.numbers(layer).ok_or_else(|| text.fault("labels lie on a drawn layer, such as 68/5"))?;
+                    steps.numbers(layer).ok_or_else(|| text.fault("labels lie on a drawn layer, such as 68/5"))?;
                 routing.members[number].conductor.labels.extend(numbers);
             }
         }
 
         let mut all = Self::default();
         let attach = connect.attach.as_ref().unwrap_or(&none);
-        connect.below.iter().flatten().chain(stack).try_for_each(|level| all.add_level(level, attach, scope, graph))?;
-        attach.values().flat_map(|hosts| hosts.iter()).try_for_each(|host| all.place(host).map(drop))?;
+        connect.below.iter().flatten().chain(stack).try_for_each(|level| all.add_level(level, attach, scope, steps))?;
+        attach.values().flat_map(|hosts| hosts.iter()).try_for_each(|host| all.connected(host).map(drop))?;
         for member in &mut all.members {
             let labelled = routing.members.iter().find(|other| other.conductor.name == member.conductor.name);
             member.conductor.labels = labelled.map(|other| other.conductor.labels.clone()).unwrap_or_default();
         }
         for level in all.members.chunk_by(|a, b| a.level == b.level) {
-            all.levels.push(extraction(graph, all.levels.last().copied(), level.to_vec()));
+            all.levels.push(extraction(steps, all.levels.last(), level));
         }
-        all.routing = Some(extraction(graph, None, routing.members));
+        all.routing = Some(extraction(steps, None, &routing.members).nets);
         all.label_rules = LabelRules {
             may_share: connect.may_share.clone().unwrap_or_default(),
             joined_outside: connect
@@ -112,16 +172,16 @@ impl Connectivity {
         level: usize,
         joins: Vec<usize>,
         scope: &Scope,
-        graph: &mut Graph,
+        steps: &mut Steps,
     ) -> Result<()> {
-        if self.place(name).is_ok() {
+        if self.connected(name).is_ok() {
             return Err(name.fault(format!("`{}` is connected twice", name.value)));
         }
         if self.members.len() == MOST_CONDUCTORS {
             return Err(name.fault(format!("a deck cannot connect more than {MOST_CONDUCTORS} layers")));
         }
-        let layer = scope.layer(name, POLYGONS, graph)?;
-        let drawn = graph.numbers(layer).unwrap_or_default();
+        let layer = scope.layer(name, POLYGONS, steps)?;
+        let drawn = steps.numbers(layer).unwrap_or_default();
         let conductor = Conductor { name: name.trim().to_owned(), drawn, labels: Vec::new() };
         self.members.push(Member { conductor, layer, level, joins });
         Ok(())
@@ -133,7 +193,7 @@ impl Connectivity {
         names: &Many<String>,
         attach: &BTreeMap<String, Many<String>>,
         scope: &Scope,
-        graph: &mut Graph,
+        steps: &mut Steps,
     ) -> Result<()> {
         let level = self.members.last().map_or(0, |member| member.level + 1);
         let under = self
@@ -142,15 +202,15 @@ impl Connectivity {
             .enumerate()
             .filter(|(_, member)| member.level + 1 == level && !attach.contains_key(&member.conductor.name));
         let under: Vec<usize> = under.map(|(number, _)| number).collect();
-        names.iter().try_for_each(|name| self.push(name, level, under.clone(), scope, graph))?;
+        names.iter().try_for_each(|name| self.push(name, level, under.clone(), scope, steps))?;
         let mut added = true;
         while std::mem::take(&mut added) {
             for (name, hosts) in attach {
                 let name = key_of(name, hosts, Span::default());
-                if let Ok(joins) = hosts.iter().map(|host| Ok(self.place(host)?.number)).collect::<Result<_>>()
-                    && self.place(&name).is_err()
+                if let Ok(joins) = hosts.iter().map(|host| Ok(self.connected(host)?.number)).collect::<Result<_>>()
+                    && self.connected(&name).is_err()
                 {
-                    self.push(&name, level, joins, scope, graph)?;
+                    self.push(&name, level, joins, scope, steps)?;
                     added = true;
                 }
             }
@@ -158,18 +218,23 @@ impl Connectivity {
         Ok(())
     }
 
-    pub fn place(&self, name: &Formula) -> Result<Place> {
+    pub fn connected(&self, name: &Formula) -> Result<Connected> {
         let Some(number) = self.members.iter().position(|member| member.conductor.name == name.trim()) else {
-            let fault = name.fault(format!("`{}` is not a connected layer", name.value));
             let known = self.members.iter().map(|member| member.conductor.name.as_str());
-            return Err(fault.help("name it under [connect]").suggest(name, known));
+            return Err(not_connected(name, known));
         };
-        Ok(Place { number, layer: self.members[number].layer, level: self.members[number].level })
+        Ok(Connected { number, layer: self.members[number].layer, level: self.members[number].level })
     }
 
     /// The nets as they stand when this level has been made.
     pub fn at_level(&self, level: usize) -> Layer {
-        self.levels[level]
+        self.levels[level].nets
+    }
+
+    /// The nets of all levels, for spacing by nets.
+    pub fn finished(&self) -> Option<NamedNets> {
+        let conductors = self.members.iter().map(|member| (member.conductor.name.clone(), member.layer)).collect();
+        Some(NamedNets { nets: self.levels.last()?.nets, conductors })
     }
 
     pub fn top_level(&self) -> usize {
@@ -182,17 +247,17 @@ impl Connectivity {
         level: usize,
         attach: &BTreeMap<String, Many<String>>,
         scope: &Scope,
-        graph: &mut Graph,
+        steps: &mut Steps,
     ) -> Result<Self> {
         let mut extended = self.clone();
         extended.members.retain(|member| member.level <= level);
         extended.levels.truncate(level + 1);
         let first_new = extended.members.len();
         for (name, hosts) in attach {
-            let joins = hosts.iter().map(|host| Ok(extended.place(host)?.number)).collect::<Result<_>>()?;
-            extended.push(&key_of(name, hosts, Span::default()), level, joins, scope, graph)?;
+            let joins = hosts.iter().map(|host| Ok(extended.connected(host)?.number)).collect::<Result<_>>()?;
+            extended.push(&key_of(name, hosts, Span::default()), level, joins, scope, steps)?;
         }
-        extended.levels[level] = extraction(graph, Some(self.levels[level]), extended.members[first_new..].to_vec());
+        extended.levels[level] = extraction(steps, Some(&self.levels[level]), &extended.members[first_new..]);
         Ok(extended)
     }
 

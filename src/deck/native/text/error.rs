@@ -24,7 +24,7 @@ impl From<Range<usize>> for Span {
 }
 
 /// A mistake, not yet rendered.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault {
     message: String,
     span: Option<Span>,

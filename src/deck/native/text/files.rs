@@ -9,9 +9,9 @@ use super::error::{Fault, Result, Span};
 
 /// The decks in the binary: each name, and its TOML.
 pub const BUILT_IN: [(&str, &str); 3] = [
-    ("sky130", include_str!("../../../rules/sky130.toml")),
-    ("sg13g2", include_str!("../../../rules/sg13g2.toml")),
-    ("gf180mcu", include_str!("../../../rules/gf180mcu.toml")),
+    ("sky130", include_str!("../../../../rules/sky130.toml")),
+    ("sg13g2", include_str!("../../../../rules/sg13g2.toml")),
+    ("gf180mcu", include_str!("../../../../rules/gf180mcu.toml")),
 ];
 
 /// The names that PDKs give to the processes: each with its built-in deck, and the switches that it implies.

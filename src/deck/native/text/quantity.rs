@@ -219,7 +219,7 @@ fn tidy(number: f64) -> f64 {
     if number.abs() < 1e5 { (number * 1e10).round() / 1e10 } else { number }
 }
 
-/// The whole number that a quotient of decimals stands for, if there is one: 0.14 / 0.001 is not quite 140.
+/// Rounds a quotient that misses a whole number only by floating-point error, as 0.14 / 0.001 misses 140.
 fn settled(quotient: f64) -> f64 {
     let whole = quotient.round();
     if (quotient - whole).abs() <= 1e-11 * whole.abs() { whole } else { quotient }
@@ -276,6 +276,10 @@ impl Length {
 
     pub fn rounded_down(self, dbu: Dbu) -> Result<i32> {
         self.fitting(self.units(dbu).floor(), dbu)
+    }
+
+    pub fn rounded(self, dbu: Dbu) -> Result<i32> {
+        self.fitting(self.units(dbu).round(), dbu)
     }
 
     pub fn exact(self, dbu: Dbu) -> Result<i32> {

@@ -1,13 +1,58 @@
 //! A deck's switches, their settings, and the conditions that read them.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
 
 use super::error::{Fault, Result};
 use super::fields::Located;
-use super::syntax::{self, Setting, Settings, When};
 
 const ON: &str = "true";
 const OFF: &str = "false";
+
+/// The value of a switch.
+#[derive(Clone, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected true, false or the name of a choice")]
+pub enum Setting {
+    Truth(bool),
+    Number(i64),
+    Choice(String),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, deny_unknown_fields)]
+#[serde(expecting = "a switch is true, false, or a table with `default` and perhaps `choices` and `text`")]
+#[schemars(rename = "Switch")]
+pub enum Declaration {
+    Default(Setting),
+    Described {
+        /// The value when `-D` gives none.
+        default: Setting,
+        /// The values that it can take, if they are not true and false.
+        #[serde(default)]
+        choices: Vec<Setting>,
+        /// What it does.
+        text: Option<String>,
+    },
+}
+
+/// Switches that must be on, or a table of the values that switches must have.
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "`when` is a switch's name, a list of names, or a table such as { metals = [4, 5] }")]
+pub enum When {
+    On(String),
+    AllOn(Vec<String>),
+    Set(BTreeMap<String, Settings>),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Settings {
+    One(Setting),
+    AnyOf(Vec<Setting>),
+}
 
 #[derive(Clone, Debug, Default)]
 pub struct Switch {
@@ -60,11 +105,11 @@ pub struct Switches(pub IndexMap<String, Switch>);
 
 impl Switches {
     /// Adds a switch, or changes an inherited one.
-    pub fn declare(&mut self, name: &str, declared: &Located<syntax::Switch>) -> Result<()> {
+    pub fn declare(&mut self, name: &str, declared: &Located<Declaration>) -> Result<()> {
         let switch = self.0.entry(name.to_owned()).or_default();
         let default = match &declared.value {
-            syntax::Switch::Default(default) => default,
-            syntax::Switch::Described { default, choices, text } => {
+            Declaration::Default(default) => default,
+            Declaration::Described { default, choices, text } => {
                 if !choices.is_empty() {
                     switch.choices = choices.iter().map(spelled).collect();
                 }

@@ -10,13 +10,18 @@
 //! Operators have no precedence: where their order would matter, the formula needs parentheses.
 //! A chain of operators is a flat list and nesting is limited, so no formula can overflow the stack.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::error::{Fault, Result};
-use super::quantity::{Quantity, split_number};
-use super::syntax::Formula;
+use crate::deck::native::text::error::{Fault, Result};
+use crate::deck::native::text::fields::Located;
+use crate::deck::native::text::quantity::{Quantity, split_number};
 use crate::geometry::options::Boolean;
 use crate::layout::LayerId;
+
+/// A layer's name, a number such as `68/20`, or a formula.
+pub type Formula = Located<String>;
+pub type Layers = BTreeMap<String, Formula>;
 
 const MOST_NESTED: usize = 64;
 
@@ -70,6 +75,11 @@ impl<'a> Expression<'a> {
 
     pub fn fault(&self, message: impl Into<String>) -> Fault {
         self.formula.fault(message).word(self.text(), self.range.start)
+    }
+
+    /// This part alone, at the place of the whole formula.
+    pub fn to_formula(&self) -> Formula {
+        Located { value: self.text().to_owned(), span: self.formula.span }
     }
 
     /// Adds the parts that name a layer.

@@ -3,12 +3,13 @@
 //! Layers may be defined in any order. They are resolved with a stack of our own, so a long chain of names is no danger.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::error::Result;
-use super::formula::{self, Expression, Form};
+use super::formula::{self, Expression, Form, Formula, Layers};
 use super::functions;
-use super::graph::{Graph, Layer};
-use super::syntax::{Formula, Layers};
+use super::operations::{Compared, Nets};
+use super::steps::{Layer, Steps};
+use crate::deck::native::text::error::{Fault, Result};
 use crate::geometry::options::Boolean;
 use crate::plan::{Kind, Op};
 
@@ -27,15 +28,30 @@ fn noun(kind: Kind) -> &'static str {
     }
 }
 
+/// Nets, with their conductors' names and layers in the order of their numbers.
+#[derive(Clone)]
+pub struct NamedNets {
+    pub nets: Layer,
+    pub conductors: Arc<[(String, Layer)]>,
+}
+
+pub fn not_connected<'n>(name: &Formula, known: impl Iterator<Item = &'n str>) -> Fault {
+    name.fault(format!("`{}` is not a connected layer", name.value))
+        .help("name it under [connect]")
+        .suggest(name, known)
+}
+
 /// The names that a formula can use: a section's own layers, then the deck's.
 #[derive(Default)]
 pub struct Scope<'a> {
     layers: BTreeMap<&'a str, Layer>,
     outer: Option<&'a Scope<'a>>,
+    /// Set once the layers are defined, so only rules see them.
+    pub nets: Option<NamedNets>,
 }
 
 impl<'a> Scope<'a> {
-    pub fn define(definitions: &'a Layers, outer: Option<&'a Self>, graph: &mut Graph) -> Result<Self> {
+    pub fn define(definitions: &'a Layers, outer: Option<&'a Self>, steps: &mut Steps) -> Result<Self> {
         let mut in_order: Vec<(&String, &Formula)> = definitions.iter().collect();
         in_order.sort_by_key(|(_, formula)| formula.span);
         let mut parsed = BTreeMap::new();
@@ -47,7 +63,7 @@ impl<'a> Scope<'a> {
             parsed.insert(name.as_str(), formula::parse(formula)?);
         }
 
-        let mut scope = Self { layers: BTreeMap::new(), outer };
+        let mut scope = Self { layers: BTreeMap::new(), outer, nets: None };
         let mut begun = std::collections::BTreeSet::new();
         let mut pending: Vec<&str> = in_order.iter().rev().map(|(name, _)| name.as_str()).collect();
         while let Some(&name) = pending.last() {
@@ -66,7 +82,7 @@ impl<'a> Scope<'a> {
                     }
                 }
             } else {
-                let layer = scope.evaluate(&parsed[name], ANY, graph)?;
+                let layer = scope.evaluate(&parsed[name], ANY, steps)?;
                 scope.layers.insert(name, layer);
             }
         }
@@ -83,20 +99,34 @@ impl<'a> Scope<'a> {
         })
     }
 
-    pub fn layer(&self, formula: &Formula, kinds: Kinds, graph: &mut Graph) -> Result<Layer> {
-        self.evaluate(&formula::parse(formula)?, kinds, graph)
+    /// Connected layers by name, for a check that compares only polygons of the same or of different nets.
+    pub fn on_nets(&self, names: &[&Formula], nets: Nets) -> Result<Compared> {
+        let conductors = self.nets.as_ref().map_or(&[][..], |named| &named.conductors);
+        let mut numbers = Vec::new();
+        for name in names {
+            let known = || conductors.iter().map(|(known, _)| known.as_str());
+            let number = known().position(|known| known == name.trim());
+            numbers.push(number.ok_or_else(|| not_connected(name, known()))?);
+        }
+        numbers.dedup();
+        let layers = numbers.iter().map(|&number| conductors[number].1);
+        Ok(Compared::OnNets { inputs: self.nets.iter().map(|named| named.nets).chain(layers).collect(), numbers, nets })
     }
 
-    pub fn evaluate(&self, expression: &Expression, kinds: Kinds, graph: &mut Graph) -> Result<Layer> {
+    pub fn layer(&self, formula: &Formula, kinds: Kinds, steps: &mut Steps) -> Result<Layer> {
+        self.evaluate(&formula::parse(formula)?, kinds, steps)
+    }
+
+    pub fn evaluate(&self, expression: &Expression, kinds: Kinds, steps: &mut Steps) -> Result<Layer> {
         let layer = match &expression.form {
             Form::Name(_) => self.named(expression, std::iter::empty())?,
-            Form::Drawn(id) => graph.drawn(*id),
-            Form::Call(call) => functions::apply(expression, call, self, graph)?,
+            Form::Drawn(id) => steps.drawn(*id),
+            Form::Call(call) => functions::apply(expression, call, self, steps)?,
             Form::Chain(first, rest) => {
-                let mut layer = self.evaluate(first, ANY, graph)?;
+                let mut layer = self.evaluate(first, ANY, steps)?;
                 for (boolean, operand) in rest {
-                    let second = self.evaluate(operand, ANY, graph)?;
-                    layer = combine(layer, *boolean, second, graph).ok_or_else(|| {
+                    let second = self.evaluate(operand, ANY, steps)?;
+                    layer = combine(layer, *boolean, second, steps).ok_or_else(|| {
                         let (first, second) = (noun(layer.kind), noun(second.kind));
                         operand.fault(format!("this operator cannot combine {first} with {second}"))
                     })?;
@@ -114,23 +144,23 @@ impl<'a> Scope<'a> {
         let wanted: Vec<&str> = kinds.iter().map(|&kind| noun(kind)).collect();
         let message = format!("expected {}, but `{}` is {}", wanted.join(" or "), expression.text(), noun(layer.kind));
         Err(match (kinds[0], layer.kind) {
-            (Kind::Region, Kind::Pairs) => expression.fault(message).help("`gaps(...)` gives the ground between them"),
+            (Kind::Region, Kind::Pairs) => expression.fault(message).help("`gaps(...)` gives the area between them"),
             (Kind::Edges, Kind::Region) => expression.fault(message).help("`edges(...)` gives their outline"),
             _ => expression.fault(message),
         })
     }
 }
 
-fn combine(first: Layer, boolean: Boolean, second: Layer, graph: &mut Graph) -> Option<Layer> {
+fn combine(first: Layer, boolean: Boolean, second: Layer, steps: &mut Steps) -> Option<Layer> {
     match (first.kind, boolean, second.kind) {
         (Kind::Region, _, Kind::Region)
         | (Kind::Edges, _, Kind::Edges)
         | (Kind::Edges | Kind::Labels, Boolean::And | Boolean::Not, Kind::Region) => {
-            Some(graph.boolean(first, boolean, second))
+            Some(steps.boolean(first, boolean, second))
         }
-        (Kind::Region, Boolean::And, Kind::Edges | Kind::Labels) => Some(graph.boolean(second, boolean, first)),
+        (Kind::Region, Boolean::And, Kind::Edges | Kind::Labels) => Some(steps.boolean(second, boolean, first)),
         (Kind::Pairs, Boolean::Or, Kind::Pairs) | (Kind::Labels, Boolean::Or, Kind::Labels) => {
-            Some(graph.fixed(first.kind, &[first, second], Op::Join))
+            Some(steps.fixed(first.kind, &[first, second], Op::Join))
         }
         _ => None,
     }

@@ -4,12 +4,12 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::draft::{Demand, Draft, called};
-use super::error::{Fault, Result};
-use super::fields::{Located, Many};
-use super::graph::Layer;
-use super::quantity::{Decimal, Quantity};
-use super::scope::POLYGONS;
-use super::syntax::Formula;
+use crate::deck::native::layers::formula::Formula;
+use crate::deck::native::layers::scope::POLYGONS;
+use crate::deck::native::layers::steps::Layer;
+use crate::deck::native::text::error::{Fault, Result};
+use crate::deck::native::text::fields::{Located, Many};
+use crate::deck::native::text::quantity::{Decimal, Quantity};
 use crate::geometry::options::{Boolean, Bounds, Contact, Keep};
 use crate::nets::NetOp;
 use crate::nets::op::{self, Windows};
@@ -33,12 +33,12 @@ pub struct Density {
 
 /// The first of these regions that has a polygon.
 fn first_drawn(candidates: &Many<String>, draft: &mut Draft) -> Result<Layer> {
-    let extent = draft.graph.fixed(Kind::Region, &[], Op::Extent);
+    let extent = draft.steps.fixed(Kind::Region, &[], Op::Extent);
     candidates.iter().rev().try_fold(extent, |otherwise, candidate| {
         let outline = draft.layer(candidate, POLYGONS)?;
-        let everywhere = draft.graph.touching(extent, outline);
-        let fallback = draft.graph.select(otherwise, Contact::Interacting, Keep::Others, everywhere);
-        Ok(draft.graph.boolean(outline, Boolean::Or, fallback))
+        let everywhere = draft.steps.touching(extent, outline);
+        let fallback = draft.steps.select(otherwise, Contact::Interacting, Keep::Others, everywhere);
+        Ok(draft.steps.boolean(outline, Boolean::Or, fallback))
     })
 }
 
@@ -58,7 +58,7 @@ pub fn density(check: &Located<Density>, draft: &mut Draft) -> Result<()> {
         (None, None) => None,
     };
     let inputs = [draft.layer(&check.of, POLYGONS)?, first_drawn(&check.die, draft)?];
-    let marked = draft.graph.scaled(Kind::Findings, &inputs, move |dbu| {
+    let marked = draft.steps.scaled(Kind::Findings, &inputs, move |dbu| {
         let windows = match window {
             Some((side, step)) => Windows::Inside { size: [side.exact(dbu)?; 2], step: [step.exact(dbu)?; 2] },
             None => Windows::Whole,
@@ -66,7 +66,7 @@ pub fn density(check: &Located<Density>, draft: &mut Draft) -> Result<()> {
         Ok(Op::Net(NetOp::Density(op::Density { windows, bounds: Bounds::closed(min, max), keep: Keep::Others })))
     });
     draft.mark(marked, Demand::Unmeasured);
-    let ground = window.map_or("the die".to_owned(), |(side, step)| format!("each {side} window, in steps of {step}"));
-    draft.say(format!("{} must cover {range} of {ground}", called(&check.of)));
+    let area = window.map_or("the die".to_owned(), |(side, step)| format!("each {side} window, in steps of {step}"));
+    draft.say(format!("{} must cover {range} of {area}", called(&check.of)));
     Ok(())
 }
