@@ -8,7 +8,11 @@
 //! report     violations as data, waivers, output formats
 //! deck       native and KLayout decks, lowered to a plan
 //! plan       the graph of layer operations and its parallel run
-//! nets       connectivity, shorts and opens, antenna ratios, netlists
+//! netlist    Verilog, and its comparison with the nets of a layout
+//! nets       connectivity, shorts and opens, antenna ratios
+//! density    the share of each window that a layer covers
+//! findings   markers with named properties
+//! expression the part of KLayout's expression language that judges nets and polygons
 //! layout     GDSII and OASIS, cells, flattening
 //! geometry   regions, edges, edge pairs, labels and their operations
 //! scanline   sweeps over plain rectangles, segments and points
@@ -21,10 +25,14 @@
 mod checker;
 mod cli;
 mod deck;
+mod density;
+mod expression;
+mod findings;
 mod geometry;
 mod glob;
 pub mod grid;
 mod layout;
+mod netlist;
 mod nets;
 mod plan;
 mod report;

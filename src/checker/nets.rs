@@ -8,7 +8,7 @@ use super::{Checker, Error, Input, Threads, fit};
 use crate::deck::klayout;
 use crate::deck::native::Deck;
 use crate::layout::Design;
-use crate::nets::netlist;
+use crate::netlist;
 use crate::plan::{Run, Value};
 use crate::report::Bbox;
 use crate::report::nets::{Survey, Wiring, json};

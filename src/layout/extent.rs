@@ -76,7 +76,7 @@ fn own_extent(cell: &Cell) -> Option<Extent> {
     let extents = cell.layers.values().flat_map(|drawing| {
         let points = drawing.polygons.iter().flatten().copied().chain(drawing.labels.iter().map(|label| label.at));
         let single = drawing.rects.iter().fold(Rect::around(points), |all, rect| all.union(*rect));
-        let repeated = drawing.repeated.iter().map(|(figure, at)| Extent::from(figure.bbox()).repeated(Some(at)));
+        let repeated = drawing.repeated.iter().map(|(shape, at)| Extent::from(shape.bbox()).repeated(Some(at)));
         repeated.chain((single != Rect::EMPTY).then(|| single.into()))
     });
     extents.reduce(Extent::union)

@@ -13,10 +13,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::expression::Datum;
-use super::findings::Table;
+use super::Nets;
 use super::op::{Amount, Antenna, AtLimit, Diode, DiodeEffect, DiodeNets, Mark};
-use super::{Findings, Nets};
+use crate::expression::Datum;
+use crate::findings::{Findings, Table};
 
 const TOLERANCE: f64 = 1e-10;
 
@@ -85,10 +85,10 @@ pub fn check(rule: &Antenna, stages: &[&Nets], dbu: f64) -> Findings {
     let table = Table::new(region)
         .with("net", rows.iter().map(name))
         .with("gate", rows.iter().map(place))
-        .with_figures("ratio", rows.iter().map(|row| row.ratio))
-        .with_figures("limit", rows.iter().map(|row| row.limit))
-        .with_figures("gate_area", rows.iter().map(|row| on_gates[net_of(nets, row.gate)]))
-        .with_figures("metal_area", rows.iter().map(|row| on_metal[net_of(nets, row.gate)]));
+        .with_properties("ratio", rows.iter().map(|row| row.ratio))
+        .with_properties("limit", rows.iter().map(|row| row.limit))
+        .with_properties("gate_area", rows.iter().map(|row| on_gates[net_of(nets, row.gate)]))
+        .with_properties("metal_area", rows.iter().map(|row| on_metal[net_of(nets, row.gate)]));
     let diode_area = |row: &Failure| diodes_of(row.gate).reduce(f64::max).map_or(Datum::Nil, Datum::Number);
     table.with("diode_area", rows.iter().map(diode_area)).into()
 }

@@ -6,13 +6,13 @@ use std::cell::OnceCell;
 
 use rustc_hash::FxHashMap;
 
-use super::expression::{Datum, Machine, Program, Subject};
-use super::findings::Table;
-use super::op::EarlierFigures;
-use super::{Findings, Nets};
+use super::Nets;
+use super::op::EarlierProperties;
+use crate::expression::{Datum, Machine, Program, Subject};
+use crate::findings::{Findings, Table};
 use crate::geometry::options::Keep;
 
-/// The polygons of `layers[0]`, with the figures that the program puts for their net.
+/// The polygons of `layers[0]`, with the properties that the program puts for their net.
 pub fn on_nets(nets: &Nets, layers: &[usize], program: &Program, dbu: f64) -> Findings {
     let totals = Totals { nets, layers, dbu, of_layer: vec![Default::default(); layers.len()], names: OnceCell::new() };
     let primary = &nets.layers[layers[0]];
@@ -27,9 +27,10 @@ pub fn on_nets(nets: &Nets, layers: &[usize], program: &Program, dbu: f64) -> Fi
     Table { region: primary.region.clone(), columns }.rows(&keep).into()
 }
 
-pub fn on_polygons(findings: &Findings, program: &Program, earlier: EarlierFigures, dbu: f64) -> Findings {
+pub fn on_polygons(findings: &Findings, program: &Program, earlier: EarlierProperties, dbu: f64) -> Findings {
     let evaluate = |table: &Table| {
-        let mut result = if earlier == EarlierFigures::Kept { table.clone() } else { Table::new(table.region.clone()) };
+        let mut result =
+            if earlier == EarlierProperties::Kept { table.clone() } else { Table::new(table.region.clone()) };
         let start =
             |name: &str| result.column(name).map_or_else(|| vec![Datum::Nil; table.region.len()], <[_]>::to_vec);
         let mut columns: Vec<Vec<Datum>> = program.writes.iter().map(|name| start(name)).collect();
@@ -120,7 +121,7 @@ impl Subject for Row<'_> {
         self.table.region.polygon(self.row).perimeter() * self.dbu
     }
 
-    fn figure(&self, read: usize) -> Datum {
+    fn property(&self, read: usize) -> Datum {
         self.reads[read].map_or(Datum::Nil, |column| column[self.row].clone())
     }
 }

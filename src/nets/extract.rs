@@ -222,7 +222,7 @@ pub(super) fn polygons_at(region: &Region, at: Point) -> Vec<usize> {
 }
 
 /// The cell's own labels on these layers.
-pub(super) fn labels_of(cell: &Cell, layers: &[LayerId]) -> Vec<Label> {
+pub fn labels_of(cell: &Cell, layers: &[LayerId]) -> Vec<Label> {
     let mut labels = Vec::new();
     for drawing in layers.iter().filter_map(|layer| cell.layers.get(layer)) {
         labels.extend_from_slice(&drawing.labels);
@@ -241,7 +241,7 @@ pub(super) fn labels_of(cell: &Cell, layers: &[LayerId]) -> Vec<Label> {
 }
 
 /// Joins the members that have the same key.
-pub(super) fn join_all<K: std::hash::Hash + Eq>(sets: &mut DisjointSets, members: impl Iterator<Item = (K, usize)>) {
+pub fn join_all<K: std::hash::Hash + Eq>(sets: &mut DisjointSets, members: impl Iterator<Item = (K, usize)>) {
     let mut first = FxHashMap::default();
     members.for_each(|(key, member)| sets.union(*first.entry(key).or_insert(member), member));
 }

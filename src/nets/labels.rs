@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::expression::Datum;
-use super::findings::Table;
 use super::gap::{self, Piece};
 use super::op::LabelRules;
 use super::trace::{self, Clash};
-use super::{Findings, Nets, Open, Short};
+use super::{Nets, Open, Short};
+use crate::expression::Datum;
+use crate::findings::{Findings, Table};
 use crate::geometry::Region;
 use crate::glob::Glob;
 use crate::grid::Rect;
@@ -30,7 +30,7 @@ pub fn shorts(nets: &Nets, design: &Design, rules: &LabelRules, settled: &dyn Fn
 }
 
 /// Whether every two of the names are together in some group.
-pub(super) fn may_share(rules: &LabelRules, names: &[&str]) -> bool {
+pub fn may_share(rules: &LabelRules, names: &[&str]) -> bool {
     let groups: Vec<_> = rules.may_share.iter().map(|group| Glob::of_labels(group)).collect();
     let memberships = |name: &&str| groups.iter().map(|group| group.matches(name)).collect();
     let kinds: std::collections::BTreeSet<Vec<bool>> = names.iter().map(memberships).collect();

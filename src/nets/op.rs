@@ -6,7 +6,9 @@
 
 use serde::Deserialize;
 
-use crate::geometry::options::{Bounds, Check, CornerMode, Float, Keep};
+use crate::density::Density;
+use crate::expression::Expression;
+use crate::geometry::options::{Check, CornerMode, Float, Keep};
 use crate::layout::LayerId;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -23,20 +25,20 @@ pub enum NetOp {
     /// The gate layer *(folds)*, then `Nets` for each level, lowest first → `Findings`.
     /// One more `Nets`, those of the finished chip, may follow; its labels then name the nets.
     Antenna(Antenna),
-    /// `Nets`, the primary layer *(folds)* → `Findings`: its polygons, with the figures that the expression `put`.
+    /// `Nets`, the primary layer *(folds)* → `Findings`: its polygons, with the properties that the expression `put`.
     EvaluateNets {
         primary: usize,
         /// The names by which the expression knows other layers.
         secondary: Vec<(String, usize)>,
         expression: Expression,
     },
-    /// `Findings` or a region → `Findings`: each polygon with the figures that the expression `put`.
-    Evaluate { expression: Expression, earlier: EarlierFigures },
+    /// `Findings` or a region → `Findings`: each polygon with the properties that the expression `put`.
+    Evaluate { expression: Expression, earlier: EarlierProperties },
     /// `Findings` or a region → `Findings`: the polygons for which the expression is true, or the rest.
     SelectIf { expression: Expression, keep: Keep },
     /// `Findings` or regions, any number → `Findings`: all of them, not merged.
     JoinFindings,
-    /// `Findings` or a region → `Findings`: merged polygons with the figures of all their parts, the largest of each.
+    /// `Findings` or a region → `Findings`: merged polygons with the properties of all their parts, the largest of each.
     MergeFindings,
     /// Any markers → `Findings`: the same markers, with these texts as notes that have no name.
     Annotate(Vec<String>),
@@ -189,58 +191,10 @@ pub enum DiodeEffect {
     Raises { by: Float, per_area: Float },
 }
 
-/// Text in KLayout's expression language. Lengths are µm.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Expression {
-    pub text: String,
-    #[serde(default)]
-    pub variables: Vec<(String, Constant)>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(untagged)]
-pub enum Constant {
-    Nil,
-    Truth(bool),
-    Number(Float),
-    Text(String),
-}
-
-/// What becomes of the figures that a polygon already has.
+/// What becomes of the properties that a polygon already has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum EarlierFigures {
+pub enum EarlierProperties {
     Kept,
     Dropped,
-}
-
-/// Selects windows by the share of them that a region covers.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Density {
-    pub windows: Windows,
-    /// Shares, from 0 to 1. A rule gives its legal range and `Keep::Others`.
-    pub bounds: Bounds,
-    pub keep: Keep,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(rename_all = "snake_case", deny_unknown_fields)]
-pub enum Windows {
-    /// One window, the boundary's box. In this form and the next, only what lies in the boundary counts.
-    Whole,
-    /// Steps from the boundary's lower left, in database units. The last window of a row or column is moved back
-    /// inside the boundary's box; none is larger than that box.
-    Inside { size: [i32; 2], step: [i32; 2] },
-    /// KLayout's `with_density`, in µm, with its overhanging windows.
-    Tiles { size: [Float; 2], step: [Float; 2], origin: Option<[Float; 2]>, count: Option<[u32; 2]>, padding: Padding },
-}
-
-/// Whether the part of a window outside the boundary counts as empty, or not at all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Padding {
-    Zero,
-    Ignore,
 }

@@ -7,12 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::properties::{Emptiness, Properties, Reach, Reads};
 use super::{Kind, PlanError, Value};
+use crate::density;
+use crate::expression::{Expression, Program, Scope, compile};
+use crate::findings::Findings;
 use crate::geometry::{Finding, Polygons, Region, State, check, size};
 use crate::grid::Point;
 use crate::layout::Design;
-use crate::nets::expression::{Program, Scope, compile};
-use crate::nets::op::{Between, Expression, NetCheck, NetSize};
-use crate::nets::{Findings, NetOp, Nets, Shapes, antenna, density, evaluate, labels};
+use crate::nets::op::{Between, NetCheck, NetSize};
+use crate::nets::{NetOp, Nets, Shapes, antenna, evaluate, labels};
 
 /// The rows of these operations in the table of properties.
 pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Survey, Wiring, tidy};
 use crate::grid::Rect;
-use crate::nets::netlist::{Difference, Verdict};
+use crate::netlist::{Difference, Verdict};
 use crate::nets::{Open, Path, Short};
 
 const VERSION: u32 = 1;

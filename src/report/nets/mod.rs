@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::ReportError;
 use crate::grid::Rect;
 use crate::layout::Design;
-use crate::nets::netlist::Verdict;
+use crate::netlist::Verdict;
 use crate::nets::op::LabelRules;
 use crate::nets::{Nets, Open, Short, labels};
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::{Survey, Wiring, tidy};
-use crate::nets::netlist::Difference;
+use crate::netlist::Difference;
 use crate::nets::{Open, Short};
 use crate::report::wording::counted;
 use crate::report::{Plain, Scale};

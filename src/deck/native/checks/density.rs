@@ -10,9 +10,9 @@ use crate::deck::native::layers::steps::Layer;
 use crate::deck::native::text::error::{Fault, Result};
 use crate::deck::native::text::fields::{Located, Many};
 use crate::deck::native::text::quantity::{Decimal, Quantity};
+use crate::density::{self, Windows};
 use crate::geometry::options::{Boolean, Bounds, Contact, Keep};
 use crate::nets::NetOp;
-use crate::nets::op::{self, Windows};
 use crate::plan::{Kind, Op};
 
 /// The share of the die that a layer covers. A density equal to a limit passes.
@@ -63,7 +63,7 @@ pub fn density(check: &Located<Density>, draft: &mut Draft) -> Result<()> {
             Some((side, step)) => Windows::Inside { size: [side.exact(dbu)?; 2], step: [step.exact(dbu)?; 2] },
             None => Windows::Whole,
         };
-        Ok(Op::Net(NetOp::Density(op::Density { windows, bounds: Bounds::closed(min, max), keep: Keep::Others })))
+        Ok(Op::Net(NetOp::Density(density::Density { windows, bounds: Bounds::closed(min, max), keep: Keep::Others })))
     });
     draft.mark(marked, Demand::Unmeasured);
     let area = window.map_or("the die".to_owned(), |(side, step)| format!("each {side} window, in steps of {step}"));

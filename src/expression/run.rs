@@ -13,8 +13,8 @@ pub trait Subject {
     fn name(&self) -> String {
         String::new()
     }
-    /// The figure at this position of [`Program::reads`].
-    fn figure(&self, _read: usize) -> Datum {
+    /// The property at this position of [`Program::reads`].
+    fn property(&self, _read: usize) -> Datum {
         Datum::Nil
     }
 }
@@ -106,9 +106,9 @@ impl<'a> Machine<'a> {
             Instruction::Area => Datum::Number(subject.area(number(&self.stack.pop()?)? as usize)),
             Instruction::Perimeter => Datum::Number(subject.perimeter(number(&self.stack.pop()?)? as usize)),
             Instruction::NetName => Datum::text(subject.name()),
-            Instruction::Read(figure) => subject.figure(figure),
-            Instruction::Write(figure) => {
-                self.written[figure] = self.stack.pop()?;
+            Instruction::Read(property) => subject.property(property),
+            Instruction::Write(property) => {
+                self.written[property] = self.stack.pop()?;
                 Datum::Nil
             }
             Instruction::Skip => {

@@ -6,20 +6,21 @@ mod matching;
 mod pairing;
 mod placed;
 mod stalemate;
+mod verilog;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::gap::{self, Piece};
-use super::labels::may_share;
-use super::op::LabelRules;
-use super::trace::{self, Clash};
-use super::verilog::{Drawn, Netlist, VerilogError};
-use super::{Nets, Open, Short, Spot};
 use crate::grid::Rect;
 use crate::layout::Design;
+use crate::nets::gap::{self, Piece};
+use crate::nets::labels::may_share;
+use crate::nets::op::LabelRules;
+use crate::nets::trace::{self, Clash};
+use crate::nets::{Nets, Open, Short, Spot};
 use placed::{Master, Placed, Terminal};
+use verilog::{Drawn, Netlist, VerilogError};
 
 pub struct Verdict {
     pub shorts: Vec<Short>,

@@ -1,13 +1,45 @@
 //! Selects windows by the share of them that a layer covers.
 
-use super::Findings;
-use super::findings::Table;
-use super::op::{Density, Padding, Windows};
-use super::windows::{Tiling, WindowPlan};
+mod windows;
+
+use serde::Deserialize;
+
+use crate::findings::{Findings, Table};
 use crate::geometry::boolean::boolean;
-use crate::geometry::options::Boolean;
+use crate::geometry::options::{Boolean, Bounds, Float, Keep};
 use crate::geometry::{Polygons, Region, State};
 use crate::grid::Rect;
+use windows::{Tiling, WindowPlan};
+
+/// Selects windows by the share of them that a region covers.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Density {
+    pub windows: Windows,
+    /// Shares, from 0 to 1. A rule gives its legal range and `Keep::Others`.
+    pub bounds: Bounds,
+    pub keep: Keep,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub enum Windows {
+    /// One window, the boundary's box. In this form and the next, only what lies in the boundary counts.
+    Whole,
+    /// Steps from the boundary's lower left, in database units. The last window of a row or column is moved back
+    /// inside the boundary's box; none is larger than that box.
+    Inside { size: [i32; 2], step: [i32; 2] },
+    /// KLayout's `with_density`, in µm, with its overhanging windows.
+    Tiles { size: [Float; 2], step: [Float; 2], origin: Option<[Float; 2]>, count: Option<[u32; 2]>, padding: Padding },
+}
+
+/// Whether the part of a window outside the boundary counts as empty, or not at all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Padding {
+    Zero,
+    Ignore,
+}
 
 /// More windows than this are a mistake in a deck, such as a step in the wrong unit.
 const MAX_WINDOWS: f64 = 4e6;
@@ -38,18 +70,18 @@ pub fn check(rule: &Density, region: &Region, boundary: Option<&Region>, dbu: f6
         }
     };
     let windows = plan.windows();
-    let grounds = match padding {
+    let whole_areas = match padding {
         Padding::Zero => windows.iter().map(|window| window.area() as f64).collect(),
         Padding::Ignore => plan.areas(boundary),
     };
     let (mut markers, mut densities) = (Polygons::default(), Vec::new());
-    for ((window, area), ground) in windows.into_iter().zip(plan.areas(&covered)).zip(grounds) {
-        if ground >= 0.25 && window.has_area() && rule.keep.keeps(rule.bounds.contains(area / ground)) {
+    for ((window, area), whole) in windows.into_iter().zip(plan.areas(&covered)).zip(whole_areas) {
+        if whole >= 0.25 && window.has_area() && rule.keep.keeps(rule.bounds.contains(area / whole)) {
             markers.push_rect(window);
-            densities.push(area / ground);
+            densities.push(area / whole);
         }
     }
-    Table::new(Region::new(markers, State::Unmerged)).with_figures("density", densities.into_iter()).into()
+    Table::new(Region::new(markers, State::Unmerged)).with_properties("density", densities.into_iter()).into()
 }
 
 /// Says what is wrong with the windows on a layout with this box.

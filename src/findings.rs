@@ -1,25 +1,25 @@
-//! Polygons with named figures, kept by column.
+//! Polygons with named properties, kept by column.
 //!
-//! An antenna deck gives every gate of a chip a few dozen figures, one step at a time. With columns, a step shares
-//! the polygons and all earlier figures of its input.
+//! An antenna deck gives every gate of a chip a few dozen properties, one step at a time. With columns, a step shares
+//! the polygons and all earlier properties of its input.
 
 use std::sync::Arc;
 
-use super::expression::Datum;
+use crate::expression::Datum;
 use crate::geometry::contact::touching;
 use crate::geometry::{Finding, Region};
 use crate::grid::Rect;
 
 #[derive(Clone, Default)]
 pub struct Findings {
-    pub(super) tables: Vec<Table>,
+    pub tables: Vec<Table>,
     /// Markers of any form, which are only passed on to a report.
     finished: Vec<Finding>,
 }
 
-/// A row for each stored polygon of the region. `Datum::Nil` is a figure that the polygon lacks.
+/// A row for each stored polygon of the region. `Datum::Nil` is a property that the polygon lacks.
 #[derive(Clone)]
-pub(super) struct Table {
+pub struct Table {
     pub region: Region,
     pub columns: Vec<(Arc<str>, Arc<[Datum]>)>,
 }
@@ -34,11 +34,11 @@ impl Table {
         self
     }
 
-    pub fn with_figures(self, name: &str, column: impl Iterator<Item = f64>) -> Self {
+    pub fn with_properties(self, name: &str, column: impl Iterator<Item = f64>) -> Self {
         self.with(name, column.map(Datum::Number))
     }
 
-    /// Gives all rows the same figure.
+    /// Gives all rows the same property.
     pub fn with_all(self, name: &str, datum: Datum) -> Self {
         let rows = self.region.len();
         self.with(name, std::iter::repeat_n(datum, rows))
@@ -125,7 +125,7 @@ impl Findings {
         all
     }
 
-    /// Merges the polygons. Of each figure, a merged polygon has the largest among its parts.
+    /// Merges the polygons. Of each property, a merged polygon has the largest among its parts.
     pub fn merged(&self) -> Self {
         let mut distinct: Vec<&Region> = Vec::new();
         for table in &self.tables {
@@ -156,10 +156,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn merging_keeps_the_largest_of_each_figure() {
-        let table = |rects: &[Rect], name: &str, figures: &[f64]| {
+    fn merging_keeps_the_largest_of_each_property() {
+        let table = |rects: &[Rect], name: &str, properties: &[f64]| {
             Findings::from(
-                Table::new(Region::from_rects(rects.iter().copied())).with_figures(name, figures.iter().copied()),
+                Table::new(Region::from_rects(rects.iter().copied())).with_properties(name, properties.iter().copied()),
             )
         };
         let (left, beside, apart) = (Rect::new(0, 0, 2, 2), Rect::new(2, 0, 4, 2), Rect::new(9, 0, 10, 2));

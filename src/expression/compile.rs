@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::run::spelled;
-use super::{Datum, ExpressionError, Instruction, Program, Scope};
-use crate::nets::op::{Constant, Expression};
+use super::{Constant, Datum, Expression, ExpressionError, Instruction, Program, Scope};
 
 const MAX_DEPTH: usize = 64;
 
@@ -232,16 +231,16 @@ impl<'a> Compiler<'a> {
         let instruction = match name {
             "net" if on_net && self.eat(".") && self.word() == "name" => Instruction::NetName,
             "value" if !on_net => {
-                let figure = self.figure()?;
+                let property = self.property()?;
                 self.expect(")")?;
-                Instruction::Read(position_in(&mut self.program.reads, figure))
+                Instruction::Read(position_in(&mut self.program.reads, property))
             }
             "put" => {
-                let figure = self.figure()?;
+                let property = self.property()?;
                 self.expect(",")?;
                 self.choice()?;
                 self.expect(")")?;
-                Instruction::Write(position_in(&mut self.program.writes, figure))
+                Instruction::Write(position_in(&mut self.program.writes, property))
             }
             _ => {
                 let Some((instruction, default)) = function(name) else { return Ok(false) };
@@ -262,7 +261,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The opening bracket and first argument of `put` or `value`.
-    fn figure(&mut self) -> Compiled<Arc<str>> {
+    fn property(&mut self) -> Compiled<Arc<str>> {
         self.expect("(")?;
         let start = self.program.code.len();
         self.choice()?;

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::verilog::{Connection, Gate, Level, Netlist};
 use super::{Difference, Master, Placed, plain_name};
-use crate::nets::verilog::{Connection, Gate, Level, Netlist};
 
 /// With several power domains, a supply pin is still on the same net in at least this many instances on average.
 const INSTANCES_OF_A_DOMAIN: usize = 16;

@@ -9,8 +9,30 @@ mod run;
 
 use std::sync::Arc;
 
+use serde::Deserialize;
+
 pub use compile::compile;
 pub use run::{Machine, Subject};
+
+use crate::geometry::options::Float;
+
+/// Text in KLayout's expression language. Lengths are µm.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Expression {
+    pub text: String,
+    #[serde(default)]
+    pub variables: Vec<(String, Constant)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(untagged)]
+pub enum Constant {
+    Nil,
+    Truth(bool),
+    Number(Float),
+    Text(String),
+}
 
 /// What an expression is evaluated on, which decides the functions that it has.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +42,7 @@ pub enum Scope<'a> {
     Polygon,
 }
 
-/// A value of the language, and of a finding's figure.
+/// A value of the language, and of a finding's property.
 #[derive(Clone, Debug, Default, PartialEq, PartialOrd)]
 pub enum Datum {
     #[default]
@@ -53,9 +75,9 @@ pub struct ExpressionError {
 pub struct Program {
     code: Vec<Instruction>,
     variables: usize,
-    /// The figures that `value` reads.
+    /// The properties that `value` reads.
     pub reads: Vec<Arc<str>>,
-    /// The figures that `put` writes.
+    /// The properties that `put` writes.
     pub writes: Vec<Arc<str>>,
 }
 
@@ -89,7 +111,6 @@ enum Instruction {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::nets::op::{Constant, Expression};
 
     struct Sample;
 
@@ -103,7 +124,7 @@ mod tests {
         fn name(&self) -> String {
             "VDD1".into()
         }
-        fn figure(&self, read: usize) -> Datum {
+        fn property(&self, read: usize) -> Datum {
             Datum::Number(100.0 + read as f64)
         }
     }
@@ -151,7 +172,7 @@ mod tests {
     }
 
     #[test]
-    fn a_figure_is_looked_up_once() {
+    fn a_property_is_looked_up_once() {
         let program = program("value('a') + value('b') + value('a')", Scope::Polygon).unwrap();
         assert_eq!(program.reads.len(), 2);
         assert_eq!(Machine::new(&program).run(&Sample), Some(Datum::Number(301.0)));

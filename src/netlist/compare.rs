@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::intent::Intent;
 use super::matching::{Circuit, Instance, Pair};
+use super::verilog::Netlist;
 use super::{Difference, Placed, Terminal, pairing, plain_name};
-use crate::nets::verilog::Netlist;
 
 #[derive(Debug, Default)]
 pub struct Comparison {

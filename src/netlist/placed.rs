@@ -9,13 +9,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::plain_name;
+use super::verilog::Netlist;
 use crate::geometry::{Polygons, Region, State, Transform};
 use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
 use crate::layout::{Cell, CellId, Design, Step, push_drawing};
 use crate::nets::extract::{Layer, join_all, labels_of};
 use crate::nets::op::{Extraction, LabelRules};
-use crate::nets::verilog::Netlist;
 use crate::nets::{Nets, Shapes, Spot};
 
 /// A library cell.
