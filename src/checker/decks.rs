@@ -7,7 +7,7 @@ use super::pdk::{self, Pdk};
 use super::{Checker, Error, fit};
 use crate::deck::RuleSet;
 use crate::deck::klayout::{self, Script};
-use crate::deck::native::{BUILT_IN, Deck, Snap};
+use crate::deck::native::{Deck, Snap};
 use crate::layout::Design;
 use crate::plan::Run;
 use crate::report::DeckRecord;
@@ -90,7 +90,7 @@ impl<'a> Decks<'a> {
         let deck = Deck::load(path, &switches)?;
         self.taken.extend(switches.into_iter().map(|(name, _)| name));
         let settings = deck.switches().map(|(name, switch)| (name.clone(), switch.value.clone()));
-        let record = DeckRecord::new(path, checksum(path), settings, chosen);
+        let record = DeckRecord::new(path, deck.checksum(), settings, chosen);
         self.loaded.push((Loaded::Native(Box::new(deck)), record));
         Ok(())
     }
@@ -216,12 +216,4 @@ fn combined(sets: Vec<RuleSet>) -> RuleSet {
         all.layers.extend(set.layers);
     }
     all
-}
-
-fn checksum(path: &Path) -> u128 {
-    let process = pdk::process_named(&path.to_string_lossy());
-    let built_in = BUILT_IN.iter().find(|(name, _)| Some(*name) == process.as_deref());
-    xxhash_rust::xxh3::xxh3_128(
-        &built_in.map_or_else(|| std::fs::read(path).unwrap_or_default(), |(_, text)| text.as_bytes().into()),
-    )
 }

@@ -3,7 +3,6 @@
 //! Processes share some layer numbers, so two decks are compared by the drawn layers that only one of them knows.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -57,8 +56,19 @@ fn built_in<'a>(design: &'a Design, except: &str) -> Vec<(&'static str, Known<'a
     all
 }
 
+/// Only the deck's `[layers]` are read. Compiling its rules would take longer than checking a small block.
 fn known_to_built_in<'a>(design: &'a Design, name: &str) -> Known<'a> {
-    Known::new(design, Deck::load(Path::new(name), &[]).expect("a built-in deck loads").layer_names().into_keys())
+    #[derive(serde::Deserialize)]
+    struct Document {
+        layers: toml::Table,
+    }
+    let numbers = |formula: &toml::Value| {
+        let (layer, datatype) = formula.as_str()?.split_once('/')?;
+        Some(LayerId { layer: layer.parse().ok()?, datatype: datatype.parse().ok()? })
+    };
+    let (_, text) = BUILT_IN.iter().find(|(known, _)| *known == name).expect("each process has a built-in deck");
+    let document: Document = toml::from_str(text).expect("a built-in deck has layers");
+    Known::new(design, document.layers.values().filter_map(numbers))
 }
 
 fn subject(design: &Design) -> String {

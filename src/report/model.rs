@@ -84,7 +84,7 @@ pub struct DeckRecord {
     pub name: String,
     /// Its path as it was given, or the name of a built-in deck.
     pub file: String,
-    /// XXH3-128 of its text.
+    /// XXH3-128 of its text, with all that it includes or extends.
     pub checksum: String,
     /// A TOML deck's switches, or the variables that were set for a KLayout deck and that it reads.
     pub switches: BTreeMap<String, String>,

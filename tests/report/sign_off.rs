@@ -187,3 +187,19 @@ fn running_out_of_memory_is_status_2_with_advice() {
     let message = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.code() == Some(2) && message.contains("error: out of memory"), "{output:?}");
 }
+
+#[test]
+fn a_checksum_changes_with_what_a_deck_extends_or_includes() {
+    let sandbox = sandbox_with(&chip());
+    sandbox.write("top.toml", "process.extends = 'deck.toml'").write("top.drc", "# %include part.drc");
+    let checksums = |limit: &str| {
+        sandbox.write("deck.toml", DECK.replace("0.14", limit));
+        sandbox.write("part.drc", format!("input(68, 20).width({limit}).output('w')"));
+        column(
+            &run(&sandbox, "check chip.gds --rules top.toml --rules top.drc --format json").json()["decks"],
+            "checksum",
+        )
+    };
+    let (before, after) = (checksums("0.14"), checksums("0.15"));
+    assert!(before[0] != after[0] && before[1] != after[1] && before == checksums("0.14"), "{before} {after}");
+}

@@ -76,7 +76,6 @@ impl Deck {
     }
 
     /// Of the deck's own text and of those that it extends.
-    #[allow(dead_code)]
     pub fn checksum(&self) -> u128 {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         self.texts.iter().for_each(|text| hasher.update(text.content.as_bytes()));
