@@ -117,3 +117,25 @@ fn a_diode_that_joins_on_a_higher_metal_excuses_nothing_below_it() {
         [&[][..], &["Ant.b_Metal1"], &[], &["Ant.b_Metal1.late_diode"]]
     );
 }
+
+#[test]
+fn the_gap_between_two_wide_wires_is_a_fault_beyond_sign_off() {
+    let wires = |gap: i32| alone(top().rects((8, 0), &[[0, 0, 500, 3000], [500 + gap, 0, 1000 + gap, 3000]]));
+    assert_eq!(violated(&checked("sg13g2", &wires(215), &[])), ["M1.e.both_wide"]);
+    assert!(violated(&checked("sg13g2", &wires(220), &[])).is_empty());
+    assert!(violated(&checked("sg13g2", &wires(215), &["-D", "beyond_sign_off=false"])).is_empty());
+}
+
+#[test]
+fn wells_are_checked_by_width_and_by_potential() {
+    let narrow = alone(top().rect((31, 0), [0, 0, 300, 3000]));
+    assert_eq!(violated(&checked("sg13g2", &narrow, &[])), ["NW.a"]);
+    assert!(violated(&checked("sg13g2", &narrow, &["-D", "maximal=false"])).is_empty());
+
+    let wells = || top().rects((21, 0), &[[0, 0, 2000, 2000], [3000, 0, 5000, 2000]]);
+    let taps = [[500, 500, 1500, 1500], [3500, 500, 4500, 1500]];
+    let tied = [(22, 0), (32, 0), (33, 0)].into_iter().fold(wells(), |cell, layer| cell.rects(layer, &taps));
+    let broken = |cell| violated(&checked("gf180mcu", &alone(cell), &["--only", "NW.2*"]));
+    assert_eq!(broken(wells()), ["NW.2b_LV"]);
+    assert!(broken(tied.rect((34, 0), [500, 500, 4500, 1500])).is_empty());
+}

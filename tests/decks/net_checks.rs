@@ -83,3 +83,14 @@ fn shorts_and_opens_have_their_exceptions() {
         assert_eq!(marked_with(&lenient, "labels = ['shorts', 'opens']", &alone(cell)), CLEAN);
     }
 }
+
+#[test]
+fn a_diode_layer_that_runs_on_to_a_supply_does_not_name_the_net() {
+    let driver =
+        bridged(gated()).rect(DIODE, [1500, 0, 3100, 100]).rect(B, [3000, 0, 3100, 100]).rect(A, [3000, 0, 3500, 500]);
+    let cell = driver.label(TEXT, "out", [1500, 500]).label(TEXT, "VSS", [3200, 200]);
+    let connect = CONNECT.replace("diode = 'a'", "diode = 'b'");
+    let deck = format!("{LAYERS}{connect}[[rule]]\nid = 'r'\nantenna = {{ of = 'a', gate = 'gate', max = 5 }}");
+    let violation = report(&deck, &alone(cell), &[])["violations"][0].to_string();
+    assert!(violation.contains("out") && !violation.contains("VSS"), "{violation}");
+}

@@ -185,7 +185,11 @@ pub fn antenna(check: &Located<Antenna>, draft: &mut Draft) -> Result<()> {
     let mut inputs = vec![gate.layer];
     inputs.extend(metals.iter().map(|metal| connectivity.at_level(metal.level)));
     // The finished nets also give a net its name, whose label may lie on a higher metal.
-    inputs.push(connectivity.at_level(connectivity.top_level()));
+    inputs.push(if diodes.iter().any(|diode| diode.on == op::DiodeNets::Extra) {
+        connectivity.at_level(connectivity.top_level())
+    } else {
+        connectivity.naming(gate.number, draft.steps)
+    });
     let mark = match check.mark {
         Marked::Metal => Mark::Metal,
         Marked::Gate => Mark::Gate,

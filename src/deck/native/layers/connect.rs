@@ -57,6 +57,8 @@ struct Member {
     level: usize,
     /// The numbers of the earlier conductors that it joins.
     joins: Vec<usize>,
+    /// It comes from an `attach` table, and is no part of the stack.
+    is_attached: bool,
 }
 
 /// A conductor as a rule sees it.
@@ -183,7 +185,20 @@ impl Connectivity {
         let layer = scope.layer(name, POLYGONS, steps)?;
         let drawn = steps.numbers(layer).unwrap_or_default();
         let conductor = Conductor { name: name.trim().to_owned(), drawn, labels: Vec::new() };
-        self.members.push(Member { conductor, layer, level, joins });
+        self.members.push(Member { conductor, layer, level, joins, is_attached: false });
+        Ok(())
+    }
+
+    fn attach(
+        &mut self,
+        name: &Formula,
+        level: usize,
+        joins: Vec<usize>,
+        scope: &Scope,
+        steps: &mut Steps,
+    ) -> Result<()> {
+        self.push(name, level, joins, scope, steps)?;
+        self.members.last_mut().expect("a member was just pushed").is_attached = true;
         Ok(())
     }
 
@@ -210,7 +225,7 @@ impl Connectivity {
                 if let Ok(joins) = hosts.iter().map(|host| Ok(self.connected(host)?.number)).collect::<Result<_>>()
                     && self.connected(&name).is_err()
                 {
-                    self.push(&name, level, joins, scope, steps)?;
+                    self.attach(&name, level, joins, scope, steps)?;
                     added = true;
                 }
             }
@@ -237,6 +252,15 @@ impl Connectivity {
         Some(NamedNets { nets: self.levels.last()?.nets, conductors })
     }
 
+    /// The finished nets that name a gate's net. Only the layers attached like that gate are joined, since a diode
+    /// layer that runs under gates would join every driven net to a supply, and give it that name.
+    pub fn naming(&self, gate: usize, steps: &mut Steps) -> Layer {
+        let mut members = self.members.clone();
+        let is_parted = |member: &&mut Member| member.is_attached && member.joins != self.members[gate].joins;
+        members.iter_mut().filter(is_parted).for_each(|member| member.joins.clear());
+        extraction(steps, None, &members).nets
+    }
+
     pub fn top_level(&self) -> usize {
         self.levels.len().saturating_sub(1)
     }
@@ -255,7 +279,7 @@ impl Connectivity {
         let first_new = extended.members.len();
         for (name, hosts) in attach {
             let joins = hosts.iter().map(|host| Ok(extended.connected(host)?.number)).collect::<Result<_>>()?;
-            extended.push(&key_of(name, hosts, Span::default()), level, joins, scope, steps)?;
+            extended.attach(&key_of(name, hosts, Span::default()), level, joins, scope, steps)?;
         }
         extended.levels[level] = extraction(steps, Some(&self.levels[level]), &extended.members[first_new..]);
         Ok(extended)

@@ -271,11 +271,14 @@ impl Steps {
             let touching = steps.filter(pairs, Measure::Distance, Comparison::Equal, zero);
             steps.filter(touching, Measure::InternalAngle, slant, zero)
         };
+        // Where edges only meet, one of a pair can shrink to a point.
+        let with_length = |steps: &mut Self, pairs| steps.filter(pairs, Measure::Length, Comparison::Above, zero);
         let mut touching = match wanted.allow {
             Some(Allow::Touching) => Vec::new(),
             Some(Allow::Abutting) => {
                 let no_run = self.pairs(compared, DistanceCheck { run_below: Some(Length::of_units(1)), ..wanted });
-                vec![at_zero(self, no_run, Comparison::Equal)]
+                let cornering = at_zero(self, no_run, Comparison::Equal);
+                vec![with_length(self, cornering)]
             }
             // Where two shapes abut, the sides that leave the shared edge only meet it at a corner.
             Some(Allow::Corners) if wanted.angle_limit > 90.0 => {
@@ -284,6 +287,7 @@ impl Steps {
                 let shared = self.edges(abutting);
                 vec![abutting, self.select(crossing, Contact::Interacting, Keep::Others, shared)]
             }
+            None if wanted.angle_limit == 180.0 => return with_length(self, pairs),
             Some(Allow::Corners) | None => return pairs,
         };
         touching.push(self.filter(pairs, Measure::Distance, Comparison::Above, zero));
