@@ -6,6 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::error::{Fault, Problem};
 use super::limits::{Budget, Tab};
+use super::model::Path;
+use super::path::{Pen, Tracer};
 use super::{Cell, Drawing, LayerId, Placement, Repetition, Shape};
 use crate::geometry::{Label, Mirror, Transform};
 use crate::grid::{Point, Rect};
@@ -22,6 +24,7 @@ pub(super) struct Draft<'a> {
     positions: FxHashMap<LayerId, usize>,
     /// The position of the layer that was last drawn on. Files list shapes layer by layer.
     latest: usize,
+    keeps_paths: bool,
     pub placements: Vec<Placement>,
     pub tab: Tab<'a>,
 }
@@ -30,7 +33,8 @@ impl<'a> Draft<'a> {
     pub fn new(budget: &'a Budget) -> Result<Self, Fault> {
         budget.hold(CELL_BYTES as u64)?;
         let tab = Tab::new(budget);
-        Ok(Self { drawings: Vec::new(), positions: FxHashMap::default(), latest: 0, placements: Vec::new(), tab })
+        let (drawings, positions, placements) = Default::default();
+        Ok(Self { drawings, positions, latest: 0, keeps_paths: budget.keeps_paths, placements, tab })
     }
 
     #[inline]
@@ -86,6 +90,25 @@ impl<'a> Draft<'a> {
             None => self.drawing(layer)?.polygons.push(outline.into()),
             Some(repetition) => self.add_repeated(layer, Shape::Polygon(outline.into()), repetition)?,
         }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn add_path(
+        &mut self,
+        layer: LayerId,
+        (spine, pen): (impl Iterator<Item = Point>, Pen),
+        tracer: &mut Tracer,
+        repetition: Option<Repetition>,
+    ) -> Result<(), Fault> {
+        if !self.keeps_paths {
+            return self.add_outline(layer, tracer.outline(spine, pen)?, repetition);
+        }
+        let spine: Box<[Point]> = spine.collect();
+        let outline: Box<[Point]> = tracer.outline(spine.iter().copied(), pen)?.into();
+        self.tab.charge::<Path>(1)?;
+        self.tab.charge::<Point>(spine.len() + outline.len())?;
+        self.drawing(layer)?.paths.push(Path { spine, width: pen.width, outline, repetition });
         Ok(())
     }
 

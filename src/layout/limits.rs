@@ -73,6 +73,8 @@ impl FromStr for Limit {
 /// What one reading has used of the limits on bytes. All its threads share it.
 pub(super) struct Budget {
     limits: Limits,
+    /// Whether the reading spends memory on the spines of paths.
+    pub keeps_paths: bool,
     packed: AtomicU64,
     unpacked: AtomicU64,
     memory: AtomicU64,
@@ -80,7 +82,7 @@ pub(super) struct Budget {
 
 impl Budget {
     pub fn new(limits: &Limits) -> Self {
-        Self { limits: *limits, packed: 0.into(), unpacked: 0.into(), memory: 0.into() }
+        Self { limits: *limits, keeps_paths: false, packed: 0.into(), unpacked: 0.into(), memory: 0.into() }
     }
 
     /// Counts bytes of the file as it is stored.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use crate::geometry::{Label, Transform};
 use crate::grid::{Point, Rect};
@@ -28,9 +29,19 @@ pub struct Layout {
     pub cells: Vec<Cell>,
     /// The cells that the file places but does not define, in ascending order. They are empty in `cells`.
     pub undefined: Vec<CellId>,
+    /// Only OASIS has these.
+    pub layer_names: Vec<LayerName>,
     pub origin: Origin,
     /// The XXH3 hash of the file's bytes, after gzip is undone.
     pub fingerprint: u64,
+}
+
+/// A name for all layers within these ranges.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LayerName {
+    pub name: std::sync::Arc<str>,
+    pub layers: RangeInclusive<u64>,
+    pub datatypes: RangeInclusive<u64>,
 }
 
 /// Where a layout came from, for messages.
@@ -56,6 +67,17 @@ pub struct Drawing {
     pub polygons: Vec<Box<[Point]>>,
     pub labels: Vec<Label>,
     pub repeated: Vec<(Shape, Repetition)>,
+    /// Empty but after [`Layout::read_with_paths`], which puts the paths here and not among the polygons.
+    pub paths: Vec<Path>,
+}
+
+/// A path as the file states it.
+#[derive(Debug, PartialEq)]
+pub struct Path {
+    pub spine: Box<[Point]>,
+    pub width: u64,
+    pub outline: Box<[Point]>,
+    pub repetition: Option<Repetition>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -139,6 +161,14 @@ impl Shape {
 }
 
 impl Layout {
+    /// The names of a layer, in the file's order. One may come twice, for its shapes and for its texts.
+    pub fn names_of(&self, id: LayerId) -> impl Iterator<Item = &str> {
+        let covers = move |entry: &&LayerName| {
+            entry.layers.contains(&id.layer.into()) && entry.datatypes.contains(&id.datatype.into())
+        };
+        self.layer_names.iter().filter(covers).map(|entry| &*entry.name)
+    }
+
     /// The cells that no other cell places.
     pub fn top_cells(&self) -> Vec<CellId> {
         let mut placed = vec![false; self.cells.len()];

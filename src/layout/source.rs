@@ -13,22 +13,40 @@ use super::{Layout, LayoutError, Limits, Origin, gds, oasis};
 /// Reads GDSII or OASIS, plain or gzipped, from a file or, for `-`, from standard input.
 pub fn read(path: &Path, limits: &Limits) -> Result<Layout, LayoutError> {
     if path == Path::new("-") {
-        return read_from(io::stdin(), "standard input", limits);
+        read_from(io::stdin(), "standard input", limits)
+    } else {
+        open(path, &Budget::new(limits))
     }
+}
+
+impl Layout {
+    /// Reads a file for a script that looks at its elements one by one. The result is not for checking:
+    /// its paths are in `Drawing::paths`, which flattening does not see.
+    pub fn read_with_paths(path: &Path, limits: &Limits) -> Result<Self, LayoutError> {
+        let mut budget = Budget::new(limits);
+        budget.keeps_paths = true;
+        open(path, &budget)
+    }
+}
+
+fn open(path: &Path, budget: &Budget) -> Result<Layout, LayoutError> {
     let name = path.display().to_string();
     match File::open(path) {
-        Ok(file) => read_from(file, &name, limits),
+        Ok(file) => read_within(file, &name, budget),
         Err(error) => Err(Fault::from(Problem::Unreadable(error)).in_file(&Origin { name, gzipped: false })),
     }
 }
 
 /// As [`read`], from any bytes. Messages call them `name`.
 pub fn read_from(input: impl Read + Send, name: &str, limits: &Limits) -> Result<Layout, LayoutError> {
-    let budget = Budget::new(limits);
+    read_within(input, name, &Budget::new(limits))
+}
+
+fn read_within(input: impl Read + Send, name: &str, budget: &Budget) -> Result<Layout, LayoutError> {
     let mut origin = Origin { name: name.to_owned(), gzipped: false };
-    let mut stream = Stream::new(input, &budget).map_err(|fault| fault.in_file(&origin))?;
+    let mut stream = Stream::new(input, budget).map_err(|fault| fault.in_file(&origin))?;
     origin.gzipped = stream.is_gzipped();
-    match decode(&mut stream, &budget) {
+    match decode(&mut stream, budget) {
         Ok(layout) => Ok(Layout { origin, fingerprint: stream.fingerprint(), ..layout }),
         Err(fault) => Err(fault.in_file(&origin)),
     }

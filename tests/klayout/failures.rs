@@ -27,7 +27,7 @@ fn what_griddrc_lacks_is_named_with_its_line() {
         "metal.space(0.1, props_ne)",
         "metal.holes(1)",
         "metal.data.minkowski_sum(1)",
-        "RBA::Layout.new",
+        "RBA::Layout.new.each_cell",
         "Class.new(RBA::TileOutputReceiver)",
         "input('METAL1')",
         "layout('other.gds').input(1, 0)",

@@ -5,6 +5,7 @@
 mod batch;
 mod failures;
 mod language;
+mod layout;
 #[path = "../support/mod.rs"]
 pub mod support;
 mod verdicts;

@@ -24,7 +24,7 @@ macro_rules! library {
 
 /// The name and the text of each file. `library.rb` loads the others.
 const LIBRARY: &[[&str; 2]] = &library!(
-    "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "engine" "expression"
+    "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "elements" "engine" "expression"
     "expression_methods" "expression_scopes" "host" "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets"
     "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source" "stored"
     "transformation" "units" "variables"

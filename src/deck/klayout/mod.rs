@@ -9,6 +9,7 @@
 //! protocol    the messages on that link
 //! recorder    turns the messages into steps and rules
 //! objects     hands a layer's objects to the deck's blocks
+//! elements    hands cells and their shapes to a deck that walks them
 //! cell_boxes  the boxes of placed cells, for `extent`
 //! ruby/       the library that the deck runs against; it holds no geometry
 //! ```
@@ -16,6 +17,7 @@
 mod capture;
 mod cell_boxes;
 mod child;
+mod elements;
 mod include;
 mod objects;
 mod protocol;

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use serde::Deserialize;
 
 use super::variables::Variables;
+use crate::layout::LayerId;
 use crate::plan::{Op, Value};
 
 pub type Step = usize;
@@ -19,6 +20,7 @@ pub type Reply = Vec<Vec<u8>>;
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Message {
     /// Reply: the database unit, the top cell, and for each layer four `u64`: layer, datatype, shapes, labels.
+    /// Then for each layer its names, each ended by a zero byte.
     Open {
         path: FileName,
         top: Option<String>,
@@ -32,6 +34,13 @@ pub enum Message {
     },
     /// Adds a step: the boxes of the placed cells whose name matches this glob.
     CellBoxes(String),
+    /// Reads the layout again, for a deck that walks its cells. Reply: see `Elements::cells`.
+    Cells(FileName),
+    /// Reply: see `Elements::of`.
+    Elements {
+        cell: usize,
+        layer: LayerId,
+    },
     /// Starts a set of connections. Sets are numbered from 0.
     NewStack,
     Stack(usize, StackChange),

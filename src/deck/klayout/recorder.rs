@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
+use super::elements::Elements;
 use super::protocol::{self, Message, Reply, StackChange, Step};
 use super::{DeckReport, cell_boxes, objects};
 use crate::deck::{Limit, Part, Rule, RuleSet};
@@ -22,12 +23,13 @@ pub struct Recorder<'a> {
     layers: BTreeSet<LayerId>,
     reports: Vec<DeckReport>,
     measured: bool,
+    elements: Option<Elements>,
 }
 
 impl<'a> Recorder<'a> {
     pub fn new(run: &'a mut Run) -> Self {
         let (steps, stacks, layers, reports) = Default::default();
-        Self { run, steps, stacks, layers, reports, measured: false }
+        Self { run, steps, stacks, layers, reports, measured: false, elements: None }
     }
 
     /// Gives the reply if the message has one.
@@ -52,6 +54,15 @@ impl<'a> Recorder<'a> {
                 let Value::Nets(nets) = self.value(nets)? else { return Ok(Some(Vec::new())) };
                 let net = nets.layers.get(layer).ok_or(OUT_OF_STEP)?.net_near(Point::new(x, y));
                 return Ok(Some(Vec::from_iter(net.map(|net| net.to_string().into_bytes()))));
+            }
+            Message::Cells(file) => {
+                self.measured = true;
+                let elements = Elements::read(&file.path(), &self.run.design().layout)?;
+                return Ok(Some(self.elements.insert(elements).cells()));
+            }
+            Message::Elements { cell, layer } => {
+                self.layers.insert(layer);
+                return self.elements.as_ref().ok_or(OUT_OF_STEP)?.of(cell, layer).map(Some);
             }
             Message::Step(op, inputs) => self.add(op, &inputs)?,
             Message::ForEach { result, layers } => {
@@ -142,7 +153,12 @@ impl<'a> Recorder<'a> {
             [id.layer.into(), id.datatype.into(), count.shapes, count.labels]
         };
         let table = design.layers.iter().flat_map(row).flat_map(u64::to_le_bytes).collect();
-        vec![self.dbu_um().to_string().into_bytes(), design.layout.cells[design.top].name.clone().into_bytes(), table]
+        let top = design.layout.cells[design.top].name.clone().into_bytes();
+        let names = |&layer| design.layout.names_of(layer).flat_map(|name| name.bytes().chain([0])).collect();
+        [self.dbu_um().to_string().into_bytes(), top, table]
+            .into_iter()
+            .chain(design.layers.keys().map(names))
+            .collect()
     }
 
     /// What the markers of this node fall short of, where its operation says so.

@@ -36,7 +36,7 @@ impl Interpreter {
                 self.outline.extend(points(xy));
                 draft.add_outline(layer, &self.outline, None)
             }
-            Plain::Path { layer, pen, xy } => draft.add_outline(layer, self.tracer.outline(points(xy), pen)?, None),
+            Plain::Path { layer, pen, xy } => draft.add_path(layer, (points(xy), pen), &mut self.tracer, None),
             Plain::Placement { cell, mirror, degrees, at } => {
                 let transform = transform(mirror, degrees, 1.0, (at.x.into(), at.y.into()))?;
                 let cell = self.cell(&text(cell), draft)?;
@@ -60,8 +60,8 @@ impl Interpreter {
             }
             GdsElement::GdsPath(path) => {
                 let pen = pen(path.path_type, path.width, [path.begin_extn, path.end_extn]);
-                let outline = self.tracer.outline(path.xy.iter().map(point).chain(note.more_points), pen)?;
-                draft.add_outline(layer(path.layer, path.datatype), outline, None)
+                let spine = path.xy.iter().map(point).chain(note.more_points);
+                draft.add_path(layer(path.layer, path.datatype), (spine, pen), &mut self.tracer, None)
             }
             GdsElement::GdsBox(shape) => {
                 draft.add_rect(layer(shape.layer, shape.boxtype), Rect::around(shape.xy.iter().map(point)), None)

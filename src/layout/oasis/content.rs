@@ -14,6 +14,7 @@ use crate::grid::{Point, Rect};
 use crate::layout::draft::{Draft, keep, point, text, transform};
 use crate::layout::error::{Fault, corrupt};
 use crate::layout::limits::Budget;
+use crate::layout::model::LayerName;
 use crate::layout::path::{Ends, Pen, Tracer};
 use crate::layout::{LayerId, Placement, Repetition};
 
@@ -21,6 +22,7 @@ use crate::layout::{LayerId, Placement, Repetition};
 pub struct Content<'a> {
     pub cells: Vec<UnnamedCell<'a>>,
     pub entries: Vec<Entry>,
+    pub layer_names: Vec<LayerName>,
     /// The placements of the cells hold positions in this list.
     pub placed: Vec<Name>,
     /// What ended the section early, and in which cell.
@@ -157,7 +159,17 @@ impl Decoder<'_> {
                 let text = keep(&text(bytes), &mut self.parser.tab)?;
                 self.content.entries.push(Entry { table, number, text, offset });
             }
-            Record::OtherName => self.close_cell(),
+            Record::LayerName { text: bytes, layers, datatypes } => {
+                self.close_cell();
+                self.parser.tab.charge::<LayerName>(1)?;
+                let name = keep(&text(bytes), &mut self.parser.tab)?;
+                self.content.layer_names.push(LayerName {
+                    name,
+                    layers: layers.0..=layers.1,
+                    datatypes: datatypes.0..=datatypes.1,
+                });
+            }
+            Record::ExtensionName => self.close_cell(),
             Record::End | Record::Block { .. } => return Err(corrupt("a compressed block holds END or CBLOCK")),
         }
         Ok(())
@@ -204,7 +216,8 @@ impl Decoder<'_> {
                 // A long spine can be used again and again, and come to a small outline each time.
                 draft.tab.charge::<Point>(spine.len().saturating_sub(2))?;
                 let pen = Pen { width, extensions: [begin?, end?], ends: Ends::Square };
-                self.tracer.outline(spine.iter().copied(), pen)?
+                let path = (spine.iter().copied(), pen);
+                return draft.add_path(layer_id(modal.layer)?, path, &mut self.tracer, repetition);
             }
             Element::Circle => {
                 let radius = defined(modal.radius, "radius")?;

@@ -93,6 +93,7 @@ pub fn link(mut contents: Vec<Content>, dbu_um: f64) -> Result<Layout, Fault> {
     }
     entered?;
 
+    let layer_names = contents.iter_mut().flat_map(|content| std::mem::take(&mut content.layer_names)).collect();
     let (mut linker, mut cells) = (Linker::default(), Vec::new());
     // A name is hashed once, however many sections use its number.
     let mut known = HashMap::<&Name, CellId>::new();
@@ -123,5 +124,5 @@ pub fn link(mut contents: Vec<Content>, dbu_um: f64) -> Result<Layout, Fault> {
     for (id, cell) in completed {
         linker.extend(id, cell?);
     }
-    Ok(linker.finish(dbu_um))
+    Ok(Layout { layer_names, ..linker.finish(dbu_um) })
 }

@@ -48,8 +48,12 @@ pub enum Record<'a> {
         text: &'a [u8],
         number: Option<u64>,
     },
-    /// LAYERNAME or XNAME.
-    OtherName,
+    LayerName {
+        text: &'a [u8],
+        layers: (u64, u64),
+        datatypes: (u64, u64),
+    },
+    ExtensionName,
     Cell(Name),
     Element {
         element: Element,
@@ -157,7 +161,10 @@ impl<'a> Parser<'a> {
                 let (table, text) = (tables[(id as usize - 3) / 2], cursor.string()?);
                 Record::Entry { table, text, number: if id % 2 == 0 { Some(cursor.unsigned()?) } else { None } }
             }
-            11 | 12 | 30 | 31 => skip_name(id, cursor).map(|()| Record::OtherName)?,
+            11 | 12 => {
+                Record::LayerName { text: cursor.string()?, layers: interval(cursor)?, datatypes: interval(cursor)? }
+            }
+            30 | 31 => skip_extension_name(id, cursor).map(|()| Record::ExtensionName)?,
             13 => Record::Cell(Name::Number(cursor.unsigned()?)),
             14 => Record::Cell(self.string(cursor)?),
             15 | 16 => {
@@ -373,20 +380,20 @@ fn read_layer(cursor: &mut Cursor, info: Info, numbers: &mut [Option<u32>; 2]) -
     Ok(())
 }
 
-fn skip_name(id: u64, cursor: &mut Cursor) -> Result<(), Fault> {
-    if id >= 30 {
-        cursor.unsigned()?;
-        cursor.string()?;
-        return if id == 31 { cursor.unsigned().map(drop) } else { Ok(()) };
-    }
+fn skip_extension_name(id: u64, cursor: &mut Cursor) -> Result<(), Fault> {
+    cursor.unsigned()?;
     cursor.string()?;
-    for _ in ["layers", "datatypes"] {
-        match cursor.unsigned()? {
-            0 => {}
-            1..=3 => _ = cursor.unsigned()?,
-            4 => _ = (cursor.unsigned()?, cursor.unsigned()?),
-            form => return Err(corrupt(format_args!("there is no interval of type {form}"))),
-        }
+    if id == 31 { cursor.unsigned().map(drop) } else { Ok(()) }
+}
+
+/// Its first and its last number.
+fn interval(cursor: &mut Cursor) -> Result<(u64, u64), Fault> {
+    match cursor.unsigned()? {
+        0 => Ok((0, u64::MAX)),
+        1 => Ok((0, cursor.unsigned()?)),
+        2 => Ok((cursor.unsigned()?, u64::MAX)),
+        3 => cursor.unsigned().map(|only| (only, only)),
+        4 => Ok((cursor.unsigned()?, cursor.unsigned()?)),
+        form => Err(corrupt(format_args!("there is no interval of type {form}"))),
     }
-    Ok(())
 }

@@ -9,8 +9,9 @@
 {
   Griddrc => { /\A(?:LazyNumber|Totals)\z/ => 'lazy_number', /\ABacklog\z/ => 'backlog', /\ANetter\z/ => 'netter',
                /\AExpression\z/ => 'expression', /\AObjects\z/ => 'objects', /\AShapes?\z/ => 'shapes',
-               /\AVariables\z/ => 'variables', /\AStored\z/ => 'stored' },
-  RBA => { /CplxTrans\z/ => 'transformation', /(?:Operator|Filter)\z/ => 'data_methods', // => 'shapes' }
+               /\AVariables\z/ => 'variables', /\AStored\z/ => 'stored', /\AElements\z/ => 'elements' },
+  RBA => { /CplxTrans\z/ => 'transformation', /(?:Operator|Filter)\z/ => 'data_methods',
+           /\AShapes?\z/ => 'elements', // => 'shapes' }
 }.each do |home, files|
   home.define_singleton_method(:const_missing) do |name|
     _, file = files.find { |names, _| names.match?(name) }

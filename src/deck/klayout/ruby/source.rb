@@ -7,17 +7,25 @@ module Griddrc
     class << self
       def dbu = @dbu || open.dbu
       def top = open && @top
+      def path = open && @path
 
       # For each `[layer, datatype]`, its flat numbers of shapes and of labels.
       def layers = open && @layers
+
+      # For each `[layer, datatype]`, the names that the file gives it.
+      def layer_names = open && @layer_names
+
+      # Takes names that each end with a zero byte.
+      def names(packed) = packed.scrub.split("\0", -1)[...-1]
 
       def open(source = nil)
         return self if @dbu
 
         source ||= DRC::DRCSource.current
         @path = source.path
-        dbu, @top, counts = Link.ask(Link.json(open: { path: @path.bytes, top: source.cell }), source.line)
+        dbu, @top, counts, *named = Link.ask(Link.json(open: { path: @path.bytes, top: source.cell }), source.line)
         @layers = counts.unpack('Q<*').each_slice(4).to_h { |row| [row.first(2), row.last(2)] }
+        @layer_names = @layers.keys.zip(named.map { |packed| names(packed) }).to_h
         @dbu = dbu.to_f
         expect_dbu(*@wanted_dbu) if @wanted_dbu
         self
@@ -58,30 +66,40 @@ module Griddrc
   module LayerNames
     NUMBERS = /(?:\*|\d+(?:-(?:\d+|\*))?)(?:,(?:\*|\d+(?:-(?:\d+|\*))?))*/
     EXPRESSION = %r{\A\(?(#{NUMBERS})(?:/(#{NUMBERS}))?\)?\z}
+    NAME = /\A(?:([[:alpha:]_$][\w.$]*)|'([^'\\]*)'|"([^"\\]*)")\z/
 
     class << self
       # Gives pairs of layer and datatype.
       def resolve(names)
-        return [[names[0], names[1] || 0]] if names[0].is_a?(Integer) && names.size <= 2
+        return [[names[0], names[1] || 0]] if names.size.between?(1, 2) && names.all?(Integer)
 
         Griddrc.lacks('a `LayerInfo` with more layers') if names.size > 1 && names.any?(RBA::LayerInfo)
         names.flat_map do |name|
-          next name.layer.negative? ? matching(name.name) : [[name.layer, name.datatype]] if name.is_a?(RBA::LayerInfo)
+          next name.layer.negative? ? named(name.name) : [[name.layer, name.datatype]] if name.is_a?(RBA::LayerInfo)
 
           Griddrc.lacks("#{name.inspect} in an input") unless name.is_a?(String)
-          name.delete(" \t").split(';').flat_map { |expression| matching(expression) }
+          name.split(';').flat_map { |expression| matching(expression.strip) }
         end.uniq
       end
 
       private
 
       def matching(expression)
-        match = EXPRESSION.match(expression) or Griddrc.lacks("the layer name `#{expression}`; give its numbers")
+        name = NAME.match(expression) and return named(name.captures.compact.first)
+        match = EXPRESSION.match(expression.delete(" \t")) or Griddrc.lacks("the layer expression `#{expression}`")
         numbers = [match[1], match[2] || '0']
         return [numbers.map(&:to_i)] if numbers.all?(/\A\d+\z/)
 
         ranges = numbers.map { |list| list.split(',').map { |item| range(*item.split('-')) } }
         Layout.layers.keys.select { |key| key.zip(ranges).all? { |number, any| any.any? { _1.cover?(number) } } }
+      end
+
+      # A deck that names its layers would find all of them empty in a file without names.
+      def named(name)
+        all = Layout.layer_names
+        return all.select { |_, names| names.include?(name) }.keys unless all.values.all?(&:empty?)
+
+        Griddrc.refuse("the layout's layers have no names, so it cannot have `#{name}`; give the layer's numbers")
       end
 
       def range(from, to = from) = from.to_i..(to.to_i unless to == '*')
@@ -117,20 +135,55 @@ module RBA
     def parts = [layer, datatype, name]
   end
 
-  # The layout of a source.
+  # The layout of the run. A deck can read it again with `new` and `read`, but neither change it nor read another.
   class Layout
-    def initialize(*) = Griddrc.lacks('scripts that read or walk a layout themselves (`RBA::Layout.new`)')
-    def dbu = Griddrc::Layout.dbu
-    def top_cell = Cell.allocate
-    def layer_infos = Griddrc::Layout.layers.keys.map { |numbers| LayerInfo.new(*numbers) }
+    def self.of_source = allocate.tap { |layout| layout.instance_variable_set(:@read, true) }
+
+    def initialize(_editable = nil) = (@read = false)
+
+    # The file is compared with the source when the deck uses it, by when that has named its top cell.
+    def read(path)
+      Griddrc.lacks('reading a file into a layout that has one') if @read
+      @read = DRC::DRCSource.named(String(path))
+      DRC::DRCSource.current = @read unless DRC::DRCSource.current?
+      nil
+    end
+
+    def dbu = whole && Griddrc::Layout.dbu
+    def top_cell = whole && Cell.new(Griddrc::Layout.top)
+    def cell(name) = (Cell.new(name) if elements.cells.key?(name.to_str))
+    def cells = elements.cells.size
+    def each_cell(&block) = elements.cells.keys.map { |name| Cell.new(name) }.each(&block)
+    def layer_infos = elements.layers.dup
+    def layer_indices = elements.layers.each_index.to_a
+    def get_info(index) = elements.layers.fetch(index)
+    def find_layer(layer, datatype) = elements.layers.index { _1.layer == layer && _1.datatype == datatype }
+    alias layer_indexes layer_indices
+
+    private
+
+    def elements = whole && Griddrc::Elements
+
+    def whole
+      Griddrc.lacks('making a layout; a new `RBA::Layout` can only `read` the one that is checked') unless @read
+      Griddrc::Layout.open
+      Griddrc::Layout.expect(@read) unless @read == true
+      @read = true
+    end
   end
 
-  # The top cell.
+  # A cell of the layout.
   class Cell
-    def name = Griddrc::Layout.top
-    def layout = Layout.allocate
-    def bbox = Griddrc::Ops.record(Region, '"extent"', []).bbox
+    def initialize(name = nil) = (@name = name)
+    def name = @name || Griddrc::Layout.top
+    def layout = Layout.of_source
+    def shapes(index) = RBA::Shapes.new(name, layout.get_info(index))
     def dbbox = bbox.to_dtype(Griddrc::Layout.dbu)
+
+    def bbox
+      Griddrc.lacks('the box of a cell other than the top cell') unless name == Griddrc::Layout.top
+      Griddrc::Ops.record(RBA::Region, '"extent"', []).bbox
+    end
   end
 end
 
@@ -153,7 +206,9 @@ module DRC
         case what
         when nil then current.dup.tap { |source| source.given_name = Object.new }
         when String then new(Griddrc::Run.check? ? current.path : what, cell, what)
-        when RBA::Cell, RBA::Layout then new(current.path, cell.is_a?(RBA::Cell) ? nil : cell, current.given_name)
+        when RBA::Cell then new(current.path, what.name, current.given_name)
+        when RBA::Layout then new(what.dbu && current.path, cell.is_a?(RBA::Cell) ? cell.name : cell,
+                                  current.given_name)
         else Griddrc.refuse("the name of a layout file is expected here, not #{what.inspect}")
         end
       end
@@ -177,10 +232,10 @@ module DRC
     def select(*globs) = changed(:@globs, @globs + globs.map { |glob| String(glob) })
     def global_transform(*transformations) = changed(:@transformations, transformations)
 
-    def cell_obj = RBA::Cell.allocate
+    def cell_obj = RBA::Cell.new
     def cell_name = Griddrc::Layout.top
-    def layout = RBA::Layout.allocate
-    def layers = layout.layer_infos
+    def layout = RBA::Layout.of_source
+    def layers = Griddrc::Layout.layer_names.map { |numbers, names| RBA::LayerInfo.new(*numbers, names.first || '') }
 
     def polygons(*names) = layer(read(:shapes, names))
     def labels(*names) = layer(read(:labels, names))
