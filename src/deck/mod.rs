@@ -28,11 +28,12 @@ pub struct Rule {
     /// The rule in words.
     pub text: String,
     /// The rule's violations are the markers of all its parts.
-    pub parts: Vec<Part>,
+    pub parts: Vec<RulePart>,
 }
 
+/// One of the checks of a rule, such as the width in a rule on width and space.
 #[derive(Clone, Copy, Debug)]
-pub struct Part {
+pub struct RulePart {
     pub node: Node,
     pub limit: Option<Limit>,
 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::List;
 use super::model::{RuleCount, Shape, Violation};
 use super::scale::tidy;
-use crate::deck::{Limit, Part, RuleSet};
+use crate::deck::{Limit, RulePart, RuleSet};
 use crate::geometry::{Finding, Marker, Transform};
 use crate::grid::{Point, Rect, cross};
 use crate::layout::{CellId, Design, Instance, LayerId, Owners};
@@ -53,7 +53,7 @@ pub struct Found {
 }
 
 struct FoundPart {
-    part: Part,
+    part: RulePart,
     value: Value,
     /// The layout's layers that the part reads.
     layers: Vec<LayerId>,

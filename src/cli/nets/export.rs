@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::cli::{Failure, OutputFile};
-use crate::deck::{Part, Rule, RuleSet};
+use crate::deck::{Rule, RulePart, RuleSet};
 use crate::geometry::{Label, Polygon, Region};
 use crate::grid::Point;
 use crate::layout::{LayerId, write_gds};
@@ -39,7 +39,7 @@ impl Export {
         let node = Program::default().add(Op::Empty(Kind::Region), &[])?;
         let (mut rule_set, mut values) = (RuleSet { name: "net".into(), ..RuleSet::default() }, Vec::new());
         for (layer, (region, _)) in parts.filter(|(_, (region, _))| !region.is_empty()) {
-            let (id, parts) = (layer.conductor.name.clone(), vec![Part { node, limit: None }]);
+            let (id, parts) = (layer.conductor.name.clone(), vec![RulePart { node, limit: None }]);
             rule_set.rules.push(Rule { text: format!("The net's shapes on {id}"), id, parts });
             values.push(Value::Region(region));
         }

@@ -13,7 +13,8 @@ use super::variables::Variables;
 use crate::layout::LayerId;
 use crate::plan::{Op, Value};
 
-pub type Step = usize;
+/// The library numbers the steps that it adds from 0.
+pub type StepNumber = usize;
 pub type Reply = Vec<Vec<u8>>;
 
 #[derive(Debug, Deserialize)]
@@ -26,11 +27,11 @@ pub enum Message {
         top: Option<String>,
     },
     /// Adds a step.
-    Step(Op, Vec<Step>),
+    Step(Op, Vec<StepNumber>),
     /// Adds a step: `result` for each polygon of the first layer; see `Program::add_for_each`.
     ForEach {
-        result: Step,
-        layers: Vec<Step>,
+        result: StepNumber,
+        layers: Vec<StepNumber>,
     },
     /// Adds a step: the boxes of the placed cells whose name matches this glob.
     CellBoxes(String),
@@ -48,22 +49,22 @@ pub enum Message {
     Extract(usize),
     /// Reply: the number of the net at a point on a layer of this extraction, or nothing.
     Probe {
-        nets: Step,
+        nets: StepNumber,
         layer: usize,
         at: [i32; 2],
     },
     /// Reply: each step's number.
-    Totals(Vec<Step>),
+    Totals(Vec<StepNumber>),
     /// Reply: left, bottom, right and top, or nothing for an empty layer.
-    Box(Step),
+    Box(StepNumber),
     /// Reply: see `objects::encode`.
     Objects {
-        step: Step,
+        step: StepNumber,
         unit: Unit,
     },
     /// Adds a step: the objects whose verdict is `1`. There is a verdict for each object that `Objects` gives.
     Pick {
-        step: Step,
+        step: StepNumber,
         verdicts: String,
     },
     /// Starts a report, which takes the rules that follow.
@@ -74,12 +75,12 @@ pub enum Message {
     Rule {
         id: String,
         text: String,
-        steps: Vec<Step>,
+        steps: Vec<StepNumber>,
     },
     /// The deck has run. Reply: the totals that its log still wants, each empty if it was not computed.
     End {
         status: i32,
-        wanted: Vec<Step>,
+        wanted: Vec<StepNumber>,
         /// Only when the command line names the layout and the reports.
         variables: Option<Variables>,
     },
@@ -93,7 +94,7 @@ pub enum Message {
 #[serde(rename_all = "snake_case")]
 pub enum StackChange {
     /// Layers are numbered from 0.
-    Layer(Step),
+    Layer(StepNumber),
     Connect(usize, usize),
     Global(usize, String),
     JoinByLabel(String),

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 
 use super::elements::Elements;
-use super::protocol::{self, Message, Reply, StackChange, Step};
+use super::protocol::{self, Message, Reply, StackChange, StepNumber};
 use super::{DeckReport, cell_boxes, objects};
-use crate::deck::{Limit, Part, Rule, RuleSet};
+use crate::deck::{Limit, Rule, RulePart, RuleSet};
 use crate::geometry::options::{Keep, Measure};
 use crate::grid::Point;
 use crate::layout::LayerId;
@@ -90,7 +90,7 @@ impl<'a> Recorder<'a> {
             }
             Message::Rule { id, text, steps } => {
                 let parts =
-                    self.nodes(&steps)?.into_iter().map(|node| Part { node, limit: self.limit(node) }).collect();
+                    self.nodes(&steps)?.into_iter().map(|node| RulePart { node, limit: self.limit(node) }).collect();
                 self.reports.last_mut().ok_or(OUT_OF_STEP)?.rules.rules.push(Rule { id, text, parts });
             }
             Message::End { .. } | Message::Raised(_) | Message::Refused(_) => return Err(OUT_OF_STEP.into()),
@@ -98,7 +98,7 @@ impl<'a> Recorder<'a> {
         Ok(None)
     }
 
-    pub fn nodes(&self, steps: &[Step]) -> Result<Vec<Node>, String> {
+    pub fn nodes(&self, steps: &[StepNumber]) -> Result<Vec<Node>, String> {
         steps.iter().map(|&step| self.node(step)).collect()
     }
 
@@ -113,11 +113,11 @@ impl<'a> Recorder<'a> {
         self.reports
     }
 
-    fn node(&self, step: Step) -> Result<Node, String> {
+    fn node(&self, step: StepNumber) -> Result<Node, String> {
         self.steps.get(step).copied().ok_or_else(|| OUT_OF_STEP.into())
     }
 
-    fn value(&mut self, step: Step) -> Result<Value, String> {
+    fn value(&mut self, step: StepNumber) -> Result<Value, String> {
         self.run.value(self.node(step)?).map_err(|cause| cause.to_string())
     }
 
@@ -125,7 +125,7 @@ impl<'a> Recorder<'a> {
         self.run.design().layout.dbu_um
     }
 
-    fn add(&mut self, op: Op, inputs: &[Step]) -> Result<(), String> {
+    fn add(&mut self, op: Op, inputs: &[StepNumber]) -> Result<(), String> {
         if let Op::Shapes(source) | Op::Labels(source) = &op {
             self.layers.extend(&source.layers);
         }

@@ -11,7 +11,7 @@ use super::document::Document;
 use super::layers::steps::{Steps, drawn_under};
 use super::text::error::{Fault, Result};
 use super::text::quantity::Dbu;
-use crate::deck::{self, GroupOff, Part, RuleSet};
+use crate::deck::{self, GroupOff, RulePart, RuleSet};
 use crate::layout::LayerId;
 use crate::plan::{Node, Program};
 
@@ -33,7 +33,7 @@ pub struct Outline {
 }
 
 /// For each part of each running rule, its step if one compilation was asked for it.
-type Parts = Vec<Vec<Option<Part>>>;
+type Parts = Vec<Vec<Option<RulePart>>>;
 
 fn is_grid(demand: Demand) -> bool {
     matches!(demand, Demand::Grid)
@@ -45,7 +45,7 @@ fn running(compiled: &Compiled) -> impl Iterator<Item = (&String, &Rule)> {
 
 fn parts(compiled: &Compiled, steps: &Steps, is_wanted: impl Fn(Demand) -> bool) -> Result<Parts> {
     let part = |&(layer, demand): &(_, Demand)| {
-        is_wanted(demand).then(|| Ok(Part { node: steps.node(layer)?, limit: demand.limit(steps.dbu) })).transpose()
+        is_wanted(demand).then(|| Ok(RulePart { node: steps.node(layer)?, limit: demand.limit(steps.dbu) })).transpose()
     };
     running(compiled).map(|(_, rule)| rule.parts.iter().map(part).collect()).collect()
 }
@@ -82,7 +82,7 @@ impl Outline {
         let part = |&id: &LayerId| {
             let region = steps.drawn(id);
             let markers = off_grid(steps, region, grid);
-            Ok(Part { node: steps.node(markers)?, limit: None })
+            Ok(RulePart { node: steps.node(markers)?, limit: None })
         };
         let parts = layers.iter().map(part).collect::<Result<_>>()?;
         let mut id = OFF_GRID.to_owned();
