@@ -27,8 +27,6 @@ module Griddrc
 
     def self.empty_step = @empty_step ||= Link.step(%({"step":[{"empty":"#{self::KIND}"},[]]}))
 
-    attr_reader :facts
-
     # How the polygons are merged before an operation reads them, `:joined` or `:apart`; with nil, as the step has it.
     attr_accessor :kissing
 
@@ -61,6 +59,11 @@ module Griddrc
       assign(Ops.join(self, listed)).step
     end
 
+    def facts
+      step if @inserted
+      @facts
+    end
+
     # The step for an operation to read.
     def operand
       return stored if @raw
@@ -75,20 +78,20 @@ module Griddrc
     def stored(shortcuts = :followed)
       return ground unless step && self.class::MERGES
 
-      @facts.origin ? Griddrc::Stored.step(self, shortcuts) : Link.step(%({"step":["raw",[#{step}]]}))
+      facts.origin ? Griddrc::Stored.step(self, shortcuts) : Link.step(%({"step":["raw",[#{step}]]}))
     end
 
     # The texts that a layer of polygons holds, as a layer of their own, if it has any.
-    def own_texts = (@facts.read.call(:labels) if @facts.with_texts)&.then { |texts| texts if texts.step }
+    def own_texts = (facts.read.call(:labels) if facts.with_texts)&.then { |texts| texts if texts.step }
 
     # The steps whose objects are the markers when the layer is output.
     def markers
-      without_area = Griddrc::Stored.without_area(self) if step && @facts.drawn && !@raw && is_a?(RBA::Region)
+      without_area = Griddrc::Stored.without_area(self) if step && facts.drawn && !@raw && is_a?(RBA::Region)
       [step && operand, without_area&.step, own_texts&.step].compact
     end
 
     # KLayout copies the polygons out of the layout, and leaves the texts behind.
-    def flatten = point_at(step, @facts.dup.tap { |facts| facts.read = facts.with_texts = nil })
+    def flatten = point_at(step, facts.dup.tap { |copy| copy.read = copy.with_texts = nil })
 
     def as_raw = dup.tap { |copy| copy.merged_semantics = false }
 
@@ -101,9 +104,7 @@ module Griddrc
       case object
       when Array then object.each { |each| insert(each) }
       when Collection then assign(Ops.join(self, object))
-      else
-        @facts = NOTHING_KNOWN
-        (@inserted ||= []).concat(Griddrc::Shapes.for_layer(self.class, object))
+      else (@inserted ||= []).concat(Griddrc::Shapes.for_layer(self.class, object))
       end
       self
     end
@@ -116,8 +117,8 @@ module Griddrc
     end
 
     def min_coherence? = @kissing == :apart
-    def may_touch? = @raw || (@kissing ? min_coherence? : @facts.apart)
-    def may_overlap? = @raw || (@facts.overlaps && !@kissing)
+    def may_touch? = @raw || (@kissing ? min_coherence? : facts.apart)
+    def may_overlap? = @raw || (facts.overlaps && !@kissing)
 
     # After a change, KLayout merges the layer anew.
     def min_coherence=(apart)
@@ -126,14 +127,14 @@ module Griddrc
 
     def count
       return 0 unless step
-      return @facts.stored_count if @facts.stored_count
-      return Griddrc::Stored.parts(self).sum(&:count) if @facts.origin&.first == :join
+      return facts.stored_count if facts.stored_count
+      return Griddrc::Stored.parts(self).sum(&:count) if facts.origin&.first == :join
 
       total(:count, as_drawn, &:to_i)
     end
 
     def is_empty? = count.zero? && (own_texts&.count || 0).zero?
-    def is_merged? = !step || (!@kissing && (@facts.merged || @facts.origin&.first == :boolean))
+    def is_merged? = !step || (!@kissing && (facts.merged || facts.origin&.first == :boolean))
     def is_deep? = false
     def bbox = RBA::Box.new(*(step ? Link.ask(%({"box":#{as_drawn}})).map(&:to_i) : []))
     def each(&block) = block ? Griddrc::Objects.each(self.class, stored, :grid, &block) : enum_for(:each)
@@ -147,8 +148,8 @@ module Griddrc
 
     # Takes how many polygons have to overlap, and before it whether kissing corners are parted.
     def merged(*arguments)
-      if arguments.empty? && @facts.merged && !@kissing
-        return @facts.apart ? dup : Ops.merge(self, 1).tap { |copy| copy.merged_semantics = !@raw }
+      if arguments.empty? && facts.merged && !@kissing
+        return facts.apart ? dup : Ops.merge(self, 1).tap { |copy| copy.merged_semantics = !@raw }
       end
 
       min_cover = [arguments.pop || 1, 1].max
@@ -165,7 +166,7 @@ module Griddrc
 
     private
 
-    def as_drawn = @facts.drawn ? stored(:ignored) : step
+    def as_drawn = facts.drawn ? stored(:ignored) : step
 
     def total(what, input, &convert)
       sum = Link.step(%({"step":[{"total":"#{what}"},[#{input}]]}))

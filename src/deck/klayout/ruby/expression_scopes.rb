@@ -12,7 +12,13 @@ module Griddrc
       def near(data) = Result.new(data, :other)
       def foreign = throw(:inseparable)
       def sees_all? = true
-      def finish(data) = data.class.of(data.step && data.operand)
+
+      # The result is a new layer, whose stored polygons are those that the expression saw.
+      def finish(data)
+        data = data.merged if data.facts.drawn && data.merged_semantics?
+        result = data.class.of(data.step && data.operand)
+        primary.may_overlap? ? Ops.unmerged(result) : result
+      end
 
       def insist(separable)
         throw(:inseparable) if !separable || primary.may_touch?
