@@ -55,6 +55,9 @@ module Griddrc
     private
 
     # A layer and its `dup` have the same step. Two layers that were made alike do not.
-    def very_same?(data, other) = data.is_a?(RBA::Region) && other && data.step == other.step
+    # In flat mode, KLayout reads a layer of the layout anew for each side.
+    def very_same?(data, other)
+      data.is_a?(RBA::Region) && other && data.step == other.step && (SETTINGS.mode == :deep || !data.facts.read)
+    end
   end
 end

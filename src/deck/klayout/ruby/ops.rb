@@ -225,11 +225,15 @@ module Griddrc
         return if name == :and
         return data.dup if name == :not && !data.step && !(data.strict_handling? && data.own_texts)
         return if data.strict_handling?
+        return copy(data) if name == :not && !other.step
         return (other.step || !(data.step || data.own_texts) ? other : data).dup unless data.step && other.step
         return unless data.is_a?(REGION) && (data.may_overlap? || (name != :not && other.may_overlap?))
 
         Griddrc::Stored.shortcut(name, data, other)
       end
+
+      # Unlike a `dup`, a check takes it for another layer.
+      def copy(data) = data.dup.point_at(data.step && Link.step(%({"step":["join",[#{data.step}]]})), data.facts)
 
       def computed(name, data, other)
         polygons = data.is_a?(REGION)
