@@ -15,7 +15,9 @@ mod values;
 #[cfg(test)]
 mod tests;
 
-pub use machinery::{Fit, Item, Lazy, Mirror, RTree, Transform, Vector, crosses_itself, ring, round, sides};
+pub use machinery::{
+    Fit, Item, Lazy, Mirror, RTree, Transform, Vector, crosses_itself, diagonal_extent, ring, round, sides,
+};
 pub use operations::{
     around, boolean, check, contact, corners, edges, filter, hulls, merge, options, reshape, rounding, select, size,
 };

@@ -155,10 +155,13 @@ fn shapes_by_net(nets: &Nets, wanted: &[bool]) -> rustc_hash::FxHashMap<usize, V
     let mut shapes = rustc_hash::FxHashMap::<usize, Vec<Shape>>::default();
     for (layer, source) in nets.layers.iter().enumerate() {
         let (region, owners) = source.part(|net| wanted[net]);
-        for item in region.rtree().items().filter(|item| !item.is_box_only()) {
+        for item in region.rtree().items().filter(|item| !region.polygon(item.object()).is_slanted()) {
             shapes.entry(owners[item.object()]).or_default().push(Shape { bbox: item.rect, slant: None, layer });
         }
         for (polygon, &net) in region.polygons().iter().zip(&owners).filter(|(polygon, _)| polygon.is_slanted()) {
+            let mut strips = Vec::new();
+            polygon.strips(&mut strips);
+            shapes.entry(net).or_default().extend(strips.into_iter().map(|bbox| Shape { bbox, slant: None, layer }));
             let slants = polygon.edges().filter(|edge| edge.is_slanted());
             shapes.entry(net).or_default().extend(slants.map(|edge| Shape {
                 bbox: edge.bbox(),

@@ -29,6 +29,7 @@ mod maxima;
 mod maxima_3d;
 mod maximal_layers;
 mod meeting_pairs;
+mod near_pairs;
 mod orthogonal_crossings;
 mod orthogonal_hull;
 mod overlay;
@@ -57,6 +58,9 @@ pub use maxima::maxima;
 pub use maxima_3d::maxima_3d;
 pub use maximal_layers::maximal_layers;
 pub use meeting_pairs::{meeting_pairs, meeting_pairs_between};
+pub(crate) use near_pairs::{
+    edges_near_rects, margin, near_pairs, near_pairs_between, swept_near_pairs, swept_near_pairs_between, swept_rects,
+};
 pub use orthogonal_crossings::orthogonal_crossings;
 pub use orthogonal_hull::orthogonal_hull;
 pub use overlay::intersections_between;

@@ -11,9 +11,12 @@ mod self_crossing;
 mod transform;
 mod vector;
 
-pub use contour::{distance_to, double_area, passes_over, ring, sides, straighten, turns};
+pub use contour::{
+    diagonal_extent, distance_to, double_area, is_simple_outline, passes_over, ring, sides, straighten, turns,
+    without_straight_vertices,
+};
 pub use lazy::Lazy;
-pub use overlay::{Arrangement, Fill, Kissing, Operand, Overlay, crossing};
+pub use overlay::{Arrangement, Fill, Kissing, Loop, Operand, Overlay, Winding, crossing, resolve_loops};
 pub use rtree::{Fit, Item, RTree};
 pub use self_crossing::crosses_itself;
 pub use transform::{Mirror, Transform, round};

@@ -43,8 +43,8 @@ impl<'a> Surroundings<'a> {
         self.picked(layer, self.numbers(subject, layer), self.layers[layer].state())
     }
 
-    /// Fills `key` with what tells this place from others, and gives the point that it is measured from.
-    /// `None` near the ends of the grid, where a result can be cut short.
+    /// Fills `key` with the subject and its neighbours, relative to the point that is returned. Subjects with equal keys
+    /// give equal results but for a shift. `None` outside [`Region::CACHEABLE_AREA`], where results cannot be reused.
     pub fn describe(&self, subject: usize, key: &mut Vec<Feature>) -> Option<Point> {
         let origin = self.layers[0].polygon(subject).bbox().lower_left();
         let near = |layer: usize| self.numbers(subject, layer).map(move |number| (layer, number));

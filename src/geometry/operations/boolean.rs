@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::options::Boolean;
 use crate::geometry::machinery::{Fill, Item, Kissing, Operand, Overlay, batches};
+use crate::geometry::values::{MANY_CONTOURS, join, overlay_polygons};
 use crate::geometry::values::{Memo, Memos, Polygon, Polygons, Region, State};
 use crate::grid::{Rect, radix_sort_by_key};
 
@@ -47,7 +48,7 @@ struct Overlap {
     subject: u32,
     other: u32,
     rect: Rect,
-    /// It holds the whole of the polygon's box.
+    /// The second region's box contains that box of the polygon.
     holds: bool,
     other_is_box_only: bool,
 }
@@ -58,12 +59,12 @@ struct Batch {
     polygons: Polygons,
     /// For the polygons that one box does not decide.
     overlaps: Vec<Overlap>,
-    /// A polygon and a neighbour, where one of the neighbours has a slanted edge near it.
+    /// Each polygon with all of its neighbours, if any of them has a slanted edge near it.
     slanted: Vec<(u32, u32)>,
 }
 
 fn cut(subjects: &Region, other: &Region, fill: Fill) -> Region {
-    let mut done = subjects.rtree().join(other.rtree(), 0, |batch, item, hits| visit(batch, item, hits, fill));
+    let mut done = join(subjects, other, 0, |batch, item, hits| visit(batch, item, hits, fill));
     let mut overlaps: Vec<Overlap> = done.iter_mut().flat_map(|batch| std::mem::take(&mut batch.overlaps)).collect();
     radix_sort_by_key(&mut overlaps, |overlap| overlap.subject.into());
     let memos = Memos::default();
@@ -143,6 +144,10 @@ fn cut_polygon(batch: &mut Batch, memo: &mut Memo, polygon: Polygon, overlaps: &
                 let mut united = Polygons::default();
                 boxes.for_each(|rect| overlay.add_polygon(Operand::A, rect));
                 overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut united);
+                if polygon.hole_count() + united.len() >= MANY_CONTOURS {
+                    let parts = united.iter().map(|part| (Operand::B, part)).chain([(Operand::A, polygon)]);
+                    return overlay_polygons(&parts.collect::<Vec<_>>(), polygon.bbox(), fill, |form| out.push(form));
+                }
                 united.iter().for_each(|part| overlay.add_polygon(Operand::B, part));
             } else {
                 boxes.for_each(|rect| overlay.add_polygon(Operand::B, rect));
@@ -156,10 +161,16 @@ fn cut_polygon(batch: &mut Batch, memo: &mut Memo, polygon: Polygon, overlaps: &
 fn cut_slanted(subjects: &Region, first: &[u32], other: &Region, second: &[u32], fill: Fill) -> Polygons {
     let mut out = Polygons::default();
     let window = first.iter().fold(Rect::EMPTY, |all, &number| all.union(subjects.polygons().bbox(number as usize)));
+    let first = first.iter().map(|&number| (Operand::A, subjects.polygon(number as usize)));
+    let second = second.iter().map(|&number| (Operand::B, other.polygon(number as usize)));
+    let polygons: Vec<_> = first.chain(second).collect();
+    if polygons.iter().map(|(_, polygon)| 1 + polygon.hole_count()).sum::<usize>() >= MANY_CONTOURS {
+        overlay_polygons(&polygons, window, fill, |form| out.push(form));
+        return out;
+    }
     Overlay::with(|overlay| {
-        first.iter().for_each(|&number| overlay.add_polygon(Operand::A, subjects.polygon(number as usize)));
-        for &number in second {
-            overlay.add_edges(Operand::B, other.polygon(number as usize).outline_in(window).into_iter());
+        for (operand, polygon) in polygons {
+            overlay.add_edges(operand, polygon.contours_near(window).into_iter());
         }
         overlay.polygons(fill, Kissing::Joined, &mut out);
     });

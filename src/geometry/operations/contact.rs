@@ -1,20 +1,18 @@
 //! Which objects of two layers touch, overlap, or lie within each other.
 
 use crate::geometry::machinery::{Fill, Operand, Overlay, batches, sides};
-use crate::geometry::values::{Object, Polygon, Region, meet, object_pairs};
+use crate::geometry::values::{Object, Polygon, Region, edges_meet, join, object_pairs};
 pub use crate::geometry::values::{Objects, touched, touching};
 use crate::grid::Edge;
 
 /// The numbers of the stored polygons that share area, sorted.
 pub fn overlapping(a: &Region, b: &Region) -> Vec<(u32, u32)> {
-    let sure = batches::distinct(object_pairs(a.rtree(), b.rtree(), |x, y| {
-        x.rect.overlaps(y.rect) && !x.is_box_only() && !y.is_box_only()
-    }));
+    let sure =
+        batches::distinct(object_pairs(a, b, |x, y| x.rect.overlaps(y.rect) && !x.is_box_only() && !y.is_box_only()));
     if !a.rtree().has_box_only() && !b.rtree().has_box_only() {
         return sure;
     }
-    let doubtful =
-        object_pairs(a.rtree(), b.rtree(), |x, y| x.rect.overlaps(y.rect) && (x.is_box_only() || y.is_box_only()));
+    let doubtful = object_pairs(a, b, |x, y| x.rect.overlaps(y.rect) && (x.is_box_only() || y.is_box_only()));
     let more = batches::flat_map(&batches::distinct(doubtful), |&pair, out| {
         let (first, second) = (a.polygon(pair.0 as usize), b.polygon(pair.1 as usize));
         if sure.binary_search(&pair).is_err() && !is_void(first, second, Fill::And) {
@@ -26,18 +24,19 @@ pub fn overlapping(a: &Region, b: &Region) -> Vec<(u32, u32)> {
 
 /// Whether `a` and `b`, or `a` less `b`, has no area.
 fn is_void(a: Polygon, b: Polygon, fill: Fill) -> bool {
-    let (first, second) = (Object::Polygon(a), Object::Polygon(b));
-    let window = a.bbox().clipped(b.bbox());
-    let near_b = second.edges_near(a.bbox());
+    if fill == Fill::And && b.bbox().area() < a.bbox().area() {
+        return is_void(b, a, fill);
+    }
+    let near_b = Object::Polygon(b).edges_near(a.bbox());
     if near_b.is_empty() {
         return b.contains(a.vertex()) == (fill == Fill::Not);
     }
-    if fill == Fill::And && !meet(first, second, window, Edge::touches) {
-        return true;
+    if fill == Fill::And && !edges_meet(&Object::Polygon(a).edges_near(b.bbox()), &near_b, Edge::touches) {
+        return !a.contains(b.vertex()) && !b.contains(a.vertex());
     }
     Overlay::with(|overlay| {
-        overlay.add_edges(Operand::A, a.outline_in(if fill == Fill::And { window } else { a.bbox() }).into_iter());
-        overlay.add_edges(Operand::B, b.outline_in(window).into_iter());
+        overlay.add_polygon(Operand::A, a);
+        overlay.add_edges(Operand::B, b.outline_in(a.bbox()).into_iter());
         overlay.is_void(fill)
     })
 }
@@ -50,7 +49,7 @@ pub fn inside(a: &Region, b: &Region) -> Vec<bool> {
         covered: Vec<u32>,
         doubtful: Vec<(u32, u32)>,
     }
-    let found = a.rtree().join(b.rtree(), 0, |batch: &mut Batch, item, hits| {
+    let found = join(a, b, 0, |batch: &mut Batch, item, hits| {
         let exact = hits.iter().filter(|hit| !hit.is_box_only() && hit.rect.overlaps(item.rect));
         let covered = exact.clone().any(|hit| hit.rect.contains(item.rect))
             || (exact.clone().nth(1).is_some()

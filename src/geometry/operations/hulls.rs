@@ -3,7 +3,7 @@
 use super::options::{Closure, Hull};
 use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay};
 use crate::geometry::values::{Polygon, Polygons, Region, State};
-use crate::grid::Rect;
+use crate::grid::{Edge, Rect};
 use crate::scanline;
 
 /// Each hole as a filled polygon. Islands in it are not taken out.
@@ -37,7 +37,13 @@ fn push_union(polygon: Polygon, rects: &[Rect], out: &mut Polygons) {
 
 /// Closures are defined on rectangles, so a slanted edge counts as its bounding box.
 pub fn closure(region: &Region, kind: Closure) -> Region {
-    let rects: Vec<Rect> = region.union().rtree().items().map(|item| item.rect).collect();
+    let region = region.union();
+    let manhattan = region.rtree().items().filter(|item| !region.polygon(item.object()).is_slanted());
+    let mut rects: Vec<Rect> = manhattan.map(|item| item.rect).collect();
+    for polygon in region.polygons().iter().filter(|polygon| polygon.is_slanted()) {
+        polygon.strips(&mut rects);
+        rects.extend(polygon.edges().filter(|edge| edge.is_slanted()).map(Edge::bbox));
+    }
     Region::from_rects(match kind {
         Closure::NorthEast => scanline::north_east_closure(&rects),
         Closure::SouthWest => scanline::south_west_closure(&rects),

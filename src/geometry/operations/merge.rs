@@ -1,6 +1,7 @@
 //! Merging with options: a least number of covering shapes, and polygons that stay apart at kissing corners.
 
 use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay};
+use crate::geometry::values::without_copies;
 use crate::geometry::values::{Clusters, Hidden, Polygons, Region, State};
 
 /// What at least `min_cover` of the stored polygons cover.
@@ -14,10 +15,12 @@ pub fn merge(region: &Region, min_cover: u32, kissing: Kissing) -> Region {
         return parted(region.union());
     }
     let region = &region.filled();
+    let fewer = without_copies(region.polygons(), min_cover as usize).map(|fewer| Region::new(fewer, State::Raw));
+    let region = fewer.as_ref().unwrap_or(region);
     let batches = Clusters::new(region.polygons(), region.rtree(), Hidden::Count).resolve(
         region.polygons(),
         |members, overlay, out| {
-            members.iter().for_each(|member| overlay.add_polygon(Operand::A, region.polygon(member.polygon as usize)));
+            members.iter().for_each(|member| overlay.add_as_drawn(region.polygon(member.polygon as usize)));
             overlay.polygons(fill, kissing, out);
         },
     );

@@ -1,5 +1,6 @@
 //! The operations against their brute-force twins, which work on sets of unit squares.
 
+mod curves;
 mod edges;
 mod regions;
 mod slanted;
@@ -7,6 +8,7 @@ mod slanted;
 use std::collections::BTreeSet;
 
 use super::{Polygon, Polygons, Region, State};
+use super::{Vector, boolean::boolean, options::Boolean};
 use crate::grid::{Edge, Point, Rect};
 
 /// Unit squares, by their lower left corners.
@@ -56,6 +58,40 @@ impl Soup {
 
     pub fn region(&mut self) -> Region {
         Region::new(self.polygons(), State::Unmerged)
+    }
+
+    /// A wavy closed curve around a point near the origin.
+    pub fn curve(&mut self, radius: f64, points: u32) -> Vec<Point> {
+        let (waves, height) = (f64::from(self.rng.u32(2..7)), self.rng.f64() * 0.5);
+        let centre = Vector::new(self.rng.f64(), self.rng.f64()) * radius * 0.3;
+        let point = |step: u32| {
+            let angle = std::f64::consts::TAU * f64::from(step) / f64::from(points);
+            (centre + Vector::new(angle.cos(), angle.sin()) * radius * (1.0 + height * (waves * angle).sin())).rounded()
+        };
+        (0..points).map(point).collect()
+    }
+
+    /// A curve with a curved hole, and a small one beside it.
+    pub fn curved_region(&mut self) -> Region {
+        let mut polygons = Polygons::default();
+        polygons.push_contours(&[self.curve(400.0, 100), self.curve(150.0, 50)]);
+        let shift = Point::new(self.rng.i32(300..600), 0);
+        polygons.push_outline(&self.curve(60.0, 24).iter().map(|point| point.shifted(shift)).collect::<Vec<_>>());
+        Region::new(polygons, State::Unmerged)
+    }
+
+    /// A slab with rows of small holes of three kinds. Some holes meet each other or the border.
+    pub fn perforated_region(&mut self) -> Region {
+        let kinds = [0, 1, 2].map(|_| self.curve(9.0, 5));
+        let mut holes = Polygons::default();
+        for (x, y) in squares_in(Rect::new(0, 0, 9, 9)) {
+            let shift = Point::new(30 * x + 15 + 6 * self.rng.i32(0..2), 30 * y + 15);
+            holes.push_outline(
+                &kinds[self.rng.usize(0..3)].iter().map(|point| point.shifted(shift)).collect::<Vec<_>>(),
+            );
+        }
+        let slab = Region::from_rects([Rect::new(0, 0, 270, 280)]);
+        boolean(&slab, &Region::new(holes, State::Unmerged), Boolean::Not)
     }
 
     /// With a few triangles among the shapes.

@@ -13,13 +13,13 @@ fn edges(region: &Region) -> Vec<Edge> {
     region.polygons().iter().flat_map(Polygon::edges).collect()
 }
 
-fn markers(polygons: &Polygons) -> Vec<Marker> {
+pub fn markers(polygons: &Polygons) -> Vec<Marker> {
     let mut markers: Vec<Marker> = polygons.iter().map(Polygon::marker).collect();
     markers.sort();
     markers
 }
 
-fn drawn(outline: &[(i32, i32)]) -> Region {
+pub fn drawn(outline: &[(i32, i32)]) -> Region {
     let mut polygons = Polygons::default();
     polygons.push_outline(&outline.iter().map(|&(x, y)| Point::new(x, y)).collect::<Vec<_>>());
     Region::new(polygons, State::Unmerged)

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Memos, Object, Polygons, almost_touch};
+use super::{Objects, self_join};
 use crate::geometry::machinery::{Item, Overlay, RTree, batches};
 use crate::grid::{DisjointSets, radix_sort_by_key};
 
@@ -48,7 +49,8 @@ pub struct Batch {
 struct Contacts {
     links: Vec<(u32, u32)>,
     hidden: Vec<u32>,
-    /// Even a hidden edge bends the slanted edge that it crosses, so these polygons stay.
+    /// Polygons near a slanted edge. They are never dropped as hidden, since even an edge inside other polygons rounds the
+    /// slanted edge that it crosses.
     near_slants: Vec<u32>,
 }
 
@@ -81,9 +83,26 @@ impl Contacts {
     }
 }
 
+/// Polygons that are not a region yet.
+struct Stored<'a>(&'a Polygons, &'a RTree);
+
+impl Objects for Stored<'_> {
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn rtree(&self) -> &RTree {
+        self.1
+    }
+
+    fn object(&self, number: usize) -> Object<'_> {
+        Object::Polygon(self.0.get(number))
+    }
+}
+
 impl Clusters {
     pub fn new(polygons: &Polygons, rtree: &RTree, hidden: Hidden) -> Self {
-        let found = rtree.self_join(0, |contacts: &mut Contacts, item, others| {
+        let found = self_join(&Stored(polygons, rtree), 0, |contacts: &mut Contacts, item, others| {
             others
                 .iter()
                 .filter(|other| other.object() != item.object())

@@ -3,9 +3,11 @@
 //! Boxes that are parts of their objects decide at once. Only where one is the box of a slanted edge are the
 //! objects themselves compared, and then only inside the boxes' common part.
 
+use super::join;
 use super::{Polygon, Region};
 use crate::geometry::machinery::{Item, RTree, batches, distance_to, passes_over, ring};
 use crate::grid::{Edge, Point, Rect};
+use crate::scanline::near_pairs_between;
 
 /// An object of any layer, as the area that it covers.
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ impl Object<'_> {
         edges
     }
 
-    fn contains(self, point: Point) -> bool {
+    pub(super) fn contains(self, point: Point) -> bool {
         match self {
             Self::Polygon(polygon) => polygon.contains(point),
             Self::Ring(points) => {
@@ -68,17 +70,27 @@ impl Objects for Region {
     }
 }
 
-/// Whether one lies within the other, or two of their edges in the window pass `meet`.
-pub fn meet(a: Object, b: Object, window: Rect, meet: impl Fn(Edge, Edge) -> bool) -> bool {
+/// Whether two edges in the window pass `meet`, or a vertex there shows that one object lies within the other.
+/// Windows that cover the objects' common area thus decide together whether they meet at all.
+fn meet(a: Object, b: Object, window: Rect, meet: impl Fn(Edge, Edge) -> bool) -> bool {
     if let (Object::Polygon(a), Object::Polygon(b)) = (a, b)
         && a.is_diagonally_apart(b, 0)
     {
         return false;
     }
-    let near_b = b.edges_near(window);
-    a.edges_near(window).into_iter().any(|edge| near_b.iter().any(|&other| meet(edge, other)))
-        || a.contains(b.vertex())
-        || b.contains(a.vertex())
+    let holds = |outer: Object, inner: Object| window.contains_point(inner.vertex()) && outer.contains(inner.vertex());
+    edges_meet(&a.edges_near(window), &b.edges_near(window), meet) || holds(a, b) || holds(b, a)
+}
+
+/// Whether some two edges pass `meet`, which holds only for edges within a unit of each other.
+pub fn edges_meet(a: &[Edge], b: &[Edge], meet: impl Fn(Edge, Edge) -> bool) -> bool {
+    if a.len().min(b.len()) <= 16 {
+        let is_near = |x: Edge, y: Edge| x.bbox().grown(1).touches(y.bbox());
+        return a.iter().any(|&x| b.iter().any(|&y| is_near(x, y) && meet(x, y)));
+    }
+    let mut any = false;
+    near_pairs_between(a, b, 1, |i, j| any = any || meet(a[i], b[j]));
+    any
 }
 
 /// Whether the objects touch in the window, or come so close that rounding a crossing can join them.
@@ -87,36 +99,35 @@ pub(in crate::geometry) fn almost_touch(a: Object, b: Object, window: Rect) -> b
     meet(a, b, window, |a, b| a.touches(b) || near(a, b) || near(b, a))
 }
 
-/// The pairs of objects for which `test` holds on some two of their boxes; some come twice. The smaller layer asks.
-pub fn object_pairs(a: &RTree, b: &RTree, test: impl Fn(Item, Item) -> bool + Sync) -> Vec<(u32, u32)> {
+/// The pairs of objects for which `test` holds on some two of their boxes; a pair may be listed twice.
+/// The items of the smaller layer are looked up in the R-tree of the larger.
+pub fn object_pairs(a: &dyn Objects, b: &dyn Objects, test: impl Fn(Item, Item) -> bool + Sync) -> Vec<(u32, u32)> {
     let add = |pairs: &mut Vec<(u32, u32)>, a: Item, b: Item| {
         let pair = (a.object() as u32, b.object() as u32);
         if pairs.last() != Some(&pair) && test(a, b) {
             pairs.push(pair);
         }
     };
-    let found = if a.len() <= 2 * b.len() {
-        a.join(b, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, item, hit)))
+    let found = if a.rtree().len() <= 2 * b.rtree().len() {
+        join(a, b, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, item, hit)))
     } else {
-        b.join(a, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, hit, item)))
+        join(b, a, 0, |pairs, item, hits| hits.iter().for_each(|&hit| add(pairs, hit, item)))
     };
     found.concat()
 }
 
 /// The numbers of the stored objects that share a point, sorted.
 pub fn touching(a: &dyn Objects, b: &dyn Objects) -> Vec<(u32, u32)> {
-    batches::distinct(object_pairs(a.rtree(), b.rtree(), |x, y| touch(a, x, b, y)))
+    batches::distinct(object_pairs(a, b, |x, y| touch(a, x, b, y)))
 }
 
 /// For each stored object of `a`, whether it shares a point with `b`.
 pub fn touched(a: &dyn Objects, b: &dyn Objects) -> Vec<bool> {
     let mut touched = vec![false; a.count()];
     if a.rtree().len() > 4 * b.rtree().len() {
-        object_pairs(a.rtree(), b.rtree(), |x, y| touch(a, x, b, y))
-            .iter()
-            .for_each(|pair| touched[pair.0 as usize] = true);
+        object_pairs(a, b, |x, y| touch(a, x, b, y)).iter().for_each(|pair| touched[pair.0 as usize] = true);
     } else {
-        let found = a.rtree().join(b.rtree(), 0, |found: &mut Vec<u32>, item, hits| {
+        let found = join(a, b, 0, |found: &mut Vec<u32>, item, hits| {
             found.extend(hits.iter().any(|&hit| touch(a, item, b, hit)).then_some(item.object() as u32));
         });
         found.iter().flatten().for_each(|&number| touched[number as usize] = true);

@@ -28,7 +28,8 @@ pub struct Memo {
 }
 
 impl Memo {
-    /// Appends what `resolve` appends for this group. The first member is told apart; the others are a set.
+    /// Appends what `resolve` appends for this group. `first` has a role of its own, such as the subject of
+    /// a boolean. The order of the `others` does not matter.
     pub fn resolve<'a>(
         &mut self,
         first: Option<Polygon<'a>>,
@@ -62,7 +63,8 @@ impl Memo {
     }
 }
 
-/// The memos of one operation, whose inputs outlive them. Each batch borrows one.
+/// The memos of one operation; each batch borrows one. Keys hold the addresses of shapes, so the operation's inputs must
+/// outlive the memos.
 #[derive(Default)]
 pub struct Memos(Mutex<Vec<Memo>>);
 

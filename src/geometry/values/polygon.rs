@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::{Form, Marker, Outline, Shape};
 use crate::geometry::machinery::{Fit, Item, Transform, double_area, passes_over, ring, sides};
 use crate::grid::{Edge, Point, Rect};
@@ -94,6 +96,29 @@ impl<'a> Polygon<'a> {
         })
     }
 
+    /// A contour as its shape has it, and the shift to the polygon's place. `None` for a rectangle.
+    #[inline]
+    pub(in crate::geometry) fn contour(self, number: usize) -> Option<(&'a [Point], Point)> {
+        Some((self.shape?.contour(number), self.shift()))
+    }
+
+    /// For each contour, the number of the first that differs from it only by a shift.
+    pub(in crate::geometry) fn contour_kinds(self) -> Vec<u32> {
+        let (mut known, mut key) = (FxHashMap::<Vec<(i64, i64)>, u32>::default(), Vec::new());
+        let kind = |(contour, number): (Cow<[Point]>, u32)| {
+            key.clear();
+            key.extend(contour.iter().map(|&point| contour[0].to(point)));
+            known.get(&key).copied().unwrap_or_else(|| *known.entry(key.clone()).or_insert(number))
+        };
+        self.contours().zip(0..).map(kind).collect()
+    }
+
+    /// The outline as drawn, if merging has to start from it.
+    pub(in crate::geometry) fn drawn(self) -> Option<impl Iterator<Item = Edge>> {
+        let (shape, shift) = (self.shape.filter(|shape| !shape.drawn.is_empty())?, self.shift());
+        Some(ring(&shape.drawn).map(move |edge| edge.shifted(shift)))
+    }
+
     /// Some point of the outline.
     pub fn vertex(self) -> Point {
         self.shape.map_or(self.bbox.lower_left(), |shape| shape.contour(0)[0].shifted(self.shift()))
@@ -117,15 +142,6 @@ impl<'a> Polygon<'a> {
                 shape.edges_near(local, |edge| visit(edge.shifted(shift)));
             }
         }
-    }
-
-    /// Closed outlines that agree with the polygon inside the window: its own, less the holes that lie elsewhere.
-    pub(in crate::geometry) fn outline_in(self, window: Rect) -> Vec<Edge> {
-        let mut edges = Vec::new();
-        for contour in self.contours().filter(|contour| Rect::around(contour.iter().copied()).touches(window)) {
-            edges.extend(ring(&contour));
-        }
-        edges
     }
 
     /// Visits boxes that together cover the polygon, as items of object `number`.

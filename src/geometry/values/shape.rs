@@ -4,12 +4,14 @@
 //! no two edges cross, and no vertex is straight. A contour may touch itself or another at a vertex.
 //! The one exception is an *irregular* shape, which no merged region holds; see `region/irregular.rs`.
 
-use super::Outline;
-use crate::geometry::machinery::{Fill, Fit, Item, Lazy, Operand, Overlay, RTree, ring};
+use super::{Cover, Outline};
+use crate::geometry::machinery::{Fit, Item, Lazy, RTree, diagonal_extent, ring};
 use crate::grid::{Edge, Point, Rect};
 
 /// Up to this many edges are quicker to look through than to look up.
 const FEW_EDGES: usize = 63;
+/// The edges of a slanted shape that share an item of its R-tree.
+const RUN: usize = 8;
 
 /// A polygon that owns its outline.
 pub enum Form {
@@ -36,8 +38,8 @@ impl Form {
         }
         let (points, holes) = (points.into(), holes.into());
         let diagonals = slanted.then(|| Box::new(diagonal_extent(hull.iter().copied(), bbox.lower_left())));
-        let (cover, edge_rtree) = Default::default();
-        Self::Shape(Shape { bbox, points, holes, diagonals, is_irregular: false, cover, edge_rtree })
+        let (drawn, cover, edge_rtree) = Default::default();
+        Self::Shape(Shape { bbox, points, holes, diagonals, is_irregular: false, drawn, cover, edge_rtree })
     }
 
     /// An outline that has no area or crosses itself, as it is. Only its box is known to cover it.
@@ -53,6 +55,7 @@ impl Form {
             holes: Box::default(),
             diagonals: slanted.then(|| Box::new(diagonal_extent(outline.iter().copied(), bbox.lower_left()))),
             is_irregular: true,
+            drawn: Box::default(),
             cover: Lazy::ready(Cover { rects: [bbox].into(), exact: 0 }),
             edge_rtree: Lazy::default(),
         })
@@ -60,7 +63,7 @@ impl Form {
 }
 
 pub struct Shape {
-    /// The shape lies where one of its placements does.
+    /// In the coordinates of `points`. A placement has a box of the same size, and is shifted by the difference.
     pub(in crate::geometry) bbox: Rect,
     points: Box<[Point]>,
     /// Where each hole starts in `points`.
@@ -68,15 +71,10 @@ pub struct Shape {
     /// For a shape with a slanted edge: its [`diagonal_extent`], from the lower left corner of its box.
     pub(in crate::geometry) diagonals: Option<Box<[i64; 4]>>,
     pub(in crate::geometry) is_irregular: bool,
+    /// Empty, or the outline as drawn if that is slanted and touches or crosses itself. Merging starts from it.
+    pub(super) drawn: Box<[Point]>,
     cover: Lazy<Cover>,
     edge_rtree: Lazy<Box<RTree>>,
-}
-
-/// Rectangles that together cover a shape. They may overlap.
-pub struct Cover {
-    pub rects: Box<[Rect]>,
-    /// This many, at the front, lie within the shape. The others are the boxes of slanted edges.
-    pub exact: u32,
 }
 
 impl Shape {
@@ -107,18 +105,12 @@ impl Shape {
     }
 
     pub(in crate::geometry) fn cover(&self) -> &Cover {
-        self.cover.get(|| {
-            let slants = || self.edges().filter(|edge| edge.is_slanted()).map(Edge::bbox);
-            let mut rects = Vec::with_capacity(self.points.len() / 2);
-            Overlay::with(|overlay| {
-                overlay.add_edges(Operand::A, self.edges());
-                slants().for_each(|bbox| overlay.add_rect(Operand::B, bbox));
-                overlay.strips(Fill::Not, &mut rects);
-            });
-            let exact = rects.len() as u32;
-            rects.extend(slants());
-            Cover { rects: rects.into(), exact }
-        })
+        self.cover.get(|| Cover::of(self))
+    }
+
+    /// Keeps the outline that the shape was resolved from.
+    pub(super) fn drawn_as(self, outline: &[Point]) -> Self {
+        Self { drawn: outline.into(), ..self }
     }
 
     /// Visits the edges whose boxes touch the window.
@@ -127,6 +119,9 @@ impl Shape {
         if self.points.len() <= FEW_EDGES {
             return (0..self.contour_count())
                 .for_each(|number| few_edges_near(self.contour(number), window, &mut visit));
+        }
+        if self.diagonals.is_some() {
+            return self.runs_near(window, &mut visit);
         }
         // An item's number says at which corner of its box the edge starts. Contours are already in spatial order.
         let rtree = self.edge_rtree.get(|| {
@@ -144,6 +139,33 @@ impl Shape {
             let (y1, y2) = if item.object() & 2 == 0 { (bottom, top) } else { (top, bottom) };
             visit(Edge::new(Point::new(x1, y1), Point::new(x2, y2)));
         });
+    }
+
+    /// The R-tree of a slanted shape has an item for each run of edges, numbered by its first vertex, since curves have
+    /// many short edges.
+    fn runs_near(&self, window: Rect, visit: &mut impl FnMut(Edge)) {
+        let rtree = self.edge_rtree.get(|| {
+            let contours = [0].iter().chain(&self.holes).zip(0..);
+            let starts =
+                contours.flat_map(|(&start, number)| (start as usize..).take(self.contour(number).len()).step_by(RUN));
+            let item = |start| {
+                Item::new(self.run(start).fold(Rect::EMPTY, |all, edge| all.union(edge.bbox())), start, Fit::Whole)
+            };
+            Box::new(RTree::in_order(&starts.map(item).collect::<Vec<_>>()))
+        });
+        rtree.search(window, |item| {
+            self.run(item.object()).filter(|edge| edge.bbox().touches(window)).for_each(&mut *visit)
+        });
+    }
+
+    /// The edges from a vertex on, up to the end of its contour.
+    #[inline]
+    fn run(&self, start: usize) -> impl Iterator<Item = Edge> {
+        let number = self.holes.partition_point(|&hole| hole as usize <= start);
+        let (contour, first) =
+            (self.contour(number), number.checked_sub(1).map_or(0, |hole| self.holes[hole] as usize));
+        let edge = move |at: usize| Edge::new(contour[at], *contour.get(at + 1).unwrap_or(&contour[0]));
+        (start - first..contour.len()).take(RUN).map(edge)
     }
 }
 
@@ -166,11 +188,4 @@ fn few_edges_near(points: &[Point], window: Rect, visit: &mut impl FnMut(Edge)) 
         visit(Edge::new(points[at], *points.get(at + 1).unwrap_or(&points[0])));
         near &= near - 1;
     }
-}
-
-/// The least and the greatest `x + y`, then the same of `x - y`, measured from `origin`.
-pub fn diagonal_extent(points: impl Iterator<Item = Point>, origin: Point) -> [i64; 4] {
-    points.map(|point| origin.to(point)).fold([i64::MAX, i64::MIN, i64::MAX, i64::MIN], |[a, b, c, d], (x, y)| {
-        [a.min(x + y), b.max(x + y), c.min(x - y), d.max(x - y)]
-    })
 }

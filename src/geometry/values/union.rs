@@ -7,12 +7,15 @@
 use rayon::prelude::*;
 
 use super::{Clusters, Cover, Form, Hidden, Member, Polygons, Region, Role, State, cover};
+use super::{MANY_CONTOURS, overlay_polygons, without_copies};
 use crate::geometry::machinery::{Fill, Fit, Item, Kissing, Operand, Overlay, RTree};
+use crate::grid::Rect;
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
 
-pub fn unite(mut polygons: Polygons) -> Region {
+pub fn unite(polygons: Polygons) -> Region {
+    let mut polygons = without_copies(&polygons, 1).unwrap_or(polygons);
     let mut rtree = RTree::new(&cover(&polygons));
     let mut run = 64;
     while rtree.len() > 1024 && run < 16 * rtree.len() && rtree.crowding() > CROWDED {
@@ -22,7 +25,8 @@ pub fn unite(mut polygons: Polygons) -> Region {
     }
     let clusters = Clusters::new(&polygons, &rtree, Hidden::Drop);
     let batches = clusters.resolve(&polygons, |members, overlay, out| unite_cluster(&polygons, members, overlay, out));
-    let one_each = batches.iter().all(|batch| batch.one_each);
+    // A drawn outline can reach beyond the boxes of its polygon, and so can what is merged from it.
+    let one_each = batches.iter().all(|batch| batch.one_each) && !polygons.has_drawn();
     let united = Polygons::concat(batches.into_iter().map(|batch| batch.polygons).collect());
     if one_each {
         return renumbered(&polygons, rtree, &clusters, &united);
@@ -53,14 +57,27 @@ fn unite_runs(polygons: &Polygons, rtree: &RTree, run: usize) -> Polygons {
 
 fn unite_cluster(polygons: &Polygons, members: &[Member], overlay: &mut Overlay, out: &mut Polygons) {
     let members = || members.iter().map(|member| polygons.get(member.polygon as usize));
-    members().for_each(|polygon| overlay.add_polygon(Operand::A, polygon));
     let (mut first, mut count) = (None, 0);
-    overlay.forms(Fill::AtLeast(1), Kissing::Joined, |form| {
+    let found = |form| {
         count += 1;
         first.replace(form).into_iter().for_each(|earlier| out.push(earlier));
-    });
+    };
+    let (mut holes, mut slanted, mut drawn) = (0, false, false);
+    for polygon in members().filter(|polygon| !polygon.is_rectangle()) {
+        holes += polygon.hole_count();
+        slanted |= polygon.is_slanted();
+        drawn |= polygon.drawn().is_some();
+    }
+    if slanted && !drawn && holes >= MANY_CONTOURS {
+        let window = members().fold(Rect::EMPTY, |all, polygon| all.union(polygon.bbox()));
+        let members: Vec<_> = members().map(|polygon| (Operand::A, polygon)).collect();
+        overlay_polygons(&members, window, Fill::AtLeast(1), found);
+    } else {
+        members().for_each(|polygon| overlay.add_as_drawn(polygon));
+        overlay.forms(Fill::AtLeast(1), Kissing::Joined, found);
+    }
     match first {
-        Some(Form::Shape(shape)) if count == 1 => {
+        Some(Form::Shape(shape)) if count == 1 && !drawn => {
             let mut rects = Vec::with_capacity(members().map(|polygon| polygon.cover_size()).sum());
             let mut box_only = Vec::new();
             for polygon in members() {

@@ -110,8 +110,12 @@ fn slants(selected: &Selected, manhattan: &[bool]) -> RTree {
         }
         let boxes = own.entry(cell).or_insert_with(|| {
             let mut boxes = Vec::new();
-            let mut outline =
-                |outline: &[Point]| boxes.extend(ring(outline).filter(|edge| edge.is_slanted()).map(Edge::bbox));
+            // The edges of a curve share a box, or a million round holes would take tens of millions.
+            let mut outline = |outline: &[Point]| {
+                let edges: Vec<Edge> = ring(outline).collect();
+                let curves = edges.split(|edge| !edge.is_slanted()).flat_map(|curve| curve.chunks(32));
+                boxes.extend(curves.map(|run| run.iter().fold(Rect::EMPTY, |all, edge| all.union(edge.bbox()))));
+            };
             selected.drawings(cell).for_each(|drawing| each_outline(drawing, &mut outline));
             boxes
         });

@@ -5,6 +5,7 @@
 //! Cost: O(n log n) comparisons for n segments.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::noding::{Fragment, Round, node};
 use super::{Fill, Kissing, Traced, Winding};
@@ -19,6 +20,7 @@ struct Segment {
 }
 
 pub struct Arrangement {
+    /// Kept only for [`Self::probes`].
     fragments: Vec<Fragment>,
     /// By their start, and lowest first around it.
     segments: Vec<Segment>,
@@ -43,15 +45,33 @@ impl Arrangement {
         Self::noded(edges, Round::Repair)
     }
 
+    /// Each range of `drawn` is one outline, which counts once wherever it winds at all.
+    pub(super) fn with_drawn(edges: &[(Edge, Winding)], drawn: &[Range<usize>]) -> Self {
+        let fragments = node(edges.iter().map(|entry| entry.0), Round::First);
+        let wound = |fragment: &Fragment| (fragment.edge, edges[fragment.source as usize].1);
+        let (mut steps, mut rest) = (Vec::with_capacity(fragments.len()), &fragments[..]);
+        for range in drawn {
+            let [start, end] = [range.start, range.end].map(|at| rest.partition_point(|f| (f.source as usize) < at));
+            steps.extend(rest[..start].iter().map(wound));
+            let own = Self::swept(rest[start..end].iter().map(wound).collect());
+            steps.extend(own.boundary(Fill::NonZero).map(|edge| (edge, edges[range.start].1)));
+            rest = &rest[end..];
+        }
+        steps.extend(rest.iter().map(wound));
+        Self::swept(steps)
+    }
+
     fn noded(edges: &[(Edge, Winding)], round: Round) -> Self {
         let fragments = node(edges.iter().map(|entry| entry.0), round);
-        let mut steps: Vec<(Edge, Winding)> = fragments
-            .iter()
-            .map(|&Fragment { edge, source }| {
-                let winding = edges[source as usize].1;
-                (forward(edge), if edge.from < edge.to { -winding } else { winding })
-            })
-            .collect();
+        let steps = fragments.iter().map(|fragment| (fragment.edge, edges[fragment.source as usize].1)).collect();
+        Self { fragments, ..Self::swept(steps) }
+    }
+
+    /// For edges that meet only at their ends, or coincide.
+    fn swept(mut steps: Vec<(Edge, Winding)>) -> Self {
+        for (edge, winding) in &mut steps {
+            (*edge, *winding) = (forward(*edge), if edge.from < edge.to { -*winding } else { *winding });
+        }
         steps.sort_unstable_by(|a, b| sweep_order(a.0, b.0));
         let joined = |same: &[(Edge, Winding)]| Segment {
             edge: same[0].0,
@@ -68,7 +88,7 @@ impl Arrangement {
                 segment.above = winding;
             }
         });
-        Self { fragments, segments }
+        Self { fragments: Vec::new(), segments }
     }
 
     pub fn covers_any(&self, fill: Fill) -> bool {
@@ -130,7 +150,7 @@ impl Arrangement {
 }
 
 /// Visits each end point with the line under it, the lines that end there and those that start there, lowest first.
-fn sweep(lines: &[Edge], mut visit: impl FnMut(Option<usize>, &[usize], std::ops::Range<usize>)) {
+fn sweep(lines: &[Edge], mut visit: impl FnMut(Option<usize>, &[usize], Range<usize>)) {
     let mut points: Vec<Point> = lines.iter().flat_map(|line| [line.from, line.to]).collect();
     points.sort_unstable();
     points.dedup();

@@ -136,7 +136,8 @@ impl Sweep {
                 self.walls.remove(column);
             }
         } else if down && below_left != above_left {
-            // Two corners kiss. The first vertex takes the edge on the left; joined contours go round the voids.
+            // Two corners kiss, which gives two vertices. The horizontal edge on the left ends at the first. To join the
+            // corners, each contour turns around an empty quadrant; to keep them apart, around a filled one.
             if below_left == (kissing == Kissing::Joined) {
                 self.start_wall(column, y, above_right);
                 self.end_wall(column, y, foot);

@@ -2,20 +2,24 @@
 //!
 //! Outlines without a slanted edge go through the sweep in `manhattan`; the others are cut at their crossings
 //! by `noding` and swept in `arrangement`, in a large input only within `windows`.
+//! Where there are very many small outlines, `islands` resolves those that lie apart one group at a time.
 //! Callers bring only the few polygons that touch each other.
 
 mod arrangement;
+mod islands;
 mod manhattan;
 mod noding;
 mod windows;
 
 use std::cell::RefCell;
+use std::ops::Range;
 
 use serde::Deserialize;
 
 use super::ring;
 use crate::grid::{Edge, Point, Rect};
 pub use arrangement::Arrangement;
+pub use islands::{Loop, resolve_loops};
 use manhattan::Sweep;
 pub use noding::crossing;
 use windows::Windows;
@@ -79,6 +83,8 @@ impl Fill {
 pub struct Overlay {
     edges: Vec<(Edge, Winding)>,
     slanted: bool,
+    /// The ranges of `edges` that are drawn outlines.
+    drawn: Vec<Range<usize>>,
     sweep: Sweep,
     traced: Traced,
 }
@@ -98,6 +104,7 @@ impl Overlay {
 
     fn clear(&mut self) {
         self.edges.clear();
+        self.drawn.clear();
         self.slanted = false;
     }
 
@@ -108,21 +115,36 @@ impl Overlay {
 
     /// The edges have to form closed outlines.
     pub fn add_edges(&mut self, operand: Operand, edges: impl Iterator<Item = Edge>) {
+        self.add_wound(operand.winding(), edges);
+    }
+
+    /// Adds closed outlines that each count `winding` times.
+    pub fn add_wound(&mut self, winding: Winding, edges: impl Iterator<Item = Edge>) {
         edges.filter(|edge| !edge.is_dot()).for_each(|edge| {
             self.slanted |= edge.is_slanted();
-            self.edges.push((edge, operand.winding()));
+            self.edges.push((edge, winding));
         });
+    }
+
+    /// Adds to operand A a slanted outline that may touch or cross itself. It counts once wherever it winds at all.
+    ///
+    /// Its own crossings are rounded together with all others, which can differ from resolving it first: an edge that
+    /// one of them bends also bends to the vertices of its neighbours.
+    pub fn add_drawn(&mut self, outline: impl Iterator<Item = Edge>) {
+        let start = self.edges.len();
+        self.add_edges(Operand::A, outline);
+        self.drawn.push(start..self.edges.len());
     }
 
     /// Hands over the polygons of the result one by one, and empties the overlay.
     pub fn contours(&mut self, fill: Fill, kissing: Kissing, found: impl FnMut(Contours)) {
         self.traced.clear();
-        let is_large = self.slanted && self.edges.len() >= MANY_EDGES && fill != Fill::NonZero;
+        let is_large = self.slanted && self.edges.len() >= MANY_EDGES && fill != Fill::NonZero && self.drawn.is_empty();
         let windows = is_large.then(|| Windows::over(&self.edges)).flatten();
         if let Some(windows) = windows.filter(|windows| windows.spare_most(&self.edges)) {
             windows.trace(&mut self.edges, fill, kissing, &mut self.traced);
         } else if self.slanted {
-            Arrangement::new(&self.edges).trace(fill, kissing, &mut self.traced);
+            Arrangement::with_drawn(&self.edges, &self.drawn).trace(fill, kissing, &mut self.traced);
         } else {
             self.sweep.run(&self.edges, fill, kissing);
             self.sweep.trace(&mut self.traced);
@@ -134,7 +156,7 @@ impl Overlay {
     /// Whether the result has no area. Empties the overlay.
     pub fn is_void(&mut self, fill: Fill) -> bool {
         let void = if self.slanted {
-            !Arrangement::new(&self.edges).covers_any(fill)
+            !Arrangement::with_drawn(&self.edges, &self.drawn).covers_any(fill)
         } else {
             self.sweep.run(&self.edges, fill, Kissing::Joined);
             self.sweep.is_void()

@@ -5,7 +5,7 @@
 //! that is not bent stays straight. Horizontal and vertical edges never move. These are KLayout's results.
 
 use crate::grid::{Edge, Point, Rect, cross, dot};
-use crate::scanline::{points_in_rects, touching_pairs};
+use crate::scanline::{edges_near_rects, near_pairs};
 
 /// A piece of an input edge, in that edge's direction.
 #[derive(Clone, Copy)]
@@ -37,11 +37,11 @@ pub enum Round {
 
 /// The points at which each fragment is cut, and whether any of them is off its fragment.
 fn find_cuts(fragments: &[Fragment], round: Round) -> (Vec<(u32, Point)>, bool) {
-    let boxes: Vec<Rect> = fragments.iter().map(|fragment| fragment.edge.bbox()).collect();
+    let edges: Vec<Edge> = fragments.iter().map(|fragment| fragment.edge).collect();
     let (mut cuts, mut hot, mut near) = (Vec::new(), Vec::new(), Vec::new());
     let mut loose = vec![false; fragments.len()];
-    touching_pairs(&boxes, |i, j| {
-        let (a, b) = (fragments[i].edge, fragments[j].edge);
+    near_pairs(&edges, 0, |i, j| {
+        let (a, b) = (edges[i], edges[j]);
         if a.crosses(b) {
             hot.push(crossing(a, b));
         }
@@ -62,8 +62,9 @@ fn find_cuts(fragments: &[Fragment], round: Round) -> (Vec<(u32, Point)>, bool) 
     hot.sort_unstable();
     hot.dedup();
     let mut bent = false;
-    points_in_rects(&hot, &boxes, |point, number| {
-        let edge = fragments[number].edge;
+    let pixels: Vec<Rect> = hot.iter().map(|&point| Rect::spanning(point, point)).collect();
+    edges_near_rects(&edges, &pixels, |number, point| {
+        let edge = edges[number];
         if passes(edge, hot[point]) {
             let bends = !edge.contains_point(hot[point]);
             loose[number] |= bends;
@@ -75,7 +76,8 @@ fn find_cuts(fragments: &[Fragment], round: Round) -> (Vec<(u32, Point)>, bool) 
     (cuts, bent)
 }
 
-/// Bends each loose edge to the vertices near it, and with it all other edges near those vertices.
+/// Bends each loose edge to the vertices whose unit squares it passes. An edge is *loose* once it is bent or cut at a
+/// vertex. All other edges that pass those vertices bend too, and become loose in turn.
 fn attract(mut near: Vec<(Point, u32)>, mut loose: Vec<bool>, cuts: &mut Vec<(u32, Point)>) -> bool {
     near.sort_unstable();
     near.dedup();

@@ -61,7 +61,7 @@ impl Windows {
         sweep.trace(&mut outside);
         drop(sweep);
 
-        // A hull's box holds its holes, so these contours wind once around what they bound.
+        // If a hole is near a window, so is its hull, whose box holds it. So the near contours are valid outlines alone.
         let is_near = |contour: &[Point]| self.touch(Rect::around(contour.iter().copied()));
         outside.each().filter(|entry| is_near(entry.1)).for_each(|entry| near.extend(ring(entry.1)));
         let near: Vec<_> = near.into_iter().map(|edge| (edge, Operand::A.winding())).collect();

@@ -1,6 +1,6 @@
 //! Sends a leaf of queries down a tree, and lists the items that each touches.
 //!
-//! Whether a box touches is a coin toss to the processor, so the work runs in phases that append to flat lists
+//! The processor cannot predict whether a box touches, so the work runs in phases that append to flat lists
 //! without branching on it: the leaves that each query enters, the leaves in which it finds something, the items.
 
 use super::lanes::{LANES, Lanes, pack};

@@ -35,7 +35,7 @@ pub enum Fit {
     Whole,
     /// The box is a part of the object.
     Part,
-    /// The box holds a part of the object, and area that is not the object's.
+    /// A bounding box only: it holds a part of the object, and may hold area outside it.
     BoxOnly,
 }
 
@@ -120,7 +120,11 @@ impl RTree {
     }
 
     pub fn has_box_only(&self) -> bool {
-        self.tags.iter().fold(0, |all, tag| all | tag) & Fit::BoxOnly as u32 != 0
+        self.box_only > 0
+    }
+
+    pub fn box_only_count(&self) -> usize {
+        self.box_only
     }
 
     /// The mean number of items that an item touches, from a sample.

@@ -30,7 +30,7 @@ impl Order {
     }
 }
 
-/// `None` if the items are so few that any order serves.
+/// `None` if the items are too few for their order to matter.
 pub fn spatial_order(items: &[Item]) -> Option<Order> {
     if items.len() <= 2 * LANES {
         return None;
@@ -86,7 +86,7 @@ impl Curve {
         }
         let sample = items.iter().step_by((items.len() / 63) | 1);
         let side = median(&mut sample.map(|item| item.rect.width().max(item.rect.height())).collect::<Vec<_>>());
-        // The first measure overstates how far apart the items of a dense block in an empty die are.
+        // The usual distance between items. The area alone overstates it for a dense block in an empty die.
         let pitch = ((extent.area() / items.len() as i128) as u64).isqrt().min(8 * side as u64).max(1);
         let span = bits(extent.width().max(extent.height()) as u64);
         let fine = bits(pitch).saturating_sub(2);

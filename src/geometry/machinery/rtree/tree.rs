@@ -4,12 +4,13 @@
 
 use rayon::prelude::*;
 
+use super::Fit;
 use super::Item;
 use super::lanes::{LANES, Lanes, each};
 use super::order::spatial_order;
 use crate::grid::Rect;
 
-/// In a tree whose order serves, a search for one of its own items enters at most this many nodes.
+/// Items are kept in their given order if a search for one of them enters no more nodes than this, on average.
 const NODES_ENTERED: usize = 14;
 
 #[derive(Default)]
@@ -17,6 +18,7 @@ pub struct RTree {
     /// The leaves first, the root last; at least two levels unless empty.
     pub(super) levels: Vec<Vec<Lanes>>,
     pub(super) tags: Vec<u32>,
+    pub(super) box_only: usize,
 }
 
 impl RTree {
@@ -66,7 +68,8 @@ impl RTree {
         while let Some(below) = levels.last().filter(|level| level.len() > usize::from(levels.len() > 1)) {
             levels.push(below.chunks(LANES).map(|nodes| Lanes::of(nodes.iter().map(Lanes::bbox))).collect());
         }
-        Self { levels, tags }
+        let box_only = tags.iter().filter(|&&tag| tag & 3 == Fit::BoxOnly as u32).count();
+        Self { levels, tags, box_only }
     }
 
     /// Changes or drops each item in place, keeping their order.

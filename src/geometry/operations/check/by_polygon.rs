@@ -1,10 +1,10 @@
 //! Groups a check's violations by the polygon of the first layer, and refines each group.
 
 use super::edge_relation::EdgeRelation;
-use super::polygons::Found;
+use super::polygons::{Found, within_polygon};
 use super::refine;
 use super::shielding::Gap;
-use super::suspects::{Suspects, Violation};
+use super::suspects::Violation;
 use crate::geometry::machinery::batches;
 use crate::geometry::operations::around::pairs_by_boxes;
 use crate::geometry::operations::options::{Check, Relation};
@@ -87,7 +87,7 @@ pub fn negative(
 pub fn negative_within(region: &Region, relation: &EdgeRelation) -> Pairs {
     let of_polygon = |polygon: Polygon, out: &mut Vec<Edge>| {
         let mut all = Vec::new();
-        Suspects::default().within(relation, polygon.edges(), |violation| all.push(violation));
+        within_polygon(polygon, relation, |violation| all.push(violation));
         let stands = |found: &Violation| {
             !relation.check.shielded || !Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1])
         };

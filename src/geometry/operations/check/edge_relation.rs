@@ -53,7 +53,7 @@ impl<'a> EdgeRelation<'a> {
         self.check.distance.saturating_sub(1).max(0)
     }
 
-    /// An edge of the first layer as the width check sees it; the same turns it back.
+    /// Reverses an edge of the first layer if the relation requires it. Applied twice, it gives the edge back.
     #[inline]
     pub fn first(&self, edge: Edge) -> Edge {
         if self.reverse_first { edge.reversed() } else { edge }

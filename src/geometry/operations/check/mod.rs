@@ -4,7 +4,9 @@
 //! files find the few pairs of edges that it has to see.
 
 mod by_polygon;
+mod curves;
 mod edge_relation;
+mod holes;
 mod polygons;
 mod refine;
 mod shielding;
@@ -14,7 +16,8 @@ mod tests;
 mod zone;
 
 use super::options::{Check, Relation};
-use crate::geometry::values::{EdgePair, Edges, Objects, Pairs, Region};
+use crate::geometry::values::self_join;
+use crate::geometry::values::{EdgePair, Edges, Pairs, Region};
 use crate::grid::Edge;
 use edge_relation::EdgeRelation;
 use polygons::{Found, among_polygons, between_regions, unshielded, within_polygons};
@@ -26,7 +29,7 @@ impl Relation {
     }
 }
 
-/// Checks a region, or two. A two-layer relation without `second` checks the region against its very self.
+/// Checks a region, or two. A two-layer relation without `second` compares the region's polygons with each other.
 pub fn regions(first: &Region, second: Option<&Region>, check: &Check) -> Pairs {
     regions_where(first, second, check, |_, _| true)
 }
@@ -120,14 +123,14 @@ pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
     })
 }
 
-/// Which edge of a one-layer pair is found first means nothing.
+/// Sorts the edges of a one-layer pair, so that the result does not depend on which was found first.
 fn in_order(pair: EdgePair) -> EdgePair {
     EdgePair::new(pair.first.min(pair.second), pair.first.max(pair.second))
 }
 
 fn among_edges(edges: &Edges, relation: &EdgeRelation) -> Vec<EdgePair> {
     let list = edges.list();
-    let found = edges.rtree().self_join(relation.reach(), |out: &mut Vec<EdgePair>, item, hits| {
+    let found = self_join(edges, relation.reach(), |out: &mut Vec<EdgePair>, item, hits| {
         for hit in hits {
             let mut add = |found: Violation| out.push(EdgePair::new(found.parts.0, found.parts.1));
             measure(relation, list[item.object()], list[hit.object()], &mut add);

@@ -9,10 +9,12 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::edge_relation::EdgeRelation;
+use super::holes;
 use super::shielding::Gap;
 use super::suspects::{Suspects, Violation};
-use crate::geometry::machinery::{Fit, Item, RTree, batches, ring, sides};
+use crate::geometry::machinery::{Item, batches, ring, sides};
 use crate::geometry::operations::options::{Metric, Relation};
+use crate::geometry::values::{EdgePair, MANY_CONTOURS, Pairs, join, self_join};
 use crate::geometry::values::{Polygon, Region, State, distinct_objects};
 use crate::grid::{Edge, Rect};
 
@@ -30,25 +32,36 @@ struct Workspace {
     second: Vec<Edge>,
     objects: Vec<usize>,
     found: Vec<Found>,
-    /// Pairs of polygons that several boxes may name.
+    /// Pairs of polygons to compare after the join. Several pairs of boxes may name the same two, so they are first made distinct.
     later: Vec<(u32, u32)>,
 }
 
 /// The violations between two edges of one polygon, less those that the polygon itself shields.
 pub fn within_polygons(region: &Region, relation: &EdgeRelation) -> Vec<Found> {
-    thread_local!(static SUSPECTS: RefCell<Suspects> = RefCell::default());
     let of_polygon = |polygon: Polygon, out: &mut Vec<Violation>| {
         let before = out.len();
         let is_shielded = |found: &Violation| Gap::of(found).is_shielded_by(polygon, &[found.whole.0, found.whole.1]);
         let add = |found: Violation| out.extend((!relation.shields || !is_shielded(&found)).then_some(found));
-        SUSPECTS.with_borrow_mut(|suspects| suspects.within(relation, polygon.edges(), add));
+        within_polygon(polygon, relation, add);
         put_in_contour_order(polygon, &mut out[before..]);
     };
-    region.derive(of_polygon, |number, Violation { whole, parts }, shift| {
-        let shifted = |(a, b): (Edge, Edge)| (a.shifted(shift), b.shifted(shift));
-        let violation = Violation { whole: shifted(whole), parts: shifted(parts) };
-        Found { violation, owners: (number as u32, number as u32) }
+    region.derive(of_polygon, |number, violation, shift| Found {
+        violation: violation.shifted(shift),
+        owners: (number as u32, number as u32),
     })
+}
+
+/// Each violation between two edges of the polygon, shielded or not.
+#[inline]
+pub fn within_polygon(polygon: Polygon, relation: &EdgeRelation, found: impl FnMut(Violation)) {
+    thread_local!(static SUSPECTS: RefCell<Suspects> = RefCell::default());
+    if polygon.is_slanted() && polygon.hole_count() >= MANY_CONTOURS {
+        return holes::within(polygon, relation).into_iter().for_each(found);
+    }
+    SUSPECTS.with_borrow_mut(|suspects| match polygon.is_slanted() {
+        true => suspects.within_slanted(relation, polygon.edges(), found),
+        false => suspects.within(relation, polygon.edges(), found),
+    });
 }
 
 /// Puts first in each violation the edge that KLayout does, for the decks that take first and second edges apart:
@@ -72,7 +85,7 @@ fn put_in_contour_order(polygon: Polygon, violations: &mut [Violation]) {
 /// The violations between different polygons of one region, each once, less those that the two shield.
 pub fn among_polygons(region: &Region, relation: &EdgeRelation) -> Vec<Found> {
     let ordered = matches!(relation.kind, Relation::Enclosing | Relation::Enclosed);
-    let batches = region.rtree().self_join(relation.reach(), |work: &mut Workspace, item, hits| {
+    let batches = self_join(region, relation.reach(), |work: &mut Workspace, item, hits| {
         for hit in hits.iter().filter(|hit| hit.object() != item.object() && is_near(relation, item, **hit)) {
             if (item.is_box_only() || hit.is_box_only())
                 && region
@@ -99,9 +112,9 @@ pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation)
     };
     let (asking, asked) = if first_asks { (first, second) } else { (second, first) };
     let corners = (relation.check.corners_only && !first_asks).then(|| CornersOnly::new(second, relation)).flatten();
-    let batches = asking.rtree().join(asked.rtree(), relation.reach(), |work: &mut Workspace, item, hits| {
+    let batches = join(asking, asked, relation.reach(), |work: &mut Workspace, item, hits| {
         let at_corners = corners.as_ref().is_some_and(|corners| corners.applies_to(item));
-        // No edge of a merged layer runs through one of its boxes.
+        // A window inside an exact box of a merged layer holds no edge of that layer, so nothing can violate there.
         let is_solid = |window: Rect| {
             asked.state() == State::Merged && hits.iter().any(|hit| !hit.is_box_only() & hit.rect.contains(window))
         };
@@ -135,7 +148,7 @@ pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation)
 
 /// The rectangles of the second layer whose violations matter only if two of them meet at a corner.
 struct CornersOnly {
-    /// A rounded marker on a slanted edge can touch these polygons.
+    /// The polygons next to a slanted edge. They are checked in full, since a rounded marker on that edge can touch theirs.
     exempt: Vec<usize>,
 }
 
@@ -234,11 +247,9 @@ pub fn unshielded(
     second: &Region,
     sees: impl Fn(&Found, u32) -> [bool; 2] + Sync,
 ) -> Vec<Found> {
-    let gap = |(number, found): (usize, &Found)| {
-        Item::new(found.violation.parts.0.bbox().union(found.violation.parts.1.bbox()), number, Fit::BoxOnly)
-    };
-    let gaps = RTree::coherent(&found.iter().enumerate().map(gap).collect::<Vec<_>>());
-    let shielded = gaps.join(second.rtree(), 0, |shielded: &mut Vec<usize>, item, hits| {
+    let gap = |found: &Found| EdgePair::new(found.violation.parts.0, found.violation.parts.1);
+    let gaps = Pairs::new(found.iter().map(gap).collect());
+    let shielded = join(&gaps, second, 0, |shielded: &mut Vec<usize>, item, hits| {
         let own = &found[item.object()];
         let mut hidden = [false; 2];
         for hit in hits {

@@ -1,14 +1,17 @@
 //! What a check can do with its violations, polygon by polygon: keep those with or without an opposite one,
 //! excuse patterns of sides on rectangles, or give the edges that do not violate.
 
+use rustc_hash::FxHashMap;
+
 use super::edge_relation::EdgeRelation;
 use super::shielding::Gap;
 use super::suspects::{Violation, measure};
 use crate::geometry::machinery::sides;
-use crate::geometry::operations::edges::subtract;
+use crate::geometry::operations::edges::{subtract, subtract_own_parts};
 use crate::geometry::operations::options::{Check, Metric, Opposite, Relation, Sides};
 use crate::geometry::values::{EdgePair, Polygon};
-use crate::grid::Edge;
+use crate::grid::{Edge, Rect};
+use crate::scanline::{edges_near_rects, near_pairs_between};
 
 /// The markers of one polygon, whose edge is first in each, after the opposite and the rectangle filter.
 pub fn filtered(polygon: Polygon, mut pairs: Vec<EdgePair>, check: &Check) -> Vec<EdgePair> {
@@ -67,8 +70,9 @@ fn by_opposite(polygon: Polygon, pairs: &[EdgePair], wanted: Opposite) -> Vec<Ed
 
 /// Adds the parts of a polygon's edges that have no violation.
 ///
-/// `all` has the polygon's violations before shielding, and `standing` those after it. The connectors of all count
-/// as edges too: they shield, and they cancel what they coincide with or violate against. That is KLayout's way.
+/// `all` has the polygon's violations before shielding, and `standing` those after it. As in KLayout, the connectors
+/// of `all` count as edges too: they shield, and they cancel what they coincide with or violate against. A connector
+/// that is a dot, as at an acute corner, does none of this.
 pub fn legal_parts(
     polygon: Polygon,
     all: &[Violation],
@@ -76,23 +80,43 @@ pub fn legal_parts(
     relation: &EdgeRelation,
     out: &mut Vec<Edge>,
 ) {
-    let connectors: Vec<Edge> = all.iter().flat_map(|violation| connectors(violation, relation)).collect();
-    let stands = |violation: &&Violation| {
-        let (gap, (a, b)) = (Gap::of(violation), violation.whole);
-        !relation.check.shielded || !connectors.iter().any(|&edge| edge != a && edge != b && gap.is_spanned_by(edge))
-    };
-    let standing: Vec<&Violation> = standing.iter().filter(stands).collect();
-    let mut taken = Vec::new();
-    for edge in polygon.edges().filter(|edge| !connectors.contains(edge)) {
-        taken.clear();
-        for Violation { whole, parts } in &standing {
-            taken.extend((whole.0 == edge).then_some(parts.0));
-            taken.extend((whole.1 == edge && !relation.kind.takes_two_layers()).then_some(parts.1));
+    if all.is_empty() {
+        return out.extend(polygon.edges());
+    }
+    let mut connectors: Vec<Edge> = all.iter().flat_map(|violation| connectors(violation, relation)).collect();
+    connectors.retain(|connector| !connector.is_dot());
+    connectors.sort_unstable();
+    connectors.dedup();
+
+    let mut hidden = vec![false; standing.len()];
+    if relation.check.shielded {
+        let gaps: Vec<Gap> = standing.iter().map(Gap::of).collect();
+        let boxes: Vec<Rect> = gaps.iter().map(|gap| gap.bbox).collect();
+        edges_near_rects(&connectors, &boxes, |connector, gap| {
+            let (connector, (a, b)) = (connectors[connector], standing[gap].whole);
+            hidden[gap] = hidden[gap] || (connector != a && connector != b && gaps[gap].is_spanned_by(connector));
+        });
+    }
+
+    // The violating parts of each edge.
+    let mut taken: FxHashMap<Edge, Vec<Edge>> = FxHashMap::default();
+    for (Violation { whole, parts }, _) in standing.iter().zip(hidden).filter(|(_, hidden)| !hidden) {
+        taken.entry(whole.0).or_default().push(parts.0);
+        if !relation.kind.takes_two_layers() {
+            taken.entry(whole.1).or_default().push(parts.1);
         }
-        for &connector in &connectors {
-            measure(relation, edge, connector, &mut |found: Violation| taken.push(found.parts.0));
+    }
+    let edges: Vec<Edge> = polygon.edges().filter(|edge| connectors.binary_search(edge).is_err()).collect();
+    near_pairs_between(&edges, &connectors, relation.reach(), |edge, connector| {
+        measure(relation, edges[edge], connectors[connector], &mut |Violation { whole, parts }| {
+            taken.entry(whole.0).or_default().push(parts.0);
+        });
+    });
+    for edge in edges {
+        match taken.get(&edge) {
+            Some(parts) => subtract_own_parts(edge, parts, out),
+            None => out.push(edge),
         }
-        subtract(edge, &taken, out);
     }
 }
 

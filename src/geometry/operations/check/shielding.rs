@@ -6,7 +6,7 @@
 use super::suspects::Violation;
 use crate::geometry::machinery::crossing;
 use crate::geometry::values::{EdgePair, Polygon};
-use crate::grid::{Edge, Point, Rect};
+use crate::grid::{Edge, Point, Rect, cross};
 
 pub struct Gap {
     connectors: [Edge; 2],
@@ -27,23 +27,29 @@ impl Gap {
         shielded
     }
 
+    /// Whether the edge meets both connectors, and so lies across the gap.
     #[inline]
     pub fn is_spanned_by(&self, edge: Edge) -> bool {
+        self.connectors.iter().all(|connector| connector.touches(edge)) && !self.is_only_grazed_by(edge)
+    }
+
+    /// The connectors of a thin or pinched marker can both meet an edge in one grid point. The edge then spans the gap only
+    /// if it starts off the line of the first connector and ends off that of the second. So, as in KLayout, an edge that
+    /// leads away from the marker's first edge shields nothing.
+    fn is_only_grazed_by(&self, edge: Edge) -> bool {
         let [a, b] = self.connectors;
-        if !((edge.bbox().touches(a.bbox()) & edge.bbox().touches(b.bbox())) && edge.touches(a) && edge.touches(b)) {
-            return false;
-        }
-        meeting(a, edge) != meeting(b, edge) || (a.side_of(edge.from).is_ne() && b.side_of(edge.to).is_ne())
+        common_point(a, edge) == common_point(b, edge) && (a.side_of(edge.from).is_eq() || b.side_of(edge.to).is_eq())
     }
 }
 
-/// A common point of two edges that touch.
-fn meeting(connector: Edge, edge: Edge) -> Point {
-    if !connector.is_slanted() && !edge.is_slanted() {
-        return connector.bbox().clipped(edge.bbox()).lower_left();
+/// Of two edges that touch: their rounded crossing, or the least point that they share if they are parallel.
+fn common_point(a: Edge, b: Edge) -> Point {
+    if a.is_slanted() || b.is_slanted() {
+        match cross(a.vector(), b.vector()) {
+            0 => a.from.min(a.to).max(b.from.min(b.to)),
+            _ => crossing(a, b),
+        }
+    } else {
+        a.bbox().clipped(b.bbox()).lower_left()
     }
-    let ends = [(connector, edge.from), (connector, edge.to), (edge, connector.from), (edge, connector.to)];
-    ends.into_iter()
-        .find(|(line, end)| line.contains_point(*end))
-        .map_or_else(|| crossing(connector, edge), |entry| entry.1)
 }

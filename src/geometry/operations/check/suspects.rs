@@ -3,9 +3,10 @@
 //! Horizontal and vertical edges are sorted by heading, since only opposite ones face each other. Each then looks
 //! for partners in its zone alone, by the rectangle sweep if they are many: on a clean layout it finds none.
 
+use super::curves::Curves;
 use super::edge_relation::{EdgeRelation, Heading};
-use crate::grid::{Edge, Rect};
-use crate::scanline::touching_pairs_between;
+use crate::grid::{Edge, Point, Rect};
+use crate::scanline::{near_pairs, near_pairs_between, touching_pairs_between};
 
 /// Up to this many pairs are quicker to try than to sort by heading.
 const FEW_PAIRS: usize = 128;
@@ -22,6 +23,12 @@ pub struct Violation {
 }
 
 impl Violation {
+    #[inline]
+    pub fn shifted(self, by: Point) -> Self {
+        let shifted = |(a, b): (Edge, Edge)| (a.shifted(by), b.shifted(by));
+        Self { whole: shifted(self.whole), parts: shifted(self.parts) }
+    }
+
     pub fn swapped(self) -> Self {
         Self { whole: (self.whole.1, self.whole.0), parts: (self.parts.1, self.parts.0) }
     }
@@ -78,6 +85,12 @@ impl Suspects {
             }
             return;
         }
+        if is_curved(first.iter().chain(second).copied()) {
+            let first: Vec<Edge> = first.iter().map(|&edge| relation.first(edge)).collect();
+            let second: Vec<Edge> = second.iter().map(|&edge| relation.second(edge)).collect();
+            let visit = &mut |a: Edge, b: Edge| measure(relation, relation.first(a), relation.second(b), &mut found);
+            return Curves::new(&first, relation).between(&Curves::new(&second, relation), relation, visit);
+        }
         self.first.fill(relation, first.iter().map(|&edge| relation.first(edge)));
         self.second.fill(relation, second.iter().map(|&edge| relation.second(edge)));
         let mut visit = |a: Edge, b: Edge| measure(relation, relation.first(a), relation.second(b), &mut found);
@@ -89,14 +102,28 @@ impl Suspects {
                 &second[list ^ 1],
                 &mut visit,
             );
-            self.columns.meet(&first[list], |edge| relation.surroundings(edge), &second[OTHERS], &mut visit);
+            self.columns.meet_around(relation, &first[list], &second[OTHERS], &mut visit);
         }
-        second
-            .iter()
-            .for_each(|list| self.columns.meet(&first[OTHERS], |edge| relation.surroundings(edge), list, &mut visit));
+        second.iter().for_each(|list| self.columns.meet_around(relation, &first[OTHERS], list, &mut visit));
     }
 
-    /// Each violation among distinct edges, once. Both edges of the check must be turned alike.
+    /// As [`Self::within`], for the edges of a polygon with a slanted one, in the order of their contours.
+    pub fn within_slanted(
+        &mut self,
+        relation: &EdgeRelation,
+        edges: impl Iterator<Item = Edge>,
+        mut found: impl FnMut(Violation),
+    ) {
+        let mut edges: Vec<Edge> = edges.collect();
+        if !is_curved(edges.iter().copied()) {
+            return self.within(relation, edges.into_iter(), found);
+        }
+        edges.iter_mut().for_each(|edge| *edge = relation.first(*edge));
+        let visit = &mut |a: Edge, b: Edge| measure(relation, relation.first(a), relation.first(b), &mut found);
+        Curves::new(&edges, relation).within(relation, visit);
+    }
+
+    /// Each violation among distinct edges, once. The relation must reverse both of its edges or neither.
     pub fn within(
         &mut self,
         relation: &EdgeRelation,
@@ -114,9 +141,15 @@ impl Suspects {
             return;
         }
         for list in &lists[..OTHERS] {
-            self.columns.meet(&lists[OTHERS], |edge| relation.surroundings(edge), list, &mut visit);
+            self.columns.meet_around(relation, &lists[OTHERS], list, &mut visit);
         }
-        self.columns.meet(&lists[OTHERS], |edge| relation.surroundings(edge), &lists[OTHERS], &mut |a, b| {
+        let others = &lists[OTHERS];
+        if others.len() > FEW_PARTNERS {
+            return near_pairs(others, relation.reach(), |i, j| {
+                visit(others[i].min(others[j]), others[i].max(others[j]))
+            });
+        }
+        self.columns.meet_around(relation, others, others, &mut |a, b| {
             if a < b {
                 visit(a, b);
             }
@@ -124,11 +157,33 @@ impl Suspects {
     }
 }
 
+/// Whether there are enough edges for runs, and most are slanted.
+#[inline]
+fn is_curved(edges: impl Iterator<Item = Edge>) -> bool {
+    let (all, slanted) = edges.fold((0, 0), |(all, slanted), edge| (all + 1, slanted + usize::from(edge.is_slanted())));
+    slanted >= 16 && 2 * slanted > all
+}
+
 /// Boxes by coordinate, so that a test of them all runs on vectors.
 #[derive(Default)]
 struct Columns(Vec<[[i32; 4]; 4]>);
 
 impl Columns {
+    /// Visits each edge of `first` with those of `second` that are near it on any side.
+    #[inline]
+    fn meet_around(
+        &mut self,
+        relation: &EdgeRelation,
+        first: &[Edge],
+        second: &[Edge],
+        visit: &mut impl FnMut(Edge, Edge),
+    ) {
+        if first.len().min(second.len()) > FEW_PARTNERS {
+            return near_pairs_between(first, second, relation.reach(), |i, j| visit(first[i], second[j]));
+        }
+        self.meet(first, |edge| relation.surroundings(edge), second, visit);
+    }
+
     /// Visits each edge of `first` with those of `second` that touch its zone.
     #[inline]
     fn meet(

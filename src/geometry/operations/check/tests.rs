@@ -94,6 +94,27 @@ fn checks_on_regions_find_what_all_pairs_do() {
 }
 
 #[test]
+fn checks_on_curves_and_on_many_holes_find_what_all_pairs_do() {
+    let mut markers = 0;
+    for seed in 0..24 {
+        let mut soup = Soup::new(seed);
+        let (draw, scale): (fn(&mut Soup) -> Region, _) = match seed % 8 {
+            0 | 1 => (Soup::perforated_region, 2),
+            _ => (Soup::curved_region, 8),
+        };
+        let (first, second) = (draw(&mut soup).union().clone(), soup.curved_region().union().clone());
+        let relation = RELATIONS[seed as usize % 8];
+        let check = some_check(&mut soup, relation);
+        let angle_limit = [90.0, 80.0, 120.0][seed as usize % 3].into();
+        let check = Check { distance: scale * check.distance, angle_limit, ..check };
+        let found = listed(&regions(&first, relation.takes_two_layers().then_some(&second), &check), relation);
+        assert_eq!(found, all_pairs(&first, &second, &check), "seed {seed}, {check:?}");
+        markers += found.len();
+    }
+    assert!(markers > 500, "{markers}");
+}
+
+#[test]
 fn a_polygon_with_many_edges_is_checked_by_the_sweep() {
     let mut soup = Soup::new(0);
     let teeth = (0..420).map(|tooth| Rect::new(6 * tooth, 0, 6 * tooth + soup.rng.i32(1..6), soup.rng.i32(2..12)));

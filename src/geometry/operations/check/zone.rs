@@ -82,30 +82,29 @@ pub fn near_part(edge: Edge, owner: Edge, check: &Check) -> Option<Edge> {
     (to - from >= least).then(|| Edge::new(at(from), at(to)))
 }
 
-/// The part of the edge on the right of the owner's line. Points on that line count only if the two touch.
+/// What is left of `edge` in the half-plane on `owner`'s right. A dot has no sides, so as an owner it cuts nothing off.
+///
+/// Points on the owner's line are at distance zero. On their own they count only as `zero` says, and never where one
+/// edge simply continues into the other, as it does at every corner of a polygon.
 fn right_part(edge: Edge, owner: Edge, zero: ZeroDistance) -> Option<Edge> {
-    if owner.is_dot() {
-        return (zero == ZeroDistance::Touching || !edge.contains_point(owner.from)).then_some(edge);
+    let depth = |point: Point| cross(owner.from.to(point), owner.vector());
+    let (start, end) = (depth(edge.from), depth(edge.to));
+    if owner.is_dot() || (start.min(end) >= 0 && start.max(end) > 0) {
+        return Some(edge);
     }
-    let sides = [edge.from, edge.to].map(|point| owner.side_of(point));
-    let line_counts = match (zero, sides.iter().filter(|side| side.is_eq()).count()) {
-        (ZeroDistance::Touching, 2) => owner.touches(edge),
-        (ZeroDistance::Touching, 1) => owner.from != edge.to && owner.to != edge.from && owner.touches(edge),
-        (ZeroDistance::Overlapping, 2) => overlaps(owner, edge),
-        _ => false,
-    };
-    let cut = || {
-        let share = cross(edge.vector(), owner.from.to(edge.from)) as f64 / cross(edge.vector(), owner.vector()) as f64;
-        (Vector::of(owner) * share).added_to(owner.from)
-    };
-    let part = match sides.map(|side| side.is_lt() || (side.is_eq() && line_counts)) {
-        [true, true] => edge,
-        [true, false] => Edge::new(edge.from, cut()),
-        [false, true] => Edge::new(cut(), edge.to),
-        [false, false] => return None,
-    };
-    let side = owner.side_of(part.from);
-    (!part.is_dot() || side.is_lt() || (side.is_eq() && line_counts)).then_some(part)
+    if start.max(end) > 0 {
+        let share = cross(owner.from.to(edge.from), edge.vector()) as f64 / (start - end) as f64;
+        let cut = (Vector::of(owner) * share).added_to(owner.from);
+        return Some(if start > 0 { Edge::new(edge.from, cut) } else { Edge::new(cut, edge.to) });
+    }
+    let touch_counts = zero == ZeroDistance::Touching && edge.touches(owner);
+    if start == end {
+        let overlap_counts = start == 0 && zero == ZeroDistance::Overlapping && overlaps(edge, owner);
+        return (touch_counts || overlap_counts).then_some(edge);
+    }
+    let tip = if start == 0 { edge.from } else { edge.to };
+    let continues = edge.to == owner.from || edge.from == owner.to;
+    (touch_counts && !continues).then_some(Edge::new(tip, tip))
 }
 
 fn holds_point(owner: Edge, point: Point, check: &Check) -> bool {

@@ -82,19 +82,24 @@ fn holds(edge: Edge, other: Edge) -> bool {
     !edge.is_slanted() & !other.is_dot() & edge.bbox().contains(other.bbox())
 }
 
-/// Grows with the distance along the edge.
+/// The distance of the point along the edge, times the edge's length.
 fn position(edge: Edge, point: Point) -> i128 {
     dot(edge.vector(), edge.from.to(point))
 }
 
 /// The parts of the edge that the others overlap, in its direction and order.
 fn covered_parts(edge: Edge, others: &[Edge]) -> Vec<Edge> {
+    joined_along(edge, others.iter().filter(|&&other| overlaps(edge, other)))
+}
+
+/// Edges that lie along `edge`, cut to its length and joined where they meet, in its direction and order.
+fn joined_along<'a>(edge: Edge, others: impl Iterator<Item = &'a Edge>) -> Vec<Edge> {
     let along = |point: Point| position(edge, point);
     let part = |&other: &Edge| {
         let Edge { from, to } = if along(other.from) < along(other.to) { other } else { other.reversed() };
         Edge::new(if along(from) > 0 { from } else { edge.from }, if along(to) < along(edge.to) { to } else { edge.to })
     };
-    let mut parts: Vec<Edge> = others.iter().filter(|&&other| overlaps(edge, other)).map(part).collect();
+    let mut parts: Vec<Edge> = others.map(part).collect();
     parts.sort_unstable_by_key(|part| along(part.from));
     parts.dedup_by(|next, run| {
         let joins = along(next.from) <= along(run.to);
@@ -111,8 +116,17 @@ pub fn subtract(edge: Edge, others: &[Edge], out: &mut Vec<Edge>) {
     if others.iter().any(|&other| holds(other, edge)) {
         return;
     }
+    push_gaps(edge, covered_parts(edge, others), out);
+}
+
+/// As [`subtract`], for parts that were cut from this edge. Their rounded ends may lie over half a unit off its line.
+pub fn subtract_own_parts(edge: Edge, parts: &[Edge], out: &mut Vec<Edge>) {
+    push_gaps(edge, joined_along(edge, parts.iter().filter(|part| !part.is_dot())), out);
+}
+
+fn push_gaps(edge: Edge, covered: Vec<Edge>, out: &mut Vec<Edge>) {
     let mut from = edge.from;
-    for part in covered_parts(edge, others).into_iter().chain([Edge::new(edge.to, edge.to)]) {
+    for part in covered.into_iter().chain([Edge::new(edge.to, edge.to)]) {
         out.extend((from != part.from).then_some(Edge::new(from, part.from)));
         from = part.to;
     }

@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 
 use crate::geometry::machinery::{Arrangement, Fill, Item, Operand, batches};
-use crate::geometry::values::{Edges, Objects, Region, State, touched};
+use crate::geometry::values::join;
+use crate::geometry::values::{Edges, Region, State, touched};
 use crate::grid::{Edge, Point, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +97,7 @@ fn parts(edges: &Edges, region: &Region) -> Vec<Vec<LocatedEdge>> {
             orthogonal_parts(number, edge, hits, parts);
         }
     };
-    let (mut parts, slanted): (Vec<_>, Vec<_>) = edges.rtree().join(region.rtree(), 0, visit).into_iter().unzip();
+    let (mut parts, slanted): (Vec<_>, Vec<_>) = join(edges, region, 0, visit).into_iter().unzip();
     let groups = batches::connected(slanted.concat());
     parts.par_extend(groups.par_iter().map(|(numbers, polygons)| slanted_parts(list, numbers, region, polygons)));
     parts
@@ -154,7 +155,7 @@ fn slanted_parts(list: &[Edge], numbers: &[u32], region: &Region, polygons: &[u3
     let mut edges: Vec<_> = numbers.iter().map(|&number| (list[number as usize], 0)).collect();
     let window = edges.iter().fold(Rect::EMPTY, |all, probe| all.union(probe.0.bbox()));
     for &number in polygons {
-        let outline = region.polygon(number as usize).outline_in(window);
+        let outline = region.polygon(number as usize).contours_near(window);
         edges.extend(outline.into_iter().map(|edge| (edge, Operand::A.winding())));
     }
     let arrangement = Arrangement::new(&edges);

@@ -5,6 +5,7 @@ mod origin;
 
 use std::sync::Arc;
 
+use super::join;
 use super::{Object, Objects, Region, State};
 use crate::geometry::machinery::{Fit, Item, Lazy, RTree};
 use crate::grid::{Edge, Rect};
@@ -71,7 +72,7 @@ impl Edges {
         self.outline_of().map_or_else(|| self.list().iter().map(|edge| edge.bbox()).reduce(Rect::union), Region::bbox)
     }
 
-    /// The edges that operations see.
+    /// The edges that operations work on: the union, or the stored edges if the layer is raw.
     pub fn merged_unless_raw(&self) -> &Self {
         if self.0.state == State::Unmerged { self.union() } else { self }
     }
@@ -148,8 +149,8 @@ impl Edges {
             }
             visit(state, item.object(), near);
         };
-        let targets = other.outline_of().map_or_else(|| other.rtree(), Region::rtree);
-        self.rtree().join(targets, reach, run).into_iter().map(|batch| batch.0).collect()
+        let targets = other.outline_of().map_or(other as &dyn Objects, |region| region);
+        join(self, targets, reach, run).into_iter().map(|batch| batch.0).collect()
     }
 }
 

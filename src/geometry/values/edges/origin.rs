@@ -13,7 +13,7 @@ pub enum Origin {
     Axis(Region, Edge),
     /// Those edges of a merged region that pass a test which does not depend on their place. They are listed.
     Filtered(Region, Box<dyn Fn(Edge) -> bool + Send + Sync>),
-    /// The edges of both, which together are merged.
+    /// The edges of two merged layers, of which no two join or cancel.
     Both(Edges, Edges),
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, Transform, double_area, ring};
+use crate::geometry::machinery::{is_simple_outline, without_straight_vertices};
 use crate::geometry::values::{Form, Polygon, Shape};
 use crate::grid::{Edge, Point, Rect};
 
@@ -86,10 +87,39 @@ impl Polygons {
         if points.len() == 4 && !ring(points).any(Edge::is_slanted) && double_area(ring(points)) != 0 {
             return self.push_rect(bbox);
         }
+        if ring(points).any(Edge::is_slanted) {
+            return self.push_slanted(without_straight_vertices(points));
+        }
         Overlay::with(|overlay| {
             overlay.add_edges(Operand::A, ring(points));
             overlay.polygons(Fill::NonZero, Kissing::Joined, self);
         });
+    }
+
+    fn push_slanted(&mut self, mut outline: Vec<Point>) {
+        if is_simple_outline(&outline) {
+            if double_area(ring(&outline)) < 0 {
+                outline.reverse();
+            }
+            // Start where the overlay would: just before the least vertex.
+            let least = (0..outline.len()).min_by_key(|&at| outline[at]).unwrap_or(0);
+            let before = (least + outline.len() - 1) % outline.len();
+            outline.rotate_left(before);
+            return self.push(Form::new([&outline[..]].into_iter()));
+        }
+        let mut forms = Vec::new();
+        Overlay::with(|overlay| {
+            overlay.add_edges(Operand::A, ring(&outline));
+            overlay.forms(Fill::NonZero, Kissing::Joined, |form| forms.push(form));
+        });
+        // Of several pieces none can stand for the outline, since each may be merged with other neighbours.
+        let is_whole = forms.len() == 1;
+        for form in forms {
+            self.push(match form {
+                Form::Shape(shape) if is_whole => Form::Shape(shape.drawn_as(&outline)),
+                form => form,
+            });
+        }
     }
 
     /// Adds a hull less its holes, each in either direction.
@@ -174,6 +204,10 @@ impl Polygons {
 
     pub(in crate::geometry) fn shape_count(&self) -> usize {
         self.shapes.len()
+    }
+
+    pub(in crate::geometry) fn has_drawn(&self) -> bool {
+        self.shapes.iter().any(|shape| !shape.drawn.is_empty())
     }
 
     pub fn has_slanted(&self) -> bool {

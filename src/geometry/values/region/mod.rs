@@ -101,7 +101,7 @@ impl Region {
         self.0.state
     }
 
-    /// Whether both are the very same value.
+    /// Whether both are clones of one region. Equal polygons are not enough.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
@@ -110,7 +110,7 @@ impl Region {
         self.0.polygons.boxes.iter().copied().reduce(Rect::union)
     }
 
-    /// The polygons that operations see.
+    /// The polygons that operations work on: the union, or the stored polygons if the region is raw.
     pub fn merged_unless_raw(&self) -> &Self {
         if self.0.state == State::Unmerged { self.union() } else { self }
     }

@@ -4,12 +4,19 @@
 //! allows; where they overlap, the contour loops through the old vertex. The result is what that contour winds
 //! around positively. A 45-degree edge moves by whole units in x and y, so that it keeps its angle.
 
+mod curves;
+
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use super::options::CornerMode;
 use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, Vector, ring, turns};
+use crate::geometry::machinery::{Loop, resolve_loops};
+use crate::geometry::operations::options::CornerMode;
+use crate::geometry::values::{Form, MANY_CONTOURS};
 use crate::geometry::values::{Polygon, Polygons, Region, State};
 use crate::grid::{Edge, Point, Rect, cross};
+
+/// Lengths that differ by less are equal but for floating point.
+const TOLERANCE: f64 = 1e-9;
 
 pub fn size(region: &Region, dx: i32, dy: i32, corners: CornerMode) -> Region {
     let region = region.merged_unless_raw();
@@ -69,10 +76,44 @@ impl Offset {
             let by = Vector::new(self.x, self.y) * self.sign;
             return out.push_rect(Rect::spanning((-by).added_to(bbox.lower_left()), by.added_to(bbox.upper_right())));
         }
+        if polygon.is_slanted() && polygon.hole_count() >= MANY_CONTOURS && Region::CACHEABLE_AREA.contains(bbox) {
+            return self.perforated(polygon, out);
+        }
+        if polygon.is_slanted() && curves::size_if_tangled(self, polygon, out) {
+            return;
+        }
+        self.directly(polygon, out);
+    }
+
+    fn directly(&self, polygon: Polygon, out: &mut Polygons) {
         Overlay::with(|overlay| {
             polygon.contours().for_each(|contour| overlay.add_edges(Operand::A, ring(&self.contour(&contour))));
             overlay.polygons(Fill::AtLeast(1), Kissing::Apart, out);
         });
+    }
+
+    /// For a polygon with many holes. Each kind of hole is moved once.
+    fn perforated(&self, polygon: Polygon, out: &mut Polygons) {
+        let kinds = polygon.contour_kinds();
+        let own = polygon.contours().enumerate().map(|(number, contour)| {
+            let is_wanted = kinds[number] as usize == number && (number == 0 || !self.fills(&contour));
+            (contour[0], if is_wanted { self.contour(&contour) } else { Vec::new() })
+        });
+        let moved: Vec<(Point, Vec<Point>)> = own.collect();
+        let placed = |(own, &kind): (&(Point, Vec<Point>), &u32)| {
+            let (start, points) = &moved[kind as usize];
+            (!points.is_empty()).then_some(Loop { points, shift: start.shift_to(own.0), winding: Operand::A.winding() })
+        };
+        let loops: Vec<Loop> = moved.iter().zip(&kinds).filter_map(placed).collect();
+        resolve_loops(&loops, Fill::AtLeast(1), Kissing::Apart, |contours| out.push(Form::new(contours.iter())));
+    }
+
+    /// A sufficient test that growing fills a hole, and that the hole's edges add nothing elsewhere.
+    fn fills(&self, hole: &[Point]) -> bool {
+        let bbox = Rect::around(hole.iter().copied());
+        let is_convex = || turns(hole).all(|(a, b)| cross(a.vector(), b.vector()) > 0);
+        let is_narrow = (bbox.width().min(bbox.height()) + 4) as f64 <= 2.0 * self.x;
+        self.sign > 0.0 && self.x == self.y && self.reach >= 1.0 && is_narrow && is_convex()
     }
 
     /// A quick, sufficient test that nothing is left after shrinking.
@@ -108,30 +149,39 @@ impl Offset {
         moved * self.sign
     }
 
-    /// Adds the points that replace the vertex between two edges.
+    /// Adds the points that join the moved `incoming` edge to the moved `outgoing` one.
+    ///
+    /// ```text
+    ///   the edges part       and meet too far out      the edges overlap
+    ///     a ....m                a ..m                    ----+--a
+    ///   ---+    :              ---+   m                       |  |
+    ///      v    b                 v   :                       b--v
+    ///      |    |                  \  b                       |
+    /// ```
+    ///
+    /// `v` is the vertex, `a` and `b` are its places on the two moved edges, and `m` are the points of the mitre.
     pub(in crate::geometry) fn corner(&self, incoming: Edge, outgoing: Edge, out: &mut Vec<Point>) {
-        let vertex = incoming.to;
-        let (before, after) = (self.normal(incoming), self.normal(outgoing));
-        let (forward, onward) = (Vector::of(incoming).unit(), Vector::of(outgoing).unit());
-        let turn = cross(outgoing.vector(), incoming.vector()).signum() as f64 * self.sign;
-        let mut add = |offset: Vector| out.push(offset.added_to(vertex));
-        if self.x == 0.0 || self.y == 0.0 || turn <= 0.0 {
-            let runs_on = (turn == 0.0 || self.x == 0.0 || self.y == 0.0) && before.dot(after) > 0.0;
-            return if runs_on { add(before) } else { [before, Vector::ZERO, after].into_iter().for_each(add) };
+        let (a, b) = (self.normal(incoming), self.normal(outgoing));
+        let mut push = |offsets: &[Vector]| out.extend(offsets.iter().map(|offset| offset.added_to(incoming.to)));
+        let turn = cross(incoming.vector(), outgoing.vector());
+        if turn as f64 * self.sign > 0.0 {
+            return push(&[a, Vector::ZERO, b]);
         }
-        // The moved edges meet this far beyond the end of the one, and before the start of the other.
-        let sine = forward.cross(onward);
-        let (beyond, ahead) = ((after - before).cross(onward) / sine, (before - after).cross(forward) / sine);
-        let (most_beyond, most_ahead) = (self.reach * before.length(), self.reach * after.length());
-        const SLACK: f64 = 1e-9;
-        if (beyond < -SLACK) != (ahead < -SLACK) {
-            [before, after].into_iter().for_each(add);
-        } else if beyond < most_beyond + SLACK && ahead < most_ahead + SLACK {
-            add(before + forward * beyond);
-        } else {
-            [before + forward * beyond.min(most_beyond), after - onward * ahead.min(most_ahead)]
-                .into_iter()
-                .for_each(add);
+        let (onward, back) = (Vector::of(incoming).unit(), -Vector::of(outgoing).unit());
+        // How far each edge has to be extended to meet the other. After a full reversal they never meet.
+        let needed = match turn {
+            0 if onward.dot(back) < 0.0 => return push(&[a]),
+            0 => [f64::INFINITY; 2],
+            _ => [back, onward].map(|other| (b - a).cross(other) / onward.cross(back)),
+        };
+        // Where one offset was rounded and the other was not, or where only one axis is sized, there may be no mitre.
+        if needed[0].min(needed[1]) < -TOLERANCE || (turn != 0 && a.cross(b) == 0.0) {
+            return push(&[a, b]);
         }
+        let allowed = [a, b].map(|offset| self.reach * offset.length());
+        if needed[0] <= allowed[0] + TOLERANCE && needed[1] <= allowed[1] + TOLERANCE {
+            return push(&[a + onward * needed[0]]);
+        }
+        push(&[a + onward * needed[0].min(allowed[0]), b + back * needed[1].min(allowed[1])]);
     }
 }
