@@ -8,8 +8,11 @@ use std::collections::BTreeMap;
 use super::copies::CopyIndex;
 use super::extent::Extent;
 use super::{CellId, Design, Drawing, LayerId, Placement, Repetition, Shape};
-use crate::geometry::{Lazy, Transform, ring, sides};
+use crate::geometry::{Fit, Item, Lazy, RTree, Transform, diagonal_extent, ring, sides};
 use crate::grid::{Edge, Point, Rect};
+
+/// An outline with more vertices is searched, not walked: each of its violations asks about it.
+const FEW_VERTICES: usize = 64;
 
 /// One copy of a cell in the flat layout.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,7 +69,15 @@ pub struct Owners<'a> {
 
 struct CellIndex<'a> {
     placements: CopyIndex<'a>,
-    shapes: BTreeMap<LayerId, Lazy<CopyIndex<'a>>>,
+    shapes: BTreeMap<LayerId, Lazy<LayerIndex<'a>>>,
+}
+
+struct LayerIndex<'a> {
+    members: CopyIndex<'a>,
+    /// For each member with a long outline, an R-tree of its edges.
+    outlines: BTreeMap<usize, Lazy<RTree>>,
+    /// For each single polygon, its `diagonal_extent`. The box of a long slanted wire holds thousands of others.
+    diagonals: Vec<[i64; 4]>,
 }
 
 impl<'a> Owners<'a> {
@@ -78,11 +89,12 @@ impl<'a> Owners<'a> {
     /// The deepest instance that holds all the shapes of these layers that touch the box; else the top cell.
     pub fn owner(&self, marker: Rect, layers: &[LayerId]) -> Instance {
         let mut common: Option<Vec<Step>> = None;
+        let is_flat = self.design.layout.cells[self.design.top].placements.is_empty();
         self.walk(marker, layers, |here| {
             // Nothing under the owner found so far can change it.
             let common = match &mut common {
                 Some(common) if here.path.starts_with(common) => return Descent::BackTo(common.len()),
-                _ if !layers.iter().any(|&layer| self.draws(here, layer, marker)) => return Descent::Into,
+                _ if !is_flat && !layers.iter().any(|&layer| self.draws(here, layer, marker)) => return Descent::Into,
                 common => common.get_or_insert_with(|| here.path.clone()),
             };
             common.truncate(common.iter().zip(&here.path).take_while(|(a, b)| a == b).count());
@@ -141,17 +153,28 @@ impl<'a> Owners<'a> {
         let Some(drawing) = self.design.layout.cells[here.cell].layers.get(&layer) else { return false };
         let index = self.index(here.cell).shapes[&layer].get(|| shape_index(drawing));
         let (rects, polygons) = (drawing.rects.len(), drawing.polygons.len());
-        index.touching(window(place, &here.transform)).any(|(member, copy)| {
+        let local = window(place, &here.transform);
+        let near = diagonal_extent(local.corners().into_iter(), Point::default());
+        index.members.touching(local).any(|(member, copy)| {
             let touches = |outline: &[Point], shift: (i64, i64)| {
                 let by = Point::new(shift.0 as i32, shift.1 as i32);
-                let placed: Vec<Point> =
-                    outline.iter().map(|corner| here.transform.apply(corner.shifted(by))).collect();
-                outline_touches(&placed, place)
+                let placed = |at: usize| here.transform.apply(outline[at % outline.len()].shifted(by));
+                let edge = |at: usize| Edge::new(placed(at), placed(at + 1));
+                let Some(rtree) = index.outlines.get(&member) else {
+                    return outline_touches(place, |_, visit| (0..outline.len()).map(edge).for_each(visit));
+                };
+                let (rtree, transform) = (rtree.get(|| edge_rtree(outline)), Transform::IDENTITY.shifted(shift));
+                let transform = here.transform.after(&transform);
+                outline_touches(place, |near, visit| {
+                    rtree.search(window(near, &transform), |item| visit(edge(item.object())));
+                })
             };
             if member < rects {
                 return touches(&drawing.rects[member].corners(), (0, 0));
             } else if member < rects + polygons {
-                return touches(&drawing.polygons[member - rects], (0, 0));
+                let own = index.diagonals[member - rects];
+                let is_apart = own[0] > near[1] || near[0] > own[1] || own[2] > near[3] || near[2] > own[3];
+                return !is_apart && touches(&drawing.polygons[member - rects], (0, 0));
             }
             match &drawing.repeated[member - rects - polygons] {
                 (Shape::Rect(rect), repetition) => touches(&rect.corners(), repetition.shift(copy)),
@@ -196,11 +219,29 @@ enum Descent {
 }
 
 /// Members are the rectangles, then the polygons, then the repeated shapes.
-fn shape_index(drawing: &Drawing) -> CopyIndex<'_> {
+fn shape_index(drawing: &Drawing) -> LayerIndex<'_> {
     let polygons = drawing.polygons.iter().map(|outline| Rect::around(outline.iter().copied()));
     let single = drawing.rects.iter().copied().chain(polygons).map(|bbox| (bbox, None));
     let repeated = drawing.repeated.iter().map(|(shape, repetition)| (shape.bbox(), Some(repetition)));
-    CopyIndex::new(single.chain(repeated).map(Some))
+    let vertices =
+        |(shape, _): &(Shape, Repetition)| if let Shape::Polygon(outline) = shape { outline.len() } else { 0 };
+    let lengths = drawing.polygons.iter().map(|outline| outline.len()).chain(drawing.repeated.iter().map(vertices));
+    let long = (drawing.rects.len()..).zip(lengths).filter(|&(_, length)| length > FEW_VERTICES);
+    LayerIndex {
+        members: CopyIndex::new(single.chain(repeated).map(Some)),
+        diagonals: drawing
+            .polygons
+            .iter()
+            .map(|outline| diagonal_extent(outline.iter().copied(), Point::default()))
+            .collect(),
+        outlines: long.map(|(member, _)| (member, Lazy::default())).collect(),
+    }
+}
+
+/// Each edge is numbered by its first vertex.
+fn edge_rtree(outline: &[Point]) -> RTree {
+    let items = ring(outline).enumerate().map(|(number, edge)| Item::new(edge.bbox(), number, Fit::Whole));
+    RTree::in_order(&items.collect::<Vec<_>>())
 }
 
 /// A box in a cell that holds whatever can touch the place once it is transformed and rounded.
@@ -209,8 +250,8 @@ fn window(place: Rect, transform: &Transform) -> Rect {
     Extent::from(place.grown(slack)).transformed(&transform.inverse()).rounded().grown(slack)
 }
 
-/// The inside is where the outline winds round a point.
-fn outline_touches(outline: &[Point], place: Rect) -> bool {
+/// The inside is where the outline winds round a point. `edges_near` visits at least the edges that touch a box.
+fn outline_touches(place: Rect, edges_near: impl Fn(Rect, &mut dyn FnMut(Edge))) -> bool {
     let corner = place.lower_left();
     let meets = |edge: Edge| {
         edge.bbox().touches(place)
@@ -223,5 +264,10 @@ fn outline_touches(outline: &[Point], place: Rect) -> bool {
         (false, true) => -i32::from(edge.side_of(corner).is_lt()),
         _ => 0,
     };
-    ring(outline).any(meets) || ring(outline).map(turn).sum::<i32>() != 0
+    let (mut met, mut winding) = (false, 0);
+    edges_near(place, &mut |edge| met = met || meets(edge));
+    if !met {
+        edges_near(Rect::new(corner.x, corner.y, i32::MAX, corner.y), &mut |edge| winding += turn(edge));
+    }
+    met || winding != 0
 }

@@ -69,7 +69,8 @@ pub fn faults(report: &Report, rule: usize, most: usize) -> Vec<String> {
 
 /// A fault on one line: its first place, its details, and how often it is repeated.
 fn fault(fault: &Fault, scale: Scale) -> String {
-    let times = if fault.times > 1 { format!("{} times", fault.times) } else { String::new() };
+    let bound = if fault.may_be_more { "at least " } else { "" };
+    let times = if fault.times > 1 { format!("{bound}{} times", fault.times) } else { String::new() };
     let rest = joined([details(&fault.first, scale), times]);
     let place = scale.rect(fault.first.bbox.rect());
     if rest.is_empty() { place.to_string() } else { format!("{place}: {rest}") }

@@ -32,6 +32,8 @@ fn random_design(rng: &mut Rng) -> Design {
             match rng.u8(..4) {
                 0 => drawing.repeated.push((Shape::Rect(rect), random_repetition(rng))),
                 1 => drawing.polygons.push(rect.corners().into()),
+                // The same rectangle, with so many vertices that its edges are looked up.
+                2 => drawing.polygons.push(rect.corners().iter().flat_map(|&corner| [corner; 20]).collect()),
                 _ => drawing.rects.push(rect),
             }
         }
