@@ -299,3 +299,9 @@ fn a_path_need_not_be_utf_8() {
     assert!(sandbox.griddrc(&[]).args(words.map(OsStr::from_bytes)).status().unwrap().success());
     assert!(std::fs::read_to_string(folder.join(OsStr::from_bytes(b"\xe9.lyrdb"))).unwrap().contains("<item>"));
 }
+
+#[test]
+fn in_deep_mode_each_polygon_of_an_unconnected_layer_is_a_net() {
+    let sandbox = with_deck("deep\nputs input(1, 0).nets.space(0.2, props_ne).count");
+    assert_eq!(run_batch(&sandbox, &[]).stdout, "1\n");
+}

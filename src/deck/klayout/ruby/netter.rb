@@ -137,8 +137,11 @@ module Griddrc
     def name_prefix(_prefix) = nil
 
     # `key` names the property that holds the net. Without one, this is a plain copy.
+    # In deep mode KLayout gives nothing for a layer that is not connected, and foundries' decks ask for one.
+    # Here each of its polygons is a net.
     def nets(data, key)
-      number = stack.connected_layer(Ops.expect(data, RBA::Region))
+      Ops.expect(data, RBA::Region)
+      number = SETTINGS.mode == :deep ? stack.layer(data) : stack.connected_layer(data)
       nets = Nets.new(stack, stack.extract, number, key) if key
       data.class.of(data.step, Collection::Facts.new(nets: nets))
     end
