@@ -301,7 +301,7 @@ fn a_path_need_not_be_utf_8() {
 }
 
 #[test]
-fn in_deep_mode_each_polygon_of_an_unconnected_layer_is_a_net() {
-    let sandbox = with_deck("deep\nputs input(1, 0).nets.space(0.2, props_ne).count");
+fn each_polygon_of_an_unconnected_layer_is_a_net() {
+    let sandbox = with_deck("puts input(1, 0).nets.space(0.2, props_ne).count");
     assert_eq!(run_batch(&sandbox, &[]).stdout, "1\n");
 }

@@ -137,11 +137,9 @@ module Griddrc
     def name_prefix(_prefix) = nil
 
     # `key` names the property that holds the net. Without one, this is a plain copy.
-    # In deep mode KLayout gives nothing for a layer that is not connected, and foundries' decks ask for one.
-    # Here each of its polygons is a net.
+    # Foundries' decks ask this of layers that they never connect. Each polygon is then a net.
     def nets(data, key)
-      Ops.expect(data, RBA::Region)
-      number = SETTINGS.mode == :deep ? stack.layer(data) : stack.connected_layer(data)
+      number = stack.layer(Ops.expect(data, RBA::Region))
       nets = Nets.new(stack, stack.extract, number, key) if key
       data.class.of(data.step, Collection::Facts.new(nets: nets))
     end
