@@ -139,3 +139,24 @@ fn wells_are_checked_by_width_and_by_potential() {
     assert_eq!(broken(wells()), ["NW.2b_LV"]);
     assert!(broken(tied.rect((34, 0), [500, 500, 4500, 1500])).is_empty());
 }
+
+#[test]
+fn a_large_plate_needs_enough_slits() {
+    let broken = |length: i32| {
+        let plate = top().rect((8, 0), [0, 0, 50_000, 50_000]).rect((8, 24), [5000, 5000, 10_000, 5000 + length]);
+        violated(&checked("sg13g2", &alone(plate), &["-D", "density=true", "--only", "Slt.i*"]))
+    };
+    assert_eq!([broken(29_000), broken(31_000)], [&["Slt.i_M1"][..], &[]]);
+}
+
+#[test]
+fn latch_up_distances_are_measured_in_full() {
+    let broken = |cell| violated(&checked("sg13g2", &alone(cell), &["--only", "LU.[ad]"]));
+    let tie = |length: i32| {
+        let well = top().rect((31, 0), [-1000, -1000, 30_000, 3000]);
+        well.rect((1, 0), [0, 0, length, 300]).rect((6, 0), [70, 70, 230, 230])
+    };
+    assert_eq!([broken(tie(6000)), broken(tie(7000))], [&[][..], &["LU.d"]]);
+    let source = |x: i32| tie(300).rect((1, 0), [x, 0, x + 300, 300]).rect((14, 0), [x - 200, -200, x + 500, 500]);
+    assert_eq!([broken(source(20_000)), broken(source(20_100))], [&[][..], &["LU.a"]]);
+}
