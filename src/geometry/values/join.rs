@@ -13,6 +13,7 @@ use crate::grid::{Edge, Rect};
 use crate::scanline::{margin, swept_near_pairs, swept_near_pairs_between, swept_rects};
 
 /// The sweep is chosen if the boxes of strokes would name more than this many pairs for each item of the two layers.
+/// On 2,000 long diagonals of `benches/cliffs.py`, 16, 128 and 1,024 take the same time.
 const MOST_PAIRS: usize = 128;
 /// The items from which that number is estimated.
 const SAMPLE: usize = 16;

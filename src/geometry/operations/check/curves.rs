@@ -9,6 +9,7 @@ use crate::grid::Edge;
 use crate::scanline::{margin, near_pairs, near_pairs_between};
 
 /// The most edges in a run.
+/// A photonic design of openEBL takes 0.45, 0.39 and 0.46 CPU seconds with 4, 16 and 64.
 const RUN: usize = 16;
 
 /// Edges that follow each other in a list, and lie along one chord.

@@ -9,8 +9,10 @@ use crate::grid::{Edge, Point, Rect};
 use crate::scanline::{near_pairs, near_pairs_between, touching_pairs_between};
 
 /// Up to this many pairs are quicker to try than to sort by heading.
+/// The sky130 processor takes 2.4 CPU seconds with 0, and 2.0 with 1,024.
 const FEW_PAIRS: usize = 128;
 /// Up to this many partners for each edge are quicker to try than to sweep.
+/// The sky130 processor takes 2.1 CPU seconds with 16, and 4.3 with 2,000.
 const FEW_PARTNERS: usize = 192;
 /// The list of the edges that have no heading.
 const OTHERS: usize = 4;

@@ -25,10 +25,12 @@ use crate::geometry::values::{Polygon, Polygons, Region};
 use crate::grid::{Edge, Point, Rect};
 
 /// With more crossings than this for each moved edge, the core pays for itself.
+/// On the 30 dots of `benches/cliffs.py`, 2 and 6 take 0.12 CPU seconds, and 24 takes 1.65.
 const TANGLED: usize = 6;
 /// With more crossings than this for each edge outside the core, and more than `MOST_CROSSINGS` in all, the moved
 /// contour is merged in stages.
 const STILL_TANGLED: usize = 16;
+/// A guard against quadratic cost: on a ring of 4,400 points, any limit from 1,000 up takes the same time.
 const MOST_CROSSINGS: usize = 100_000;
 /// One edge in this many is tested, to estimate the crossings.
 const SAMPLE_STEP: usize = 17;
