@@ -55,9 +55,11 @@ module Griddrc
     private
 
     # A layer and its `dup` have the same step. Two layers that were made alike do not.
-    # In flat mode, KLayout reads a layer of the layout anew for each side.
+    # In flat mode, KLayout merges a layer of the layout anew for each side.
     def very_same?(data, other)
-      data.is_a?(RBA::Region) && other && data.step == other.step && (SETTINGS.mode == :deep || !data.facts.read)
+      return false if SETTINGS.mode != :deep && data.facts.read && data.merged_semantics?
+
+      data.is_a?(RBA::Region) && other && data.step == other.step
     end
   end
 end

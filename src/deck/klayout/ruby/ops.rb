@@ -233,7 +233,10 @@ module Griddrc
       end
 
       # Unlike a `dup`, a check takes it for another layer.
-      def copy(data) = data.dup.point_at(data.step && Link.step(%({"step":["join",[#{data.step}]]})), data.facts)
+      def copy(data)
+        facts = data.facts.dup.tap { _1.origin ||= [:unmerged, data.dup] }
+        data.dup.point_at(data.step && Link.step(%({"step":["join",[#{data.step}]]})), facts)
+      end
 
       def computed(name, data, other)
         polygons = data.is_a?(REGION)
