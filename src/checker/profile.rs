@@ -1,12 +1,13 @@
 //! What the rules and steps of a check have cost.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
 use crate::deck::RuleSet;
-use crate::plan::{Node, Run, StepTime};
+use crate::plan::{Node, Profile, Run, StepTime};
 use crate::report::Plain;
 
 const ROWS: usize = 20;
@@ -17,7 +18,13 @@ pub fn row(time: Duration, text: &str) -> String {
 }
 
 /// The dearest rules and steps.
-pub fn costs(run: &Run, rule_set: &RuleSet, steps: &[StepTime]) -> String {
+pub fn costs(run: &Run, rule_set: &RuleSet, profile: &Profile) -> String {
+    let mut totals = BTreeMap::<Node, StepTime>::new();
+    for step in &profile.steps {
+        let total = totals.entry(step.node).or_insert(StepTime { time: Duration::ZERO, objects: 0, ..*step });
+        (total.time, total.objects) = (total.time + step.time, total.objects + step.objects);
+    }
+    let steps: Vec<StepTime> = totals.into_values().collect();
     let times: FxHashMap<Node, Duration> = steps.iter().map(|step| (step.node, step.time)).collect();
     let needs: Vec<Vec<Node>> = (rule_set.rules.iter())
         .map(|rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<_>>()))
@@ -36,5 +43,22 @@ pub fn costs(run: &Run, rule_set: &RuleSet, steps: &[StepTime]) -> String {
     table += &format!("\nDearest steps, of {}, with the objects that each made\n", steps.len());
     let described = |step: &&StepTime| row(step.time, &format!("{:>10}  {}", step.objects, run.describe(step.node)));
     table.extend(dearest.iter().take(ROWS).map(described));
+    table + &windows(run, profile, &times)
+}
+
+/// The passes over windows, and the steps that they left to whole layers.
+fn windows(run: &Run, profile: &Profile, times: &FxHashMap<Node, Duration>) -> String {
+    let mut table = String::from(if profile.passes.is_empty() { "" } else { "\nPasses over windows\n" });
+    for pass in &profile.passes {
+        let margin = f64::from(pass.margin) * run.design().layout.dbu_um;
+        let sizes = format!("{} values, {} windows with a margin of {margin:.1} µm", pass.targets, pass.windows);
+        table += &row(pass.time, &format!("{sizes}; {} ran, in {} rounds", pass.runs, pass.rounds));
+    }
+    if !profile.unsure.is_empty() {
+        table += "\nSteps that ran on whole layers, since windows were unsure of them\n";
+    }
+    table.extend(
+        profile.unsure.iter().map(|node| row(times.get(node).copied().unwrap_or_default(), &run.describe(*node))),
+    );
     table
 }

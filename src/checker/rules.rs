@@ -30,10 +30,11 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
 
     checker.enter("checking")?;
     let wanted: Vec<Node> = rule_set.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node).collect();
-    let outcome = run.finish(&wanted)?;
+    let parts = rule_set.rules.iter().flat_map(|rule| rule.parts.iter().map(|part| (rule.id.as_str(), part.node)));
+    let outcome = run.finish(&wanted).map_err(|stopped| stopped.blamed(&run, parts))?;
 
     checker.enter("reporting")?;
-    let profile = checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.steps));
+    let profile = checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.profile));
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
     let mut data = report::Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
     let summary = &mut data.summary;

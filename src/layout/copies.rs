@@ -62,7 +62,7 @@ impl<'a> CopyIndex<'a> {
 }
 
 /// Cost: the copies found, and the rows that pass the window.
-fn lattice_copies(first: Rect, lattice: &Repetition, window: Rect) -> impl Iterator<Item = u64> + use<> {
+pub(super) fn lattice_copies(first: Rect, lattice: &Repetition, window: Rect) -> impl Iterator<Item = u64> + use<> {
     let &Repetition::Lattice { columns, rows, column_step, row_step } = lattice else {
         unreachable!("listed copies are indexed one by one")
     };

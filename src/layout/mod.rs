@@ -30,6 +30,6 @@ pub use flatten::*;
 pub use fuzz::{fuzz_gds, fuzz_oasis};
 pub use limits::{Limit, Limits};
 pub use model::{Cell, CellId, Drawing, LayerId, Layout, Origin, Placement, Repetition, Shape};
-pub use owners::{Instance, Owners, Step};
+pub use owners::{Instance, Owners, PathElement};
 pub use source::{read, read_from};
 pub use write::write_gds;

@@ -19,14 +19,14 @@ const FEW_VERTICES: usize = 64;
 pub struct Instance {
     pub cell: CellId,
     /// The way down from the top cell; empty for the top cell itself.
-    pub path: Vec<Step>,
+    pub path: Vec<PathElement>,
     /// From the cell's coordinates to the top cell's.
     pub transform: Transform,
 }
 
 /// One copy of one of a cell's placements.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Step {
+pub struct PathElement {
     pub parent: CellId,
     /// A position in the parent's placements.
     pub placement: usize,
@@ -34,7 +34,7 @@ pub struct Step {
     pub copy: u64,
 }
 
-impl Step {
+impl PathElement {
     /// The instance's name, or else its cell's; in an array, followed by `[column,row]` or `[copy]`.
     pub fn name(&self, design: &Design) -> String {
         let placement = self.placement(design);
@@ -88,7 +88,7 @@ impl<'a> Owners<'a> {
 
     /// The deepest instance that holds all the shapes of these layers that touch the box; else the top cell.
     pub fn owner(&self, marker: Rect, layers: &[LayerId]) -> Instance {
-        let mut common: Option<Vec<Step>> = None;
+        let mut common: Option<Vec<PathElement>> = None;
         let is_flat = self.design.layout.cells[self.design.top].placements.is_empty();
         self.walk(marker, layers, |here| {
             // Nothing under the owner found so far can change it.
@@ -134,8 +134,9 @@ impl<'a> Owners<'a> {
             }
             loop {
                 let Some((parent, outer, children)) = open.last_mut() else { return };
-                let mut steps = children.map(|(placement, copy)| Step { parent: *parent, placement, copy });
-                let holds = |step: &Step| holders.iter().any(|holders| holders[step.placement(self.design).cell]);
+                let mut steps = children.map(|(placement, copy)| PathElement { parent: *parent, placement, copy });
+                let holds =
+                    |step: &PathElement| holders.iter().any(|holders| holders[step.placement(self.design).cell]);
                 if let Some(step) = steps.find(holds) {
                     here.cell = step.placement(self.design).cell;
                     here.transform = outer.after(&step.transform(self.design));

@@ -13,7 +13,7 @@ use super::verilog::Netlist;
 use crate::geometry::{Polygons, Region, State, Transform};
 use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
-use crate::layout::{Cell, CellId, Design, Step, push_drawing};
+use crate::layout::{Cell, CellId, Design, PathElement, push_drawing};
 use crate::nets::extract::{Layer, join_all, labels_of};
 use crate::nets::op::{Extraction, LabelRules};
 use crate::nets::{Nets, Shapes, Spot};
@@ -140,7 +140,7 @@ fn instances(design: &Design, library: &[CellId]) -> Vec<Instance> {
         let placements = design.layout.cells[parent].placements.iter().enumerate();
         for (number, placement) in placements.filter(|(_, placement)| leads_there[placement.cell]) {
             for (copy, transform) in (0..).zip(placement.transforms().map(|inner| outer.after(&inner))) {
-                let name = format!("{prefix}{}", Step { parent, placement: number, copy }.name(design));
+                let name = format!("{prefix}{}", PathElement { parent, placement: number, copy }.name(design));
                 match (library.binary_search(&placement.cell), design.cell_boxes[placement.cell]) {
                     (Ok(master), Some(bbox)) => instances.push(Instance {
                         master,

@@ -66,7 +66,9 @@ pub fn check(rule: &Antenna, stages: &[&Nets], dbu: f64) -> Findings {
             let mut worst = FxHashMap::<usize, Failure>::default();
             for failure in failures {
                 let known = worst.entry(net_of(nets, failure.gate)).or_insert(failure);
-                *known = if failure.ratio > known.ratio { failure } else { *known };
+                // Of equal gates the first by place, which does not depend on the order of the polygons.
+                let rank = |one: Failure| (one.ratio, std::cmp::Reverse(gates.polygons().bbox(one.gate)));
+                *known = if rank(failure) > rank(*known) { failure } else { *known };
             }
             let (region, owners) = nets.layers[rule.levels[last].layer].part(|net| worst.contains_key(&net));
             (region, owners.iter().map(|net| worst[net]).collect())

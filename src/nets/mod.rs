@@ -1,6 +1,7 @@
 //! Connectivity, and everything that is judged net by net.
 
 pub mod antenna;
+pub mod bridges;
 mod chain;
 pub mod evaluate;
 pub mod extract;
@@ -9,7 +10,6 @@ pub mod labels;
 pub mod op;
 pub mod trace;
 
-pub use crate::findings::Findings;
 pub use extract::{Nets, Shapes, Spot};
 pub use gap::Open;
 pub use op::NetOp;

@@ -18,6 +18,10 @@ pub enum NetOp {
     Link,
     /// `Nets`, any number → `Nets`, glued along the layers that they have in common. `Stack` adds these steps.
     Extract(Extraction),
+    /// A region, then the regions connected to it → some of its polygons, which connect the others just as all do.
+    /// Which they are is not fixed. Only a run adds these steps, under rules that do not measure that layer.
+    #[serde(skip)]
+    Bridges,
     /// `Nets`, the first layer *(folds)*, the second layer if there is one *(folds)* → `Pairs`.
     Check(NetCheck),
     /// `Nets`, the layer *(folds)* → a raw region: its polygons sized, and then merged within each net.

@@ -34,7 +34,7 @@ pub struct Path {
 }
 
 /// The shapes of one layer that are on some nets, and the net of each.
-type Part = (Region, Vec<usize>);
+type NetShapes = (Region, Vec<usize>);
 
 pub fn locate(nets: &Nets, design: &Design, clashes: &[Clash]) -> Vec<Short> {
     if clashes.is_empty() {
@@ -44,8 +44,9 @@ pub fn locate(nets: &Nets, design: &Design, clashes: &[Clash]) -> Vec<Short> {
     for (number, clash) in clashes.iter().enumerate() {
         clash.iter().flat_map(|(_, spots)| spots).for_each(|spot| clash_of[spot.net] = Some(number));
     }
-    let merged: Vec<Part> = nets.layers.par_iter().map(|layer| layer.part(|net| clash_of[net].is_some())).collect();
-    let drawn: Vec<Part> =
+    let merged: Vec<NetShapes> =
+        nets.layers.par_iter().map(|layer| layer.part(|net| clash_of[net].is_some())).collect();
+    let drawn: Vec<NetShapes> =
         nets.layers.par_iter().zip(&merged).map(|(layer, merged)| drawn_part(design, layer, merged)).collect();
     let mut paths = follow(nets, &drawn, &clash_of, clashes);
     // Rounding at slanted edges can merge shapes that do not quite touch as drawn.
@@ -68,7 +69,7 @@ pub fn locate(nets: &Nets, design: &Design, clashes: &[Clash]) -> Vec<Short> {
 }
 
 /// The drawn shapes that make up some merged polygons of a layer.
-pub fn drawn_part(design: &Design, layer: &Layer, (merged, nets): &Part) -> Part {
+pub fn drawn_part(design: &Design, layer: &Layer, (merged, nets): &NetShapes) -> NetShapes {
     if layer.conductor.drawn.is_empty() || merged.is_empty() {
         return (merged.clone(), nets.clone());
     }
@@ -87,7 +88,7 @@ struct Graph {
     pairs: Vec<(u32, u32)>,
 }
 
-fn follow(nets: &Nets, parts: &[Part], clash_of: &[Option<usize>], clashes: &[Clash]) -> Vec<Vec<Path>> {
+fn follow(nets: &Nets, parts: &[NetShapes], clash_of: &[Option<usize>], clashes: &[Clash]) -> Vec<Vec<Path>> {
     let mut graphs = vec![Graph::default(); clashes.len()];
     // The clash of each shape, and its number in that clash's graph.
     let mut places = FxHashMap::default();

@@ -9,8 +9,9 @@ use crate::geometry::{
     EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
     filter, hulls, merge, reshape, round, rounding, select, size,
 };
+use crate::glob::Glob;
 use crate::grid::{Edge, Point, Rect};
-use crate::layout::{Content, Design, Glob, Selected};
+use crate::layout::{Content, Design, Selected};
 
 pub fn apply(op: &Op, emptiness: Emptiness, inputs: &[Value], design: &Design) -> Value {
     match (op, inputs) {
@@ -111,7 +112,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Holes => hulls::holes(region),
         Op::Hull(kind) => hulls::hulls(region, kind),
         Op::Closure(kind) => hulls::closure(region, kind),
-        Op::Polygons { .. } => region.clone(),
+        Op::Polygons { .. } | Op::MayHaveHoles(_) => region.clone(),
         Op::Edges => return Value::Edges(Edges::outline(region)),
         Op::EdgesByEnds { ends, keep } => return Value::Edges(corners::edges_by_ends(region, ends, keep)),
         Op::Corners { turn, absolute, keep, form } => {
@@ -203,9 +204,15 @@ fn combine(op: &Op, first: &Value, second: &Value) -> Value {
 }
 
 fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
-    let (first, contact) = (first.merged(), selection.contact);
-    let any_contact = selection.is_any_contact();
-    let matches = match (&first, second) {
+    let first = first.merged();
+    let matches = matches(&first, second, selection);
+    first.subset(|number| selection.keep.keeps(matches[number]))
+}
+
+/// Whether each stored object of the first layer has the selection's contact with the second.
+pub fn matches(first: &Value, second: &Value, selection: Selection) -> Vec<bool> {
+    let (contact, any_contact) = (selection.contact, selection.is_any_contact());
+    match (first, second) {
         (Value::Edges(a), Value::Edges(b)) if any_contact || contact != Contact::Interacting => {
             select::edges_by_edges(a, b, contact)
         }
@@ -218,8 +225,7 @@ fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
         (Value::Edges(edges), _) => select::edges_by_region(edges, &second.merged().region(), contact),
         (Value::Pairs(pairs), _) => select::pairs_by_region(pairs, &second.merged().region(), contact),
         _ => select::polygons(&first.region(), &second.merged().region(), selection),
-    };
-    first.subset(|number| selection.keep.keeps(matches[number]))
+    }
 }
 
 fn join(inputs: &[Value]) -> Value {

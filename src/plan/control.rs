@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::{Node, Run};
+
 /// The default neither reports nor stops.
 #[derive(Clone, Default)]
 pub struct Control {
@@ -17,6 +19,21 @@ pub struct Control {
 pub enum Stopped {
     #[error("the check was cancelled")]
     Cancelled,
+    #[error(
+        "{culprit} would compare about {} million pairs of shapes, at a distance of {micrometres} µm; \
+         check the unit of that distance",
+        .pairs / 1_000_000
+    )]
+    TooDear { node: Node, culprit: String, micrometres: f64, pairs: u64 },
+}
+
+impl Stopped {
+    /// Puts the name of the first rule that needs the step in the place of the step's own.
+    pub fn blamed<'a>(self, run: &Run, mut rules: impl Iterator<Item = (&'a str, Node)>) -> Self {
+        let Self::TooDear { node, culprit, micrometres, pairs } = self else { return self };
+        let rule = rules.find(|&(_, part)| run.needed(&[part]).contains(&node));
+        Self::TooDear { node, culprit: rule.map_or(culprit, |(id, _)| format!("rule `{id}`")), micrometres, pairs }
+    }
 }
 
 impl Control {

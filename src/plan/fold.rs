@@ -2,7 +2,7 @@
 
 use super::properties::Properties;
 use super::{Kind, Node, Op, PlanError, Run, Source, Total, Value, net_steps};
-use crate::geometry::options::{Boolean, Check, Kissing, Relation};
+use crate::geometry::options::{Boolean, Check, Filter, Keep, Kissing, Measure, Relation};
 use crate::layout::{Content, LayerId, Selected};
 
 const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
@@ -30,7 +30,7 @@ impl Run {
     }
 
     /// Adds a step that is in its folded form.
-    fn intern(&mut self, op: Op, inputs: Vec<Node>) -> Node {
+    pub(super) fn intern(&mut self, op: Op, inputs: Vec<Node>) -> Node {
         let node = self.program.add(op, &inputs).expect("a rewrite keeps the kinds of a step's inputs fitting");
         self.make_room();
         if let Some(folded) = self.folded[node.index()] {
@@ -84,6 +84,13 @@ impl Run {
             (Op::Check(check), &[a]) if check.relation == Relation::Width && check.distance <= 1 => {
                 inputs[0] = self.corners_only(a).unwrap_or(a);
             }
+            (&Op::Filter(filter), &[a]) => inputs[0] = self.guarded_holes(filter, a).unwrap_or(a),
+            (Op::Net(rule), _) => {
+                let measured = rule.layers_measured();
+                for (input, measured) in inputs.iter_mut().zip(measured.iter().cycle()) {
+                    *input = self.thinned(*input, measured);
+                }
+            }
             (Op::Raw, &[a]) => {
                 if let Op::Shapes(source) = self.step(a).0 {
                     (op, inputs) = (Op::DrawnShapes(source.clone()), Vec::new());
@@ -99,6 +106,12 @@ impl Run {
             _ => {}
         }
         self.intern(op, inputs)
+    }
+
+    /// Whether the step has a good share of the shapes of a layout that is large enough for windows.
+    pub(super) fn is_dense(&self, node: Node) -> bool {
+        let (all, least) = (self.design.layers.values().map(|count| count.shapes), self.windowing.least_shapes);
+        all.fold(0, u64::saturating_add) >= least && self.sizes[node.index()] > least / 128
     }
 
     fn is_void(&self, node: Node) -> bool {
@@ -117,6 +130,18 @@ impl Run {
         let (op, layers) = (Op::Check(Check { corners_only: true, ..check.clone() }), layers.to_vec());
         let pairs = self.intern(op, layers);
         Some(self.intern(Op::SecondEdges, vec![pairs]))
+    }
+
+    /// A hole depends on its whole polygon, but windows can show that there is no small one.
+    fn guarded_holes(&mut self, filter: Filter, holes: Node) -> Option<Node> {
+        let (Op::Holes, &[region]) = self.step(holes) else { return None };
+        let is_large = self.is_dense(region) && self.kind(region) == Kind::Region;
+        let area = filter
+            .bounds
+            .max
+            .filter(|_| is_large && filter.measure == Measure::Area && filter.keep == Keep::Matching)?;
+        let guarded = self.intern(Op::MayHaveHoles(area.ceil() as i64), vec![region]);
+        Some(self.intern(Op::Holes, vec![guarded]))
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.

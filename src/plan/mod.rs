@@ -3,12 +3,14 @@
 //! ```text
 //! op, properties   the operations, and the one table of what each takes, yields and reaches
 //! program, stack   a graph of operations, which knows no layout
-//! run, fold        one program on one layout, less what that layout's absent layers make needless
-//! schedule, apply  the steps, side by side, on whole layers
+//! run, fold        one program on one layout, less what that layout makes needless (`thinning`, for nets)
+//! schedule, apply  the steps, side by side, on whole layers, unless one is in `excess`
+//! windows/         the steps on a large layout, window by window
 //! ```
 
 mod apply;
 mod control;
+mod excess;
 mod fold;
 mod for_each;
 mod net_steps;
@@ -20,11 +22,13 @@ mod schedule;
 mod stack;
 #[cfg(test)]
 mod tests;
+mod thinning;
 mod value;
+mod windows;
 
 pub use control::{Control, Stopped};
 pub use op::{Kind, Op, Source, Total};
 pub use program::{Node, PlanError, Program};
-pub use run::{Run, StepTime};
+pub use run::{Profile, Run, StepTime};
 pub use stack::Stack;
 pub use value::Value;

@@ -13,6 +13,7 @@ use crate::findings::Findings;
 use crate::geometry::{Finding, Polygons, Region, State, check, size};
 use crate::grid::Point;
 use crate::layout::Design;
+use crate::nets::bridges::bridges;
 use crate::nets::op::{Between, NetCheck, NetSize};
 use crate::nets::{NetOp, Nets, Shapes, antenna, evaluate, labels};
 
@@ -40,6 +41,7 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
             ),
             "a check by nets takes one or two layers of polygons",
         ),
+        NetOp::Bridges => (!inputs.is_empty() && all_polygons, "only polygons can be thinned"),
         NetOp::Size(_) => (inputs == [Kind::Nets, Kind::Region], "only polygons can be sized by nets"),
         NetOp::Antenna(rule) => (
             matches!(inputs, [Kind::Region, stages @ ..] if all_nets(stages) && (1..=stages.len()).contains(&rule.levels.len())),
@@ -73,6 +75,7 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
         NetOp::Check(NetCheck { check, layers, .. }) => {
             (Kind::Pairs, if layers.len() == 2 && !check.negative { &[1, 2] } else { &[1] }, Reads::Merged)
         }
+        NetOp::Bridges => (Kind::Region, &[0], Reads::Merged),
         NetOp::Size(_) => (Kind::Region, &[1], Reads::Merged),
         NetOp::EvaluateNets { .. } => (Kind::Findings, &[1], Reads::Merged),
         NetOp::Antenna(_) => (Kind::Findings, &[0], Reads::Merged),
@@ -82,7 +85,8 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
         NetOp::JoinFindings => (Kind::Findings, &[], Reads::Stored),
         NetOp::Density(_) | NetOp::Shorts(_) | NetOp::Opens(_) => (Kind::Findings, &[], Reads::Merged),
     };
-    Ok(Properties { result, emptiness: Emptiness::With(empty_with), reads, reach: Reach::Layer })
+    let reach = if *op == NetOp::Bridges { Reach::Objects(0) } else { Reach::Layer };
+    Ok(Properties { result, emptiness: Emptiness::With(empty_with), reads, reach })
 }
 
 /// Refuses density windows that are a mistake on a layout of this size.
@@ -100,6 +104,10 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
         NetOp::Link => return Value::Nets(Arc::new(Nets::link(&inputs.iter().map(shapes).collect::<Vec<_>>()))),
         NetOp::Extract(extraction) => {
             return Value::Nets(Arc::new(Nets::glue(extraction, &nets, &design.layout.cells[design.top])));
+        }
+        NetOp::Bridges => {
+            let others: Vec<Region> = inputs[1..].iter().map(Value::region).collect();
+            return Value::Region(bridges(&inputs[0].region(), &others, |_| true));
         }
         NetOp::Check(rule) => return check_by_nets(rule, nets[0]),
         NetOp::Size(sizing) => return Value::Region(size_by_nets(sizing, nets[0])),

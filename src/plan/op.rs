@@ -101,6 +101,9 @@ pub enum Op {
     Filter(Filter),
     Rounded(Rounding),
     Holes,
+    /// The region; or nothing, if it is plain that it has no hole of at most this area. Only a run adds this step.
+    #[serde(skip)]
+    MayHaveHoles(i64),
     Hull(Hull),
     Closure(Closure),
     /// Each object's box, grown; also one without area.

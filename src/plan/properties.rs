@@ -12,9 +12,7 @@ use crate::layout::Content;
 pub struct Properties {
     pub result: Kind,
     pub emptiness: Emptiness,
-    #[expect(dead_code, reason = "for the run in windows")]
     pub reads: Reads,
-    #[expect(dead_code, reason = "for the run in windows")]
     pub reach: Reach,
 }
 
@@ -112,6 +110,7 @@ impl Op {
             Self::Rounded(_) | Self::Closure(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             // A hole, a hull or a box covers points that are far from its polygon.
             Self::Holes | Self::Hull(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
+            Self::MayHaveHoles(_) => (unary(&[Region], Region), FIRST, Merged, Objects(1)),
             Self::Extents { .. } => (unary(&any, Region), FIRST, Merged, Layer),
             Self::ExtentPart { as_edges, .. } => {
                 (unary(&any, if *as_edges { Edges } else { Region }), FIRST, Merged, Layer)
@@ -130,7 +129,7 @@ impl Op {
             Self::Extended(by) if by.joined => (unary(&[Edges], Region), FIRST, Stored, Layer),
             Self::Extended(by) => {
                 let lengths = [by.begin, by.end, by.inside, by.outside];
-                let farthest = slanted(lengths.into_iter().map(i32::saturating_abs).fold(0, i32::max), 1);
+                let farthest = slanted(lengths.into_iter().map(i32::saturating_abs).fold(0, i32::max), 2);
                 (unary(&[Edges], Region), FIRST, Merged, Distance(farthest))
             }
             &Self::Segments { length, fraction, .. } => {
@@ -279,8 +278,13 @@ impl Filter {
     }
 
     fn reach(self, kind: Option<Kind>) -> Reach {
-        let by_direction = kind == Some(Kind::Edges) && self.measure != Measure::Length;
-        if by_direction { Reach::Distance(0) } else { Reach::Objects(0) }
+        let longest = [self.bounds.min, self.bounds.max].into_iter().flatten().map(|bound| bound.0).fold(0.0, f64::max);
+        match kind {
+            // All edges that are longer than both bounds fare alike.
+            Some(Kind::Edges) if self.measure == Measure::Length => Reach::Distance((longest + 2.0) as i32),
+            Some(Kind::Edges) => Reach::Distance(0),
+            _ => Reach::Objects(0),
+        }
     }
 }
 

@@ -9,7 +9,8 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::schedule::{self, Afterwards};
+use super::schedule::Afterwards;
+use super::windows::{self, Windowing};
 use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Value};
 use crate::layout::{Design, LayerId};
 
@@ -21,10 +22,34 @@ pub struct StepTime {
     pub objects: usize,
 }
 
+/// What one pass over the windows cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PassTime {
+    pub time: Duration,
+    /// The values that it was to deliver.
+    pub targets: usize,
+    /// How far around a window's core it read at first.
+    pub margin: i32,
+    pub windows: usize,
+    /// How often a window had to run steps, because no equal window had.
+    pub runs: usize,
+    pub rounds: usize,
+}
+
+/// Where the time went.
+#[derive(Default)]
+pub struct Profile {
+    /// A step that ran in several passes is listed for each.
+    pub steps: Vec<StepTime>,
+    pub passes: Vec<PassTime>,
+    /// The steps that ran on whole layers because windows were unsure of them.
+    pub unsure: Vec<Node>,
+}
+
 /// The values of the wanted nodes, in their order, and what the steps have cost since the last such outcome.
 pub struct Outcome {
     pub values: Vec<Value>,
-    pub steps: Vec<StepTime>,
+    pub profile: Profile,
 }
 
 /// It computes in the rayon pool from which it is called.
@@ -37,14 +62,15 @@ pub struct Run {
     /// For each folded step, the flat number of shapes that it reads, or a guess at how many objects it yields.
     pub(super) sizes: Vec<u64>,
     pub(super) values: Vec<Option<Value>>,
-    times: Vec<StepTime>,
+    pub(super) windowing: Windowing,
+    profile: Profile,
 }
 
 impl Run {
     /// A run of a program that is still empty.
     pub fn new(design: Arc<Design>, control: Control) -> Self {
-        let (program, folded, sizes, values, times) = Default::default();
-        Self { program, design, control, folded, sizes, values, times }
+        let (program, folded, sizes, values, windowing, profile) = Default::default();
+        Self { program, design, control, folded, sizes, values, windowing, profile }
     }
 
     /// Lets `build` add steps to the program, and folds them. A KLayout deck goes on building after it has seen values.
@@ -136,15 +162,15 @@ impl Run {
 
     /// Computes the wanted values, and frees every other after its last use.
     pub fn finish(&mut self, wanted: &[Node]) -> Result<Outcome, Stopped> {
-        Ok(Outcome { values: self.compute(wanted, Afterwards::Free)?, steps: std::mem::take(&mut self.times) })
+        Ok(Outcome { values: self.compute(wanted, Afterwards::Free)?, profile: std::mem::take(&mut self.profile) })
     }
 
     fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {
         let wanted = self.all_folded(wanted);
-        let mut values = std::mem::take(&mut self.values);
-        let times = schedule::run(self, &mut values, &wanted, afterwards);
-        self.values = values;
-        self.times.extend(times?);
+        let (mut values, mut profile) = (std::mem::take(&mut self.values), std::mem::take(&mut self.profile));
+        let ended = windows::compute(self, &mut values, &wanted, afterwards, &mut profile);
+        (self.values, self.profile) = (values, profile);
+        ended?;
         let value = |node: &Node| self.values[node.index()].clone().expect("a run keeps the wanted values");
         Ok(wanted.iter().map(value).collect())
     }

@@ -10,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::apply::apply;
+use super::excess::refuse_excess;
 use super::{Node, Run, StepTime, Stopped, Value};
 
 /// A drawn layer of this many flat shapes is not read while another step runs. Its loops have work for every thread,
@@ -88,6 +89,10 @@ fn take_steps<'scope>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board>
         }
         drop(board);
         let start = Instant::now();
+        if let Err(stopped) = refuse_excess(run, node, &inputs) {
+            lock(shared).stopped = Some(stopped);
+            return;
+        }
         let value = apply(run.step(node).0, run.program.properties(node).emptiness, &inputs, run.design());
         let time = StepTime { node, time: start.elapsed(), objects: value.len() };
         board = lock(shared);
@@ -217,7 +222,7 @@ impl<'a> Board<'a> {
 
 impl Run {
     /// The steps still to run, in the order in which to start them.
-    fn order(&self, wanted: &[Node], is_known: impl Fn(Node) -> bool) -> Vec<Node> {
+    pub(super) fn order(&self, wanted: &[Node], is_known: impl Fn(Node) -> bool) -> Vec<Node> {
         // A step can finish once the last of its layers is read, counting layers in the order of their first use.
         let mut last_layer = vec![0; self.program.len()];
         for (position, node) in self.postorder(wanted, &is_known).into_iter().enumerate() {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Kind;
+use crate::findings::Findings;
 use crate::geometry::contact::Objects;
 use crate::geometry::{Edges, Finding, Labels, Marker, Pairs, Region};
 use crate::grid::Rect;
-use crate::nets::{Findings, Nets};
+use crate::nets::Nets;
 
 /// Cloning is cheap.
 #[derive(Clone)]

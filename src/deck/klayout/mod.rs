@@ -282,7 +282,9 @@ impl Recording {
             self.script.child.reply(&[]);
         }
 
-        let mut values = run.finish(&wanted)?.values;
+        let rules = self.reports.iter().flat_map(|report| &report.rules.rules);
+        let named = rules.flat_map(|rule| rule.parts.iter().map(|part| (rule.id.as_str(), part.node)));
+        let mut values = run.finish(&wanted).map_err(|stopped| stopped.blamed(run, named))?.values;
         let mut totals = values.split_off(parts).into_iter();
         let answers = self.log_values.iter().map(|node| cheap.contains(node).then(|| totals.next()).flatten());
         self.script.child.finish(&answers.map(|total| protocol::total(total.as_ref())).collect::<Vec<_>>());

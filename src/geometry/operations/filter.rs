@@ -6,7 +6,11 @@ use crate::geometry::values::{EdgePair, Edges, Pairs, Polygon, Region};
 use crate::grid::{Edge, Point, Rect};
 
 pub fn polygons(region: &Region, filter: Filter) -> Region {
-    region.merged_unless_raw().filtered(|polygon| passes(filter, of_polygon(polygon, filter.measure)))
+    region.merged_unless_raw().filtered(|polygon| keeps_polygon(polygon, filter))
+}
+
+pub fn keeps_polygon(polygon: Polygon, filter: Filter) -> bool {
+    passes(filter, of_polygon(polygon, filter.measure))
 }
 
 pub fn edges(edges: &Edges, filter: Filter) -> Edges {

@@ -1,5 +1,6 @@
 //! Flattens layers of a design into the top cell.
 
+mod atlas;
 mod drawing;
 mod placing;
 mod walk;
@@ -8,8 +9,8 @@ use rustc_hash::FxHashMap;
 
 use super::{CellId, Shape};
 use crate::geometry::{Label, Labels, Polygons, Region, State, Transform, crosses_itself};
-pub use crate::glob::Glob;
 use crate::grid::Point;
+pub use atlas::{Atlas, Form, Seen, Sheet};
 pub use drawing::push_drawing;
 use drawing::{Irregular, each_outline, push_transformed};
 pub use walk::{Content, Selected};

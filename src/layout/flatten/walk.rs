@@ -35,6 +35,7 @@ pub struct Selected<'a> {
     design: &'a Design,
     layers: &'a [LayerId],
     cells: Vec<CellFacts>,
+    is_filtered: bool,
 }
 
 impl<'a> Selected<'a> {
@@ -45,7 +46,8 @@ impl<'a> Selected<'a> {
             None => (Glob::new(glob.strip_prefix('+').unwrap_or(glob)), true),
         };
         let filter: Vec<_> = filter.iter().map(choice).collect();
-        let mut selected = Self { design, layers, cells: vec![CellFacts::default(); design.layout.cells.len()] };
+        let cells = vec![CellFacts::default(); design.layout.cells.len()];
+        let mut selected = Self { design, layers, cells, is_filtered: !filter.is_empty() };
         let children = |id: CellId| {
             design.layout.cells[id].placements.iter().map(|placement| (placement.cell, placement.copies()))
         };
@@ -78,6 +80,19 @@ impl<'a> Selected<'a> {
     /// The same in and under a selected cell.
     pub(super) fn count_in(&self, cell: CellId) -> u64 {
         self.cells[cell].flat[1]
+    }
+
+    /// The same in and under any cell, as its parent is selected or not.
+    pub(super) fn count_under(&self, cell: CellId, parent_is_in: bool) -> u64 {
+        self.cells[cell].flat[usize::from(parent_is_in)]
+    }
+
+    pub(super) fn is_in(&self, cell: CellId, parent_is_in: bool) -> bool {
+        self.cells[cell].choice.unwrap_or(parent_is_in)
+    }
+
+    pub(super) fn is_filtered(&self) -> bool {
+        self.is_filtered
     }
 
     pub(super) fn top(&self) -> CellId {
@@ -152,7 +167,7 @@ impl<'a> Selected<'a> {
     }
 }
 
-fn count(drawing: &Drawing, content: Content) -> u64 {
+pub(super) fn count(drawing: &Drawing, content: Content) -> u64 {
     let single =
         if content == Content::Labels { drawing.labels.len() } else { drawing.rects.len() + drawing.polygons.len() };
     let repeated =

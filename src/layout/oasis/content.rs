@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::cursor::Cursor;
 use super::lists::{Shifts, add};
 use super::record::{Element, Name, Parser, Record, Table};
-use super::section::{Part, Section};
+use super::section::{Section, Span};
 use super::trapezoid;
 use crate::grid::{Point, Rect};
 use crate::layout::draft::{Draft, keep, point, text, transform};
@@ -97,7 +97,7 @@ fn layer_id([layer, datatype]: [Option<u32>; 2]) -> Result<LayerId, Fault> {
 
 impl Decoder<'_> {
     /// Inflates the next few parts while it decodes these.
-    fn parts(&mut self, parts: &[Part]) -> Result<(), Fault> {
+    fn parts(&mut self, parts: &[Span]) -> Result<(), Fault> {
         let budget = self.budget;
         let mut groups = parts.chunks((rayon::current_num_threads() / 2).clamp(1, 8));
         let mut ready = unpack(groups.next().unwrap_or_default(), budget);
@@ -117,7 +117,7 @@ impl Decoder<'_> {
     }
 
     /// A record inside a compressed block is said to be at the start of the block.
-    fn records(&mut self, bytes: &[u8], part: &Part) -> Result<(), Fault> {
+    fn records(&mut self, bytes: &[u8], part: &Span) -> Result<(), Fault> {
         let mut cursor = Cursor(bytes);
         while !cursor.0.is_empty() {
             let inside = if part.inflated_size.is_none() { bytes.len() - cursor.0.len() } else { 0 };
@@ -258,10 +258,10 @@ fn placed<'a>(
     Ok(points)
 }
 
-type Unpacked<'a> = (&'a Part<'a>, Result<Cow<'a, [u8]>, Fault>);
+type Unpacked<'a> = (&'a Span<'a>, Result<Cow<'a, [u8]>, Fault>);
 
-fn unpack<'a>(parts: &'a [Part], budget: &Budget) -> Vec<Unpacked<'a>> {
-    let records = |part: &'a Part| match part.inflated_size {
+fn unpack<'a>(parts: &'a [Span], budget: &Budget) -> Vec<Unpacked<'a>> {
+    let records = |part: &'a Span| match part.inflated_size {
         None => Ok(part.bytes.into()),
         Some(size) => budget.hold(size).map_err(Fault::from).and_then(|()| part.inflate(size)).map(Cow::Owned),
     };

@@ -19,14 +19,14 @@ const TABLE_OFFSET_NUMBERS: usize = 12;
 const BEST_RATIO: u64 = 1032;
 
 /// A run of whole records.
-pub struct Part<'a> {
+pub struct Span<'a> {
     pub offset: u64,
     pub bytes: &'a [u8],
     /// The size after inflating, if this is the content of a CBLOCK.
     pub inflated_size: Option<u64>,
 }
 
-impl Part<'_> {
+impl Span<'_> {
     pub fn inflate(&self, size: u64) -> Result<Vec<u8>, Fault> {
         let mut records = Vec::with_capacity(size as usize + 1);
         match Decompress::new(false).decompress_vec(self.bytes, &mut records, FlushDecompress::Finish) {
@@ -51,7 +51,7 @@ pub struct Cutter<'a> {
 
 /// Records, and the fault that ends them early. It is reported by the decoder, which knows the cell.
 pub struct Section<'a> {
-    pub parts: Vec<Part<'a>>,
+    pub parts: Vec<Span<'a>>,
     pub fault: Option<Fault>,
 }
 
@@ -91,7 +91,7 @@ impl<'a> Cutter<'a> {
         }
         let (mut parts, mut plain_from, mut size, mut fault) = (Vec::new(), self.offset(), 0, None);
         let plain =
-            |file: &'a [u8], from, to| Part { offset: from as u64, bytes: &file[from..to], inflated_size: None };
+            |file: &'a [u8], from, to| Span { offset: from as u64, bytes: &file[from..to], inflated_size: None };
         let end = loop {
             let (before, offset) = (self.cursor, self.offset());
             let step = match self.skimmer.record(&mut self.cursor) {
@@ -101,7 +101,7 @@ impl<'a> Cutter<'a> {
                 }
                 Ok(Record::Block { size: inflated, deflated }) => self.admit(inflated, deflated).map(|()| {
                     parts.extend((plain_from < offset).then(|| plain(self.file, plain_from, offset)));
-                    parts.push(Part { offset: offset as u64, bytes: deflated, inflated_size: Some(inflated) });
+                    parts.push(Span { offset: offset as u64, bytes: deflated, inflated_size: Some(inflated) });
                     size += (offset - plain_from) as u64 + inflated;
                     plain_from = self.offset();
                 }),
@@ -126,7 +126,7 @@ impl<'a> Cutter<'a> {
         if size > BEST_RATIO * deflated.len() as u64 {
             return Err(damaged_block());
         }
-        self.skimmer.tab.charge::<Part>(2)?;
+        self.skimmer.tab.charge::<Span>(2)?;
         Ok(self.budget.unpack(size)?)
     }
 

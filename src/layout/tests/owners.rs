@@ -6,7 +6,9 @@ use super::gds_bytes::{array, boundary, cell, element, library, place, property,
 use super::{layer, open};
 use crate::geometry::{Mirror, Transform};
 use crate::grid::{Point, Rect};
-use crate::layout::{Cell, Design, Instance, LayerId, Layout, Limits, Owners, Placement, Repetition, Shape, Step};
+use crate::layout::{
+    Cell, Design, Instance, LayerId, Layout, Limits, Owners, PathElement, Placement, Repetition, Shape,
+};
 
 fn random_rect(rng: &mut Rng, reach: i32, size: i32) -> Rect {
     let (x, y) = (rng.i32(-reach..reach), rng.i32(-reach..reach));
@@ -60,7 +62,7 @@ fn flatten(design: &Design, here: &Instance, flat: &mut Vec<(Instance, LayerId, 
     }
     for (number, placement) in cell.placements.iter().enumerate() {
         for (copy, transform) in (0..).zip(placement.transforms()) {
-            let path = [&here.path[..], &[Step { parent: here.cell, placement: number, copy }]].concat();
+            let path = [&here.path[..], &[PathElement { parent: here.cell, placement: number, copy }]].concat();
             flatten(
                 design,
                 &Instance { cell: placement.cell, path, transform: here.transform.after(&transform) },

@@ -68,15 +68,15 @@ module Griddrc
     def operand
       return stored if @raw
 
-      @kissing && step ? Ops.merge(self, 1, @kissing).step : ground
+      @kissing && step ? Ops.merge(self, 1, @kissing).step : covered
     end
 
-    # The step for an operation to which only the covered ground matters.
-    def ground = step || self.class.empty_step
+    # The step for an operation to which only the covered area matters.
+    def covered = step || self.class.empty_step
 
     # The step with the objects one by one, unmerged. `Stored` explains the shortcuts.
     def stored(shortcuts = :followed)
-      return ground unless step && self.class::MERGES
+      return covered unless step && self.class::MERGES
 
       facts.origin ? Griddrc::Stored.step(self, shortcuts) : Link.step(%({"step":["raw",[#{step}]]}))
     end

@@ -68,7 +68,7 @@ module Griddrc
       private
 
       def add(data)
-        change(layer: data.ground)
+        change(layer: data.covered)
         (@size += 1) - 1
       end
     end

@@ -240,7 +240,7 @@ module Griddrc
 
       def computed(name, data, other)
         polygons = data.is_a?(REGION)
-        inputs = [data, other].map { |each| each.is_a?(REGION) ? each.ground : each.operand }
+        inputs = [data, other].map { |each| each.is_a?(REGION) ? each.covered : each.operand }
         facts = Collection::Facts.new(origin: ([:boolean, data.dup, name, other.dup] if polygons))
         result = record(data.class, %({"boolean":"#{name}"}), inputs, facts)
         return merge(result, 1, :apart) if data.min_coherence?

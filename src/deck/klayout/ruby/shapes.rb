@@ -201,7 +201,7 @@ module Griddrc
       def coordinates = lists[0].each_slice(4).to_a
       def to_s = "#{first}/#{second}"
 
-      # With the edges turned so that they run clockwise round the ground between them.
+      # With the edges turned so that they run clockwise round the area between them.
       def normalized
         turns = [second, second.swapped_points].product([first, first.swapped_points]).map(&:reverse)
         merit = lambda do |(one, other)|

@@ -44,7 +44,7 @@ module Griddrc
         Ops.filter(flat, :crosses_itself, Ops::EXACTLY_ONE, :others)
       end
 
-      def any_without_area?(data) = !@in_expression && !box(without_area(RBA::Region.of(data.stored)).ground).nil?
+      def any_without_area?(data) = !@in_expression && !box(without_area(RBA::Region.of(data.stored)).covered).nil?
 
       # The layers of a sum of sums. A loop can make that too deep for recursion.
       def parts(data)

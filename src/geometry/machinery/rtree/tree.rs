@@ -1,4 +1,4 @@
-//! The packed tree: building it, and walking it for one window or for a leaf of queries.
+//! The packed Hilbert R-tree: building it, and walking it for one window or for a leaf of queries.
 //!
 //! Invariant: lane `l` of node `n` on one level is the bounding box of node `16 n + l` on the level below.
 

@@ -1,5 +1,8 @@
 //! What a run leaves out, and that this changes no result.
 
+pub mod operations;
+mod reach;
+
 use std::sync::Arc;
 
 use super::apply::apply;
@@ -68,7 +71,7 @@ fn only_what_is_wanted_runs() {
     let and = run.add(Op::Boolean(Boolean::And), &[a, b]).unwrap();
     let after_nothing = run.add(Op::Holes, &[and]).unwrap();
     run.add(Op::Holes, &[a]).unwrap();
-    let mut ran: Vec<Node> = run.finish(&[after_nothing]).unwrap().steps.iter().map(|step| step.node).collect();
+    let mut ran: Vec<Node> = run.finish(&[after_nothing]).unwrap().profile.steps.iter().map(|step| step.node).collect();
     ran.sort();
     assert_eq!(ran, [a, b, and]);
 }
@@ -78,6 +81,21 @@ fn a_cancelled_run_gives_no_values() {
     let (mut run, [a, ..]) = two_squares();
     run.control.cancelled.store(true, std::sync::atomic::Ordering::Relaxed);
     assert!(matches!(run.finish(&[a]), Err(super::Stopped::Cancelled)));
+}
+
+#[test]
+fn a_distance_in_the_wrong_unit_is_refused_in_the_rules_name() {
+    let squares = (0..8100).map(|number| (number % 90 * 400, number / 90 * 400));
+    let mut run = run_on(&[squares.map(|(x, y)| Rect::new(x, y, x + 200, y + 200)).collect()]);
+    let layer = run.add(shapes(0), &[]).unwrap();
+    let [meant, typed] =
+        [100, 100_000].map(|distance| run.add(Op::Check(Check::new(Relation::Space, distance)), &[layer]).unwrap());
+    assert!(run.value(meant).unwrap().is_empty());
+    let stopped = run.finish(&[meant, typed]).err().unwrap().blamed(&run, [("m.1", meant), ("m.2", typed)].into_iter());
+    assert_eq!(
+        stopped.to_string(),
+        "rule `m.2` would compare about 65 million pairs of shapes, at a distance of 100 µm; check the unit of that distance"
+    );
 }
 
 #[test]
