@@ -114,7 +114,7 @@ pub fn operation(rng: &mut Rng) -> (Op, usize) {
             let form = rng.choice([CornerForm::Boxes, CornerForm::Dots, CornerForm::Pairs]).unwrap();
             (Op::Corners { turn, absolute: false, keep: Keep::Matching, form }, 1)
         }
-        42 => (Op::InteriorAngle { angle: Bounds::half_open(None, Some(90.0)), keep: Keep::Matching }, 1),
+        42 => (Op::InteriorAngle { angle: Bounds::half_open(None, rng.choice([90.0, 91.0])), keep: Keep::Matching }, 1),
         _ => {
             let part = rng.choice([EdgePart::Start, EdgePart::Center]).unwrap();
             let segments = Op::Segments { part, length: 3, fraction: 0.5.into() };
