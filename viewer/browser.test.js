@@ -197,5 +197,5 @@ test("a list that is too long is cut, and keeps the true count", () =>
 
 test("a clean report lists the rules that ran", () =>
   visit(check("clean.html", [cell("TOP", [rect(1, 0, 0, 200, 200)])]), async (page) => {
-    assert.match(await page.innerText("body"), /No violations of 3 rules.*m1\.1/s);
+    assert.match(await page.innerText("body"), /No violations of 2 rules.*Not checked\s+short: no label.*m1\.1/s);
   }));
