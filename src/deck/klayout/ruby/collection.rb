@@ -120,6 +120,15 @@ module Griddrc
     def may_touch? = @raw || (@kissing ? min_coherence? : facts.apart)
     def may_overlap? = @raw || (facts.overlaps && !@kissing)
 
+    # As `may_touch?`, but it finds out whether polygons that are kept apart at corners have any such corner. Most have
+    # none, and a `drc` expression on them then need not run once for each.
+    def touches?
+      return may_touch? if @raw || !min_coherence? || !step
+
+      apart, joined = %i[apart joined].map { total(:count, Griddrc::Ops.merge(self, 1, _1).step, &:to_i).to_i }
+      apart != joined
+    end
+
     # After a change, KLayout merges the layer anew.
     def min_coherence=(apart)
       @kissing = apart ? :apart : :joined if apart || min_coherence?

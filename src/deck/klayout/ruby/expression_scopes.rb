@@ -21,7 +21,7 @@ module Griddrc
       end
 
       def insist(separable)
-        throw(:inseparable) if !separable || primary.may_touch?
+        throw(:inseparable) if !separable || primary.touches?
       end
 
       # Those of `among` for which the result has something, or (`:others`) nothing.
