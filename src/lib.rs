@@ -9,6 +9,7 @@
 //! deck       native and KLayout decks, lowered to a plan
 //! plan       the graph of layer operations and its parallel run
 //! netlist    Verilog, and its comparison with the nets of a layout
+//! devices    transistors and other devices, on the nets of a layout
 //! nets       connectivity, shorts and opens, antenna ratios
 //! density    the share of each window that a layer covers
 //! findings   markers with named properties
@@ -26,6 +27,7 @@ mod checker;
 mod cli;
 mod deck;
 mod density;
+mod devices;
 mod expression;
 mod findings;
 mod geometry;

@@ -53,7 +53,7 @@ impl PathElement {
     }
 
     /// From the placed cell's coordinates to its parent's.
-    fn transform(&self, design: &Design) -> Transform {
+    pub fn transform(&self, design: &Design) -> Transform {
         let Placement { transform, repetition, .. } = self.placement(design);
         transform.shifted(repetition.as_ref().map_or((0, 0), |repetition| repetition.shift(self.copy)))
     }
