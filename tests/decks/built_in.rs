@@ -160,3 +160,37 @@ fn latch_up_distances_are_measured_in_full() {
     let source = |x: i32| tie(300).rect((1, 0), [x, 0, x + 300, 300]).rect((14, 0), [x - 200, -200, x + 500, 500]);
     assert_eq!([broken(source(20_000)), broken(source(20_100))], [&[][..], &["LU.a"]]);
 }
+
+#[test]
+fn the_maximal_rules_judge_each_piece_that_hangs_on_by_a_corner() {
+    let broken = |layer, rects: &[[i32; 4]], rule: &str| {
+        places(&checked("sg13g2", &alone(top().rects(layer, rects)), &["--only", rule]))
+            .remove(rule)
+            .unwrap_or_default()
+    };
+    let (large, small) = ([0, 0, 2000, 2000], [2000, 2000, 2200, 2200]);
+    for (layer, rule) in [((67, 0), "M5.d"), ((1, 0), "Act.d"), ((5, 0), "Gat.e"), ((14, 0), "pSD.k")] {
+        assert_eq!(broken(layer, &[large, small], rule), [small.map(i64::from)], "{rule}");
+    }
+    let contacts = [[0, 0, 160, 160], [160, 160, 320, 320]];
+    assert_eq!(broken((6, 0), &contacts, "Cnt.h").len(), 2);
+    assert_eq!(broken((6, 0), &contacts, "CntB.a1"), CLEAN);
+    assert_ne!(broken((46, 21), &[large, [2000, 2000, 4000, 4000]], "PWB.b"), CLEAN);
+}
+
+/// ```text
+///    +-------+
+///    |  sal  |
+///    +---X---|--+     At X, an edge of each layer starts, and the two run apart.
+///        |act|  |
+///        +------+
+/// ```
+#[test]
+fn edges_that_meet_end_to_end_pass_only_where_the_shapes_do_not_overlap() {
+    let broken = |salblock: &[[i32; 4]]| {
+        let cell = top().rects((28, 0), salblock).rect((1, 0), [0, -1000, 1000, 0]);
+        places(&checked("sg13g2", &alone(cell), &["--only", "Sal.d"])).remove("Sal.d").unwrap_or_default()
+    };
+    assert_eq!(broken(&[[-1000, 0, 0, 1000]]), CLEAN);
+    assert_eq!(broken(&[[-1000, 0, 500, 1000], [0, -1000, 500, 0]]), [[-200, 0, 200, 0]]);
+}

@@ -288,10 +288,34 @@ impl Steps {
                 vec![abutting, self.select(crossing, Contact::Interacting, Keep::Others, shared)]
             }
             None if wanted.angle_limit == 180.0 => return with_length(self, pairs),
-            Some(Allow::Corners) | None => return pairs,
+            Some(Allow::Corners) => {
+                let Some(points) = self.corners_in_overlaps(compared, wanted) else { return pairs };
+                let no_run = DistanceCheck { allow: None, run_below: Some(Length::of_units(1)), ..wanted };
+                let no_run = self.pairs(compared, no_run);
+                let end_to_end = at_zero(self, no_run, Comparison::Equal);
+                let kept = self.touching(end_to_end, points);
+                return self.fixed(Kind::Pairs, &[pairs, kept], Op::Join);
+            }
+            None => return pairs,
         };
         touching.push(self.filter(pairs, Measure::Distance, Comparison::Above, zero));
         self.fixed(Kind::Pairs, &touching, Op::Join)
+    }
+
+    /// A small box wherever edges of two layers meet end to end although their shapes overlap there, as they do where
+    /// a convex corner of one lies in a concave corner of the other. Only a separation of polygons has such points.
+    fn corners_in_overlaps(&mut self, compared: &Compared, wanted: DistanceCheck) -> Option<Layer> {
+        let Compared::Layers(layers) = compared else { return None };
+        let &[first, second] = layers.as_slice() else { return None };
+        if wanted.relation != Relation::Separation || first == second || [first.kind, second.kind] != [Kind::Region; 2]
+        {
+            return None;
+        }
+        let unit = Length::of_units(1);
+        let meeting = DistanceCheck { distance: Under::Below(unit), run_below: Some(unit), allow: None, ..wanted };
+        let meeting = self.pairs(compared, meeting);
+        let (points, shared) = (self.gaps(meeting, 1), self.boolean(first, Boolean::And, second));
+        Some(self.touching(points, shared))
     }
 
     fn pairs(&mut self, compared: &Compared, wanted: DistanceCheck) -> Layer {
