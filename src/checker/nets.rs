@@ -1,20 +1,16 @@
 //! From a layout, a deck and perhaps a netlist to nets, with their shorts and opens.
 
-use std::io::{self, Read};
-use std::path::Path;
+use std::io;
 use std::sync::Arc;
 
 use super::{Checker, Error, Input, Threads, fit};
 use crate::deck::klayout;
 use crate::deck::native::Deck;
 use crate::layout::Design;
-use crate::netlist;
+use crate::netlist::{self, Source};
 use crate::plan::{Run, Value};
-use crate::report::Bbox;
 use crate::report::nets::{Survey, Wiring, json};
-
-/// The most bytes of a netlist, unpacked.
-const MAX_NETLIST: u64 = 1 << 31;
+use crate::report::{Bbox, FileFormat, Waivers};
 
 /// The result of [`Checker::nets`]. It owns its data.
 pub struct NetReport {
@@ -35,7 +31,7 @@ pub struct Net<'a> {
 }
 
 impl NetReport {
-    /// Whether there is no short, no open and no difference from the netlist.
+    /// Whether there is no short, no open and no difference from the netlist, but for those that are waived.
     pub fn is_clean(&self) -> bool {
         self.survey.is_clean()
     }
@@ -70,6 +66,15 @@ impl NetReport {
     pub fn write_json(&self, mut out: impl io::Write + Send) -> io::Result<()> {
         self.threads.install(|| json::write(&self.survey, &mut out))
     }
+
+    /// Writes the same bytes as the command's `--report`.
+    pub fn write(&self, format: FileFormat, out: impl io::Write + Send) -> io::Result<()> {
+        self.threads.install(|| {
+            let mut out = io::BufWriter::new(out);
+            format.write(&self.survey.report, &mut out)?;
+            io::Write::flush(&mut out)
+        })
+    }
 }
 
 impl std::fmt::Debug for NetReport {
@@ -81,6 +86,7 @@ impl std::fmt::Debug for NetReport {
 pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
     checker.enter("reading the deck")?;
     let extractor = checker.extractor()?;
+    let waivers = checker.waivers.as_deref().map(Waivers::load).transpose()?;
     checker.enter("reading the layout")?;
     let (design, black_boxes) = layout.open(checker)?;
     if let Some(cell) = black_boxes.first() {
@@ -99,14 +105,14 @@ pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Resu
         )));
     }
     checker.enter("reporting")?;
-    Ok(NetReport { survey: Survey::new(wiring), threads })
+    Ok(NetReport { survey: Survey::new(wiring, &extractor.deck, waivers.as_ref()), threads })
 }
 
 /// The small inputs, read before the layout so that a mistake in them shows at once.
 pub(crate) struct Extractor<'a> {
     checker: &'a Checker,
     pub deck: Deck,
-    netlist: Option<(&'a Path, String)>,
+    verilog: Vec<Source>,
 }
 
 impl Checker {
@@ -118,17 +124,23 @@ impl Checker {
             let problem = "nets are extracted with a built-in or TOML deck, not a KLayout deck";
             return Err(Error::Deck(format!("{}: {problem}", deck.display())));
         }
-        let netlist = self.verilog.as_deref().map(|path| read_text(path).map(|text| (path, text))).transpose()?;
-        Ok(Extractor { checker: self, deck: Deck::load(deck, &self.switches)?, netlist })
+        let verilog =
+            self.verilog.iter().map(|path| Source::read(path)).collect::<Result<_, _>>().map_err(Error::Options)?;
+        Ok(Extractor { checker: self, deck: Deck::load(deck, &self.switches)?, verilog })
     }
 }
 
 impl Extractor<'_> {
     pub fn extract(&self, design: Arc<Design>) -> Result<Wiring, Error> {
-        let read = |(path, source): &(&Path, String)| {
-            netlist::read(source, &design).map_err(|error| Error::Options(format!("{}: {error}", path.display())))
-        };
-        let netlist = self.netlist.as_ref().map(read).transpose()?;
+        let netlist = (!self.verilog.is_empty()).then(|| netlist::read(&self.verilog, &design));
+        let netlist = netlist.transpose().map_err(|error| Error::Options(error.to_string()))?;
+        if netlist.as_ref().is_some_and(|netlist| netlist.gates.is_empty()) {
+            return Err(Error::Options(format!(
+                "{}: there is nothing to compare, since the top module has no instances; give the gate-level netlist, \
+                 or leave out --verilog to judge the nets by their labels",
+                self.verilog[0].path.display()
+            )));
+        }
         let mut run = Run::new(design.clone(), self.checker.control());
         let (node, mut rules) = run.extend(|program| self.deck.lower_connectivity(program, design.layout.dbu_um))??;
         rules.may_share.extend_from_slice(&self.checker.may_share);
@@ -139,23 +151,4 @@ impl Extractor<'_> {
         let verdict = netlist.map(|netlist| netlist::judge(&netlist, &design, &nets, &rules));
         Ok(Wiring { design, nets, rules, verdict })
     }
-}
-
-fn read_text(path: &Path) -> Result<String, Error> {
-    let read = || {
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)?.take(MAX_NETLIST).read_to_end(&mut bytes)?;
-        if bytes.starts_with(&[0x1f, 0x8b]) {
-            let packed = std::mem::take(&mut bytes);
-            flate2::read::MultiGzDecoder::new(&packed[..]).take(MAX_NETLIST).read_to_end(&mut bytes)?;
-        }
-        if bytes.len() as u64 == MAX_NETLIST {
-            Err(std::io::Error::other("it is larger than 2 GiB"))
-        } else {
-            Ok(bytes)
-        }
-    };
-    let bytes =
-        read().map_err(|cause| Error::Options(format!("cannot read the netlist {}: {cause}", path.display())))?;
-    Ok(String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
 }

@@ -1,4 +1,4 @@
-//! Where a report goes: the arguments and the steps that `check` and `merge` share.
+//! Where a report goes: the arguments and the steps that the subcommands share.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ pub struct OutputArguments {
 
 pub struct Outputs {
     files: Vec<(FileFormat, OutputFile)>,
-    format: Format,
+    pub format: Format,
 }
 
 impl OutputArguments {
@@ -38,11 +38,15 @@ impl Outputs {
 
     /// Writes every file that can be written and prints the summary, and only then fails for those that could not.
     pub fn deliver(&self, report: &Report, progress: &mut Progress) -> Result<Verdict, Failure> {
-        let written =
-            Failure::of_all(self.files.iter().map(|(format, file)| file.write(|out| format.write(report, out))));
+        let written = self.write_files(report);
         let printed = self.print(report, progress);
         Failure::of_all([written, printed])?;
         Ok(if report.summary.failing() == 0 { Verdict::Clean } else { Verdict::Faulty })
+    }
+
+    /// Writes every file that can be written.
+    pub fn write_files(&self, report: &Report) -> Result<(), Failure> {
+        Failure::of_all(self.files.iter().map(|(format, file)| file.write(|out| format.write(report, out))))
     }
 
     /// Finding the owners of many violations takes long, so progress is shown until the output needs the terminal.

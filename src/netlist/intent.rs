@@ -56,7 +56,7 @@ impl Intent {
         pins.chain(intent.named.values_mut()).for_each(|net| *net = same.get(net).copied().unwrap_or(*net));
         let labels: FxHashSet<&str> = layout.labels.iter().map(|(text, _)| &**text).collect();
         let missing = netlist.ports.iter().filter(|port| !labels.contains(&*plain_name(port)));
-        intent.differences.extend(missing.map(|port| Difference::MissingPort { port: port.clone() }));
+        intent.differences.extend(missing.map(|port| Difference::MissingPort { port: port.clone(), like: None }));
         intent
     }
 
@@ -165,8 +165,11 @@ impl Intent {
                         self.unchecked_pins.insert(name.clone());
                     }
                     Err(_) => {
-                        self.differences
-                            .insert(Difference::MissingPin { cell: master.name.clone(), pin: name.clone() });
+                        self.differences.insert(Difference::MissingPin {
+                            cell: master.name.clone(),
+                            pin: name.clone(),
+                            like: None,
+                        });
                     }
                 }
             }

@@ -1,10 +1,12 @@
 //! Compares a layout with the gate-level netlist that it was built from, and locates what differs.
 
 mod compare;
+mod difference;
 mod intent;
 mod matching;
 mod pairing;
 mod placed;
+mod source;
 mod stalemate;
 mod verilog;
 
@@ -19,7 +21,9 @@ use crate::nets::labels::may_share;
 use crate::nets::op::LabelRules;
 use crate::nets::trace::{self, Clash};
 use crate::nets::{Nets, Open, Short, Spot};
+pub use difference::Difference;
 use placed::{Master, Placed, Terminal};
+pub use source::Source;
 use verilog::{Drawn, Netlist, VerilogError};
 
 pub struct Verdict {
@@ -36,35 +40,6 @@ pub struct Verdict {
     pub labels: BTreeSet<String>,
 }
 
-/// A difference that is neither a short nor an open.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Difference {
-    MissingInstance {
-        instance: String,
-        cell: String,
-    },
-    ExtraInstance {
-        instance: Option<String>,
-        cell: String,
-        bbox: Rect,
-    },
-    WrongCell {
-        instance: String,
-        expected: String,
-        cell: String,
-        bbox: Rect,
-    },
-    /// The netlist connects a pin that has no label in its cell.
-    MissingPin {
-        cell: String,
-        pin: String,
-    },
-    /// A port has no label in the top cell.
-    MissingPort {
-        port: String,
-    },
-}
-
 impl Verdict {
     pub fn matches(&self) -> bool {
         self.shorts.is_empty() && self.opens.is_empty() && self.differences.is_empty()
@@ -72,11 +47,11 @@ impl Verdict {
 }
 
 /// Reads the netlist of a design's top cell. A module that the layout has as a library cell is not expanded.
-pub fn read(source: &str, design: &Design) -> Result<Netlist, VerilogError> {
+pub fn read(sources: &[Source], design: &Design) -> Result<Netlist, VerilogError> {
     let cells = design.bottom_up.iter().map(|&cell| &design.layout.cells[cell]);
     let drawn: FxHashMap<&str, Drawn> =
         cells.map(|cell| (&*cell.name, if cell.placements.is_empty() { Drawn::Leaf } else { Drawn::Block })).collect();
-    Netlist::read(source, &design.layout.cells[design.top].name, &|name| {
+    Netlist::read(sources, &design.layout.cells[design.top].name, &|name| {
         drawn.get(name).copied().unwrap_or(Drawn::Nothing)
     })
 }
@@ -101,7 +76,7 @@ pub fn judge(netlist: &Netlist, design: &Design, nets: &Nets, rules: &LabelRules
     Verdict {
         shorts: trace::locate(nets, design, &clashes),
         opens: gap::locate(nets, opens),
-        differences: comparison.differences,
+        differences: comparison.differences.into_iter().map(|one| one.with_hint(&placed, nets)).collect(),
         unchecked_pins: comparison.unchecked_pins,
         paired: comparison.paired,
         names: (0..nets.count)

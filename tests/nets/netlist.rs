@@ -201,3 +201,43 @@ fn a_port_or_pin_without_a_label_is_not_passed_over() {
     let pin = NETLIST.replace(".A(n2)", ".A(n2), .EN(in)");
     assert_eq!(only(Row::default().findings(&pin)), json!({"kind": "missing_pin", "cell": "INV", "pin": "EN"}));
 }
+
+#[test]
+fn a_label_in_another_letter_case_gets_a_hint() {
+    let port =
+        only(Row::default().findings(&NETLIST.replace("(in,", "(In,").replace(" in;", " In;").replace("(in)", "(In)")));
+    assert_eq!(port, json!({"kind": "missing_port", "port": "In", "label": "in", "bbox": [-1000, 1000, -1000, 1000]}));
+}
+
+#[test]
+fn an_empty_module_is_no_match() {
+    let done = run(
+        &Row::default().draw("module TOP(in); input in; endmodule"),
+        "nets",
+        &["--top", "TOP", "--verilog", "chip.v"],
+    );
+    assert_eq!(done.status, 2);
+    assert!(done.stderr.contains("nothing to compare"), "{done:?}");
+}
+
+#[test]
+fn faults_reach_every_report_and_can_be_waived() {
+    let mut row = Row { more: vec![[2400, 950, 3600, 1050]], cells: ["INV", "INV", "INV", "BUF"], ..Row::default() };
+    row.vias.remove(0);
+    row.names = Some(["g0", "g1", "g2", "spare"]);
+    let sandbox = row.draw(NETLIST);
+    let nets = |more: &[&str]| run(&sandbox, "nets", &[&["--top", "TOP", "--verilog", "chip.v"], more].concat());
+    for extension in ["lyrdb", "json", "html", "xml", "sarif", "md", "rve"] {
+        let name = format!("report.{extension}");
+        assert_eq!(nets(&["--report", &name]).status, 1);
+        assert!(["short", "open", "extra_instance"].iter().all(|kind| sandbox.read(&name).contains(kind)), "{name}");
+    }
+    insta::assert_snapshot!(sandbox.read("report.md"));
+
+    let some = "[[waiver]]\nrule = 'short'\nreason = 'a'\n[[waiver]]\nbox = [6, 0, 8, 2]\nreason = 'b'\n";
+    sandbox.write("some.toml", some).write("all.toml", format!("{some}[[waiver]]\nrule = 'open'\nreason = 'c'\n"));
+    let report = nets(&["--waivers", "some.toml", "--format", "json"]).json();
+    let lengths = ["shorts", "opens", "differences"].map(|list| report["netlist"][list].as_array().unwrap().len());
+    assert_eq!((lengths, &report["waived"][1]["kind"]), ([0, 1, 0], &json!("extra_instance")));
+    assert_eq!(nets(&["--waivers", "all.toml"]).status, 0);
+}

@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::input::LayoutArguments;
+use super::output::OutputArguments;
 use super::progress::Progress;
 use super::{Failure, Format, Verdict, in_pool, terminal};
 use crate::checker::Checker;
@@ -20,7 +21,7 @@ use wiring::WiringArguments;
 #[command(after_help = "\
 Examples:
   griddrc nets chip.gds --rules sky130 --list labelled
-  griddrc nets chip.gds --rules sky130 --verilog chip.pnl.v --list none
+  griddrc nets chip.gds --rules sky130 --verilog chip.pnl.v --list none --report nets.html
   griddrc nets chip.gds --rules sky130 --net clk --output clk.gds
 
 Exit status: 0 clean, 1 shorts, opens or a difference from the netlist, 2 could not check")]
@@ -43,9 +44,12 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", requires = "net", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
 
-    /// What to print on standard output
-    #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    #[command(flatten)]
+    reports: OutputArguments,
+
+    /// Accept the shorts, opens and differences that this TOML file waives
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    waivers: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -59,7 +63,12 @@ enum List {
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let mut progress = Progress::start("reading the deck");
     let export = arguments.output.as_deref().map(Export::prepare).transpose()?;
-    let checker = Checker { listener: Some(progress.listener()), ..arguments.wiring.checker(&arguments.input) };
+    let outputs = arguments.reports.prepare()?;
+    let checker = Checker {
+        waivers: arguments.waivers,
+        listener: Some(progress.listener()),
+        ..arguments.wiring.checker(&arguments.input)
+    };
     let mut survey = in_pool(|| checker.nets(&arguments.input.layout))?.survey;
     match (&arguments.net, arguments.list) {
         (Some(name), _) => survey.listed = survey.nets_named(name)?,
@@ -70,11 +79,13 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     if let Some(export) = export {
         export.write(&survey.wiring, &survey.listed)?;
     }
+    let written = outputs.write_files(&survey.report);
     progress.hide();
-    match arguments.format {
-        Format::Text => terminal::print(|out| text::write(&survey, out))?,
-        Format::Json => terminal::print_data(|out| json::write(&survey, out))?,
-    }
+    let printed = match outputs.format {
+        Format::Text => terminal::print(|out| text::write(&survey, out)),
+        Format::Json => terminal::print_data(|out| json::write(&survey, out)),
+    };
+    Failure::of_all([written, printed])?;
     let verdict = if survey.is_clean() { Verdict::Clean } else { Verdict::Faulty };
     // The process is about to end, and the system frees a chip's memory faster than its destructors do.
     std::mem::forget(survey);

@@ -5,20 +5,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::parser::{Bit, Instantiation, MAX_BITS, Module};
 use super::{Connection, Drawn, Gate, Level, Netlist, VerilogError};
 use crate::grid::DisjointSets;
+use crate::netlist::Source;
 
 const MAX_DEPTH: usize = 200;
 /// The flat bits begin with the constants 0 and 1.
 const CONSTANTS: usize = 2;
 
 pub fn flatten(
-    source: &str,
+    sources: &[Source],
     modules: &[Module],
     top: &str,
     drawn: &dyn Fn(&str) -> Drawn,
 ) -> Result<Netlist, VerilogError> {
-    let top = choose_top(modules, top).map_err(|problem| VerilogError::at(source, 0, problem))?;
+    let top = choose_top(modules, top).map_err(|problem| VerilogError::at(&sources[0], 0, problem))?;
     let mut flattener = Flattener {
-        source,
+        sources,
         modules: modules.iter().map(|module| (module.name, module)).collect(),
         drawn,
         sizes: FxHashMap::default(),
@@ -43,7 +44,7 @@ fn choose_top<'a>(modules: &'a [Module<'a>], name: &str) -> Result<&'a Module<'a
     }
     match unused[..] {
         [only] => Ok(only),
-        [] => Err(format!("the file has no module that could stand for the top cell `{name}`")),
+        [] => Err(format!("there is no module that could stand for the top cell `{name}`")),
         _ => {
             let names: Vec<String> = unused.iter().take(5).map(|module| format!("`{}`", module.name)).collect();
             Err(format!("any of {} could be the top module; name it `{name}`, like the top cell", names.join(", ")))
@@ -52,7 +53,7 @@ fn choose_top<'a>(modules: &'a [Module<'a>], name: &str) -> Result<&'a Module<'a
 }
 
 struct Flattener<'a> {
-    source: &'a str,
+    sources: &'a [Source],
     modules: FxHashMap<&'a str, &'a Module<'a>>,
     drawn: &'a dyn Fn(&str) -> Drawn,
     sizes: FxHashMap<&'a str, usize>,
@@ -82,20 +83,21 @@ impl<'a> Flattener<'a> {
         } else if let Some(fault) = &module.fault {
             return Err(fault.clone());
         } else if parents.contains(&module.name) {
-            return Err(self.error(module.offset, format!("module `{}` contains itself", module.name)));
+            return Err(self.error(module, module.offset, format!("module `{}` contains itself", module.name)));
         } else if parents.len() > MAX_DEPTH {
             let problem = format!("module `{}` is nested more than {MAX_DEPTH} deep; flatten the netlist", module.name);
-            return Err(self.error(module.offset, problem));
+            return Err(self.error(module, module.offset, problem));
         }
         parents.push(module.name);
         let mut size = module.bits + module.assignments.len();
         for instance in &module.instances {
-            size += 1 + instance.connections.iter().map(|(_, bits)| bits.len()).sum::<usize>();
-            size += self.body(instance).map_or(Ok(0), |body| self.measure(body, parents))?;
+            let pins = instance.connections.iter().map(|(_, bits)| bits.len()).sum::<usize>();
+            let inside = self.body(instance).map_or(Ok(0), |body| self.measure(body, parents))?;
+            size = size.saturating_add(instance.copies().saturating_mul(1 + pins + inside));
             if size > MAX_BITS {
                 let problem =
                     format!("module `{}` is too large: flat, it has over {MAX_BITS} pins and bits", module.name);
-                return Err(self.error(module.offset, problem));
+                return Err(self.error(module, module.offset, problem));
             }
         }
         parents.pop();
@@ -116,9 +118,12 @@ impl<'a> Flattener<'a> {
             Bit::Open => None,
         };
         self.joins.extend(module.assignments.iter().filter_map(|&(left, right)| flat(left).zip(flat(right))));
-        for instance in &module.instances {
-            let name = format!("{prefix}{}", instance.name);
-            let connections = self.connections(instance, flat)?;
+        let copies = module.instances.iter().flat_map(|one| (0..one.copies()).map(move |copy| (one, copy)));
+        for (instance, copy) in copies {
+            let name = format!("{prefix}{}", instance.name_of(copy));
+            let connections = self
+                .connections(instance, copy, flat)
+                .map_err(|problem| self.error(module, instance.offset, problem))?;
             let Some(body) = self.body(instance) else {
                 self.gates.push(Gate { name, cell: instance.module.to_owned(), connections });
                 continue;
@@ -126,7 +131,11 @@ impl<'a> Flattener<'a> {
             let inner = self.expand(body, &format!("{name}/"))?;
             for Connection { port, nets, .. } in connections {
                 let Some(&signal) = body.by_name.get(&*port) else {
-                    return Err(self.error(instance.offset, format!("module `{}` has no port `{port}`", body.name)));
+                    return Err(self.error(
+                        module,
+                        instance.offset,
+                        format!("module `{}` has no port `{port}`", body.name),
+                    ));
                 };
                 let pairs = body.signals[signal].bits().rev().zip(nets.into_iter().rev());
                 self.joins.extend(pairs.filter_map(|(bit, outer)| Some((inner + bit, outer?))));
@@ -138,21 +147,26 @@ impl<'a> Flattener<'a> {
     fn connections(
         &self,
         instance: &Instantiation,
+        copy: usize,
         flat: impl Fn(Bit) -> Option<usize>,
-    ) -> Result<Vec<Connection>, VerilogError> {
+    ) -> Result<Vec<Connection>, String> {
         let declared = self.modules.get(instance.module);
         let connection = |(position, (port, bits)): (usize, &(Option<&str>, Vec<Bit>))| {
             let Some(port) = port.or_else(|| declared?.ports.get(position).copied()) else {
-                let problem = format!(
-                    "`{}` is connected by position, but the file does not declare {} ports of `{}`; \
-                     connect by name, or add an empty module with the ports in order",
+                return Err(format!(
+                    "`{}` is connected by position, but no file declares {} ports of `{}`; connect by name, \
+                     or also give the cell library's Verilog, or an empty module with the ports in order",
                     instance.name,
                     instance.connections.len(),
                     instance.module
-                );
-                return Err(self.error(instance.offset, problem));
+                ));
             };
-            let range = declared.and_then(|module| module.signals[*module.by_name.get(port)?].range);
+            let signal = declared.and_then(|module| Some(module.signals[*module.by_name.get(port)?]));
+            // The copies of an array share a connection that is as wide as the port, and divide a wider one.
+            let width = signal.map_or(bits.len() / instance.copies(), |signal| signal.bits().len());
+            let is_divided = width.checked_mul(instance.copies()) == Some(bits.len());
+            let bits = if is_divided { &bits[copy * width..][..width] } else { bits };
+            let range = signal.and_then(|signal| signal.range);
             Ok(Connection { port: port.to_owned(), range, nets: bits.iter().map(|&bit| flat(bit)).collect() })
         };
         instance.connections.iter().enumerate().map(connection).collect()
@@ -181,7 +195,7 @@ impl<'a> Flattener<'a> {
         }
     }
 
-    fn error(&self, offset: usize, problem: String) -> VerilogError {
-        VerilogError::at(self.source, offset, problem)
+    fn error(&self, module: &Module, offset: usize, problem: String) -> VerilogError {
+        VerilogError::at(&self.sources[module.file], offset, problem)
     }
 }

@@ -1,6 +1,7 @@
 //! Cuts Verilog into tokens. Comments and attributes are dropped, and `` `ifdef `` is obeyed.
 
 use super::VerilogError;
+use crate::netlist::Source;
 
 /// Netlists hide their supply pins behind this macro, and the layout has those pins.
 const PREDEFINED: &str = "USE_POWER_PINS";
@@ -13,15 +14,19 @@ pub enum Token<'a> {
     Escaped(&'a str),
     /// Decimal digits.
     Number(&'a str),
-    /// The part of `4'b0101` after the apostrophe.
-    Based(char, &'a str),
+    /// The part of `4'sb0101` after the apostrophe.
+    Based {
+        is_signed: bool,
+        base: char,
+        digits: &'a str,
+    },
     Text,
     Symbol(char),
     End,
 }
 
 pub struct Lexer<'a> {
-    source: &'a str,
+    source: &'a Source,
     rest: &'a str,
     /// Where the last token began.
     pub start: usize,
@@ -38,8 +43,8 @@ enum Condition {
 }
 
 impl<'a> Lexer<'a> {
-    pub fn new(source: &'a str) -> Self {
-        let rest = source.trim_start_matches('\u{feff}');
+    pub fn new(source: &'a Source) -> Self {
+        let rest = source.text.trim_start_matches('\u{feff}');
         Self { source, rest, start: 0, defined: vec![PREDEFINED], conditions: Vec::new() }
     }
 
@@ -72,14 +77,15 @@ impl<'a> Lexer<'a> {
         Ok(match first {
             '\\' => Token::Escaped(self.take(|c| !c.is_whitespace())),
             '"' => {
-                self.skip_past("\"", "this text has no closing quote")?;
+                self.skip_text()?;
                 Token::Text
             }
             '\'' => {
+                let is_signed = self.rest.starts_with(['s', 'S']);
                 let mut characters = self.rest.trim_start_matches(['s', 'S']).chars();
                 let base = characters.next().unwrap_or(' ').to_ascii_lowercase();
                 self.rest = characters.as_str().trim_start();
-                Token::Based(base, self.take(|c| is_word(c) || c == '?'))
+                Token::Based { is_signed, base, digits: self.take(|c| is_word(c) || c == '?') }
             }
             symbol => Token::Symbol(symbol),
         })
@@ -88,14 +94,14 @@ impl<'a> Lexer<'a> {
     fn skip_blanks(&mut self) -> Result<(), VerilogError> {
         loop {
             self.rest = self.rest.trim_start();
-            self.start = self.source.len() - self.rest.len();
+            self.start = self.source.text.len() - self.rest.len();
             if self.rest.starts_with("//") {
                 self.skip_line();
             } else if let Some(inside) = self.rest.strip_prefix("/*") {
                 self.rest = inside;
                 self.skip_past("*/", "this comment is never closed")?;
             } else if self.rest.starts_with("(*") && !self.rest.starts_with("(*)") {
-                self.skip_past("*)", "this attribute is never closed")?;
+                self.skip_attribute()?;
             } else {
                 return Ok(());
             }
@@ -157,6 +163,37 @@ impl<'a> Lexer<'a> {
 
     fn skip_line(&mut self) {
         self.take(|c| !matches!(c, '\n' | '\r'));
+    }
+
+    /// From behind the opening quote.
+    fn skip_text(&mut self) -> Result<(), VerilogError> {
+        let mut characters = self.rest.chars();
+        loop {
+            match characters.next().ok_or_else(|| self.error("this text has no closing quote"))? {
+                '\\' => drop(characters.next()),
+                '"' => break,
+                _ => {}
+            }
+        }
+        self.rest = characters.as_str();
+        Ok(())
+    }
+
+    fn skip_attribute(&mut self) -> Result<(), VerilogError> {
+        self.rest = &self.rest["(*".len()..];
+        loop {
+            self.take(|c| !matches!(c, '"' | '*'));
+            if let Some(rest) = self.rest.strip_prefix("*)") {
+                self.rest = rest;
+                return Ok(());
+            }
+            let (mark, rest) =
+                self.rest.split_at_checked(1).ok_or_else(|| self.error("this attribute is never closed"))?;
+            self.rest = rest;
+            if mark == "\"" {
+                self.skip_text()?;
+            }
+        }
     }
 
     fn skip_past(&mut self, end: &str, problem: &str) -> Result<(), VerilogError> {

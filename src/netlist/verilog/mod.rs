@@ -6,6 +6,8 @@ mod parser;
 
 use std::collections::BTreeMap;
 
+use super::Source;
+
 /// What the layout has under a module's name, which decides whether the module's body is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Drawn {
@@ -53,18 +55,20 @@ pub struct Connection {
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("line {line}, column {column}: {problem}")]
+#[error("{file}: line {line}, column {column}: {problem}")]
 pub struct VerilogError {
+    file: String,
     line: usize,
     column: usize,
     problem: String,
 }
 
 impl VerilogError {
-    fn at(source: &str, offset: usize, problem: impl Into<String>) -> Self {
-        let before = &source[..offset];
+    fn at(source: &Source, offset: usize, problem: impl Into<String>) -> Self {
+        let before = &source.text[..offset];
         let line_start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
         Self {
+            file: source.path.display().to_string(),
             line: before.matches(['\n', '\r']).count() - before.matches("\r\n").count() + 1,
             column: before[line_start..].chars().count() + 1,
             problem: problem.into(),
@@ -74,8 +78,10 @@ impl VerilogError {
 
 impl Netlist {
     /// Flattens the module named `top`, or else the only one with instances that no other uses.
-    pub fn read(source: &str, top: &str, drawn: &dyn Fn(&str) -> Drawn) -> Result<Self, VerilogError> {
-        flatten::flatten(source, &parser::parse(source)?, top, drawn)
+    pub fn read(sources: &[Source], top: &str, drawn: &dyn Fn(&str) -> Drawn) -> Result<Self, VerilogError> {
+        let files = sources.iter().zip(0..).map(|(source, file)| parser::parse(source, file));
+        let modules: Vec<_> = files.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
+        flatten::flatten(sources, &modules, top, drawn)
     }
 }
 
@@ -83,9 +89,13 @@ impl Netlist {
 mod tests {
     use super::*;
 
+    fn files(text: &str) -> [Source; 1] {
+        [Source { path: "a.v".into(), text: text.into() }]
+    }
+
     /// Each gate as `name cell port=net,net ...`.
     fn gates(source: &str) -> Vec<String> {
-        let netlist = Netlist::read(source, "top", &|_| Drawn::Nothing).unwrap();
+        let netlist = Netlist::read(&files(source), "top", &|_| Drawn::Nothing).unwrap();
         let name = |net: &Option<usize>| net.map_or("-", |net| &netlist.nets[net]);
         let pin = |c: &Connection| format!(" {}={}", c.port, c.nets.iter().map(name).collect::<Vec<_>>().join(","));
         let line = |gate: &Gate| {
@@ -95,7 +105,7 @@ mod tests {
     }
 
     fn error(source: &str) -> String {
-        Netlist::read(source, "top", &|_| Drawn::Nothing).unwrap_err().to_string()
+        Netlist::read(&files(source), "top", &|_| Drawn::Nothing).unwrap_err().to_string()
     }
 
     #[test]
@@ -121,11 +131,45 @@ mod tests {
                       module two(input i, output o); wire m; inv p(m, i), q(o, m); endmodule
                       module chip(a, y); input a; output y; two t(.o(y), .i(a)); endmodule";
         let drawn = |name: &str| if name == "inv" { Drawn::Leaf } else { Drawn::Nothing };
-        let netlist = Netlist::read(source, "other", &drawn).unwrap();
+        let netlist = Netlist::read(&files(source), "other", &drawn).unwrap();
         let pins =
             |gate: &Gate| gate.connections.iter().map(|c| &*netlist.nets[c.nets[0].unwrap()]).collect::<Vec<_>>();
         assert_eq!(netlist.gates.iter().map(pins).collect::<Vec<_>>(), [["t/m", "a"], ["y", "t/m"]]);
         assert_eq!(netlist.gates[1].name, "t/q");
+    }
+
+    #[test]
+    fn an_array_of_instances_shares_or_divides_each_connection() {
+        let source = "module two(input [1:0] d); endmodule
+                      module top(input [3:0] a, input [0:1] b, input c);
+                        inv g[1:0] (.A(b), .B(c), .C(a)); two t[4:5] (a), u[0:1] (b);
+                      endmodule";
+        let inverters = ["g[1] inv A=b[0] B=c C=a[3],a[2]", "g[0] inv A=b[1] B=c C=a[1],a[0]"];
+        let twos = ["t[4] two d=a[3],a[2]", "t[5] two d=a[1],a[0]", "u[0] two d=b[0],b[1]", "u[1] two d=b[0],b[1]"];
+        assert_eq!(gates(source), [&inverters[..], &twos].concat());
+        assert!(error("module top; inv g[2000000000:0] (.A(a)); endmodule").contains("too large"));
+    }
+
+    #[test]
+    fn lists_texts_and_attributes_are_read_as_flows_write_them() {
+        let source = r#"module inv(Y, A,); endmodule
+                        module top(a, y,); (* src = "x *) \" y" *) inv #(.P("\")"), .Q(-32'sd1)) g(.A(a), .Y({}),);
+                        inv h(y, a,), i(, a), j(.A); endmodule"#;
+        assert_eq!(gates(source), ["g inv A=a Y=", "h inv Y=y A=a", "i inv Y= A=a", "j inv A=A"]);
+    }
+
+    #[test]
+    fn a_signed_constant_is_extended_by_its_sign() {
+        for (constant, levels) in
+            [("2'sb10", "1110"), ("2'b10", "0010"), ("-4'sd3", "1101"), ("-1", "1111"), ("2", "0010")]
+        {
+            let source = format!("module top; wire [3:0] w = {constant}; c g(.A(w)); endmodule");
+            let netlist = Netlist::read(&files(&source), "top", &|_| Drawn::Nothing).unwrap();
+            let is_high = |net: &Option<usize>| netlist.levels.contains(&(net.unwrap(), Level::Constant(true)));
+            let read = netlist.gates[0].connections[0].nets.iter().map(|net| if is_high(net) { '1' } else { '0' });
+            assert_eq!(String::from_iter(read), levels, "{constant}");
+        }
+        assert_eq!(gates("module top; c g(.A(-2'sd1)); endmodule"), ["g c A=1'b1,1'b1"]);
     }
 
     #[test]
@@ -140,7 +184,7 @@ mod tests {
     fn an_error_names_its_place_and_its_cure() {
         assert_eq!(
             error("module top(a);\n  input a;\n  assign b = a & c;\nendmodule"),
-            "line 3, column 16: expected `;`: in a gate-level netlist, `assign` only joins nets"
+            "a.v: line 3, column 16: expected `;`: in a gate-level netlist, `assign` only joins nets"
         );
         for (source, words) in [
             ("", "no module"),
@@ -180,7 +224,7 @@ mod tests {
         for end in ["\n", "\r\n", "\r"] {
             let source = "// a comment\n`timescale 1ns/1ps\nmodule top;\ninv g(.A(a));\nendmodule".replace('\n', end);
             assert_eq!(gates(&source), ["g inv A=a"]);
-            assert!(error(&source.replace("inv g", "always g")).starts_with("line 4, column 1:"));
+            assert!(error(&source.replace("inv g", "always g")).starts_with("a.v: line 4, column 1:"));
         }
     }
 
@@ -188,7 +232,7 @@ mod tests {
     fn no_truncated_netlist_is_accepted() {
         let source = "module top(a); input [1:0] a; wire \\é ; inv g(.A({a[0], 1'b1}), .Y(\\é )); endmodule";
         for (end, _) in source.char_indices() {
-            assert!(Netlist::read(&source[..end], "top", &|_| Drawn::Nothing).is_err(), "{end}");
+            assert!(Netlist::read(&files(&source[..end]), "top", &|_| Drawn::Nothing).is_err(), "{end}");
         }
     }
 }

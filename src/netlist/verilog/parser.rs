@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::VerilogError;
 use super::lexer::{Lexer, Token};
+use crate::netlist::Source;
 
 /// The most bits of a module, and of an expression.
 pub const MAX_BITS: usize = 1 << 26;
@@ -57,13 +58,28 @@ impl Signal<'_> {
 pub struct Instantiation<'a> {
     pub module: &'a str,
     pub name: &'a str,
+    /// The left and the right index of an array of instances.
+    pub array: Option<(i32, i32)>,
     /// The port's name, unless it is connected by position, and its bits from left to right.
     pub connections: Vec<(Option<&'a str>, Vec<Bit>)>,
     pub offset: usize,
 }
 
+impl Instantiation<'_> {
+    pub fn copies(&self) -> usize {
+        self.array.map_or(1, |(left, right)| left.abs_diff(right) as usize + 1)
+    }
+
+    /// Copies are counted from the left.
+    pub fn name_of(&self, copy: usize) -> String {
+        Signal { name: self.name, range: self.array, first: 0, supply: None }.bit_name(copy)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Module<'a> {
+    /// A position among the sources.
+    pub file: usize,
     pub name: &'a str,
     pub offset: usize,
     pub ports: Vec<&'a str>,
@@ -76,7 +92,7 @@ pub struct Module<'a> {
     pub fault: Option<VerilogError>,
 }
 
-pub fn parse(source: &str) -> Result<Vec<Module<'_>>, VerilogError> {
+pub fn parse(source: &Source, file: usize) -> Result<Vec<Module<'_>>, VerilogError> {
     let mut lexer = Lexer::new(source);
     let mut parser = Parser { next: lexer.token()?, lexer, module: Module::default() };
     let mut modules = Vec::new();
@@ -84,7 +100,7 @@ pub fn parse(source: &str) -> Result<Vec<Module<'_>>, VerilogError> {
         if parser.eat_word("primitive")? {
             parser.skip_past(Token::Word("endprimitive"))?;
         } else if parser.eat_word("module")? {
-            modules.push(parser.module()?);
+            modules.push(Module { file, ..parser.module()? });
         } else {
             return Err(parser.lexer.error("expected `module`; is this a Verilog netlist?"));
         }
@@ -118,9 +134,9 @@ impl<'a> Parser<'a> {
 
     fn header(&mut self) -> Parsed {
         self.skip_parameters()?;
-        if self.eat('(')? && !self.eat(')')? {
+        if self.eat('(')? {
             let mut declared = None;
-            loop {
+            while self.next != Token::Symbol(')') {
                 if matches!(self.next, Token::Word(word) if DIRECTIONS.contains(&word)) {
                     declared = Some(self.net_type()?);
                 }
@@ -213,6 +229,7 @@ impl<'a> Parser<'a> {
 
     fn assignments(&mut self) -> Parsed {
         self.advance()?;
+        self.skip_parameters()?;
         loop {
             let left = self.expression(0)?;
             self.expect('=')?;
@@ -223,9 +240,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Joins the bits from the right; a short right side is filled with zeros.
+    /// Joins the bits from the right. A short right side is filled with zeros, or a signed constant with its sign.
     fn assign(&mut self, left: Vec<Bit>) -> Parsed {
-        let right = self.expression(0)?.into_iter().rev().chain(std::iter::repeat(Bit::Constant(false)));
+        let is_negated = self.eat('-')?;
+        let (mut right, is_signed) = match self.next {
+            Token::Number(_) | Token::Based { .. } => self.constant(0)?,
+            _ if is_negated => return Err(self.lexer.error("expected a number")),
+            _ => (self.expression(0)?, false),
+        };
+        let fill = right.first().copied().filter(|&sign| is_signed || sign == Bit::Open);
+        right.splice(..0, vec![fill.unwrap_or(Bit::Constant(false)); left.len().saturating_sub(right.len())]);
+        let right = if is_negated { negated(right) } else { right }.into_iter().rev();
         self.module.assignments.extend(left.into_iter().rev().zip(right));
         if matches!(self.next, Token::Symbol(',' | ';')) {
             Ok(())
@@ -239,15 +264,18 @@ impl<'a> Parser<'a> {
         self.skip_parameters()?;
         loop {
             let (offset, name) = (self.lexer.start, self.name()?);
+            let array = if self.eat('[')? { Some(self.range()?) } else { None };
             self.expect('(')?;
-            let mut connections = Vec::new();
+            let mut connections: Vec<(Option<&str>, _)> = Vec::new();
             while !self.eat(')')? {
                 if !connections.is_empty() && !self.eat(',')? {
                     return Err(self.lexer.error("expected `,` or `)`"));
                 }
                 connections.push(self.connection()?);
             }
-            self.module.instances.push(Instantiation { module, name, connections, offset });
+            // A comma at the end of the list connects nothing.
+            connections.pop_if(|(port, bits): &mut (_, Vec<Bit>)| port.is_none() && bits.is_empty());
+            self.module.instances.push(Instantiation { module, name, array, connections, offset });
             if !self.eat(',')? {
                 return self.expect(';');
             }
@@ -256,8 +284,10 @@ impl<'a> Parser<'a> {
 
     fn connection(&mut self) -> Parsed<(Option<&'a str>, Vec<Bit>)> {
         let port = if self.eat('.')? { Some(self.name()?) } else { None };
-        if port.is_some() {
-            self.expect('(')?;
+        if let Some(name) = port
+            && !self.eat('(')?
+        {
+            return Ok((port, self.signal(name)?.bits().map(Bit::Wire).collect()));
         }
         let bits = if matches!(self.next, Token::Symbol(',' | ')')) { Vec::new() } else { self.expression(0)? };
         if port.is_some() {
@@ -270,13 +300,17 @@ impl<'a> Parser<'a> {
         match self.next {
             Token::Symbol('{') if depth == MAX_DEPTH => Err(self.lexer.error("these braces are nested too deeply")),
             Token::Symbol('{') => self.concatenation(depth + 1),
-            Token::Number(_) | Token::Based(..) => self.constant(depth),
+            Token::Number(_) | Token::Based { .. } => Ok(self.constant(depth)?.0),
+            Token::Symbol('-') => self.advance().and_then(|()| Ok(negated(self.constant(depth)?.0))),
             _ => self.selection(),
         }
     }
 
     fn concatenation(&mut self, depth: usize) -> Parsed<Vec<Bit>> {
         self.advance()?;
+        if self.eat('}')? {
+            return Ok(Vec::new());
+        }
         let mut bits = self.expression(depth)?;
         while self.eat(',')? {
             bits.extend(self.expression(depth)?);
@@ -285,16 +319,17 @@ impl<'a> Parser<'a> {
         self.expect('}').map(|()| bits)
     }
 
-    /// A number, or a count and what it repeats.
-    fn constant(&mut self, depth: usize) -> Parsed<Vec<Bit>> {
+    /// A number, or a count and what it repeats; and whether its first bit is a sign.
+    fn constant(&mut self, depth: usize) -> Parsed<(Vec<Bit>, bool)> {
         let count = if matches!(self.next, Token::Number(_)) { Some(self.integer()? as usize) } else { None };
+        let is_signed = count.is_some() && matches!(self.next, Token::Based { is_signed: true, .. });
         let bits = match (count, self.next) {
             (Some(count), Token::Symbol('{')) => {
                 let once = self.expression(depth)?;
                 self.check_width(once.len().saturating_mul(count))?;
-                return Ok(once.repeat(count));
+                return Ok((once.repeat(count), false));
             }
-            (_, Token::Based(base, digits)) => {
+            (_, Token::Based { base, digits, .. }) => {
                 let mut bits = digits_to_bits(base, digits).ok_or_else(|| self.lexer.error("this is not a number"))?;
                 let fill = if bits.last() == Some(&Bit::Open) { Bit::Open } else { Bit::Constant(false) };
                 self.check_width(count.unwrap_or(bits.len()))?;
@@ -302,9 +337,10 @@ impl<'a> Parser<'a> {
                 self.advance()?;
                 bits
             }
-            (value, _) => binary(value.unwrap_or(0) as u128),
+            (Some(value), _) => binary(value as u128),
+            (None, _) => return Err(self.lexer.error("expected a number")),
         };
-        Ok(bits.into_iter().rev().collect())
+        Ok((bits.into_iter().rev().collect(), is_signed))
     }
 
     fn selection(&mut self) -> Parsed<Vec<Bit>> {
@@ -419,6 +455,17 @@ fn digits_to_bits(base: char, digits: &str) -> Option<Vec<Bit>> {
         bits.extend((0..per_digit).map(|at| value.map_or(Bit::Open, |value| Bit::Constant(value >> at & 1 == 1))));
     }
     (!bits.is_empty()).then_some(bits)
+}
+
+/// The two's complement of bits from left to right.
+fn negated(mut bits: Vec<Bit>) -> Vec<Bit> {
+    let lowest_one = bits.iter().rposition(|&bit| bit == Bit::Constant(true)).unwrap_or(0);
+    for bit in &mut bits[..lowest_one] {
+        if let Bit::Constant(level) = bit {
+            *level = !*level;
+        }
+    }
+    bits
 }
 
 fn binary(value: u128) -> Vec<Bit> {

@@ -48,6 +48,9 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     if let Some(verdict) = &wiring.verdict {
         head["netlist"] = netlist(wiring, verdict);
     }
+    if !survey.report.summary.waivers.is_empty() {
+        head["waived"] = json!(survey.waived);
+    }
     let head = head.to_string();
     write!(out, "{},\"nets\":[", &head[..head.len() - 1])?;
     for round in survey.listed.chunks(BATCH * BATCHES) {
@@ -110,19 +113,22 @@ fn opens(wiring: &Wiring, opens: &[Open], name: &str) -> Value {
 }
 
 fn difference(difference: &Difference) -> Value {
-    match difference {
-        Difference::MissingInstance { instance, cell } => {
-            json!({"kind": "missing_instance", "instance": instance, "cell": cell})
+    let mut fields = match difference {
+        Difference::MissingInstance { instance, cell } => json!({"instance": instance, "cell": cell}),
+        Difference::ExtraInstance { instance, cell, .. } => json!({"instance": instance, "cell": cell}),
+        Difference::WrongCell { instance, expected, cell, .. } => {
+            json!({"instance": instance, "cell": cell, "expected": expected})
         }
-        Difference::ExtraInstance { instance, cell, bbox: at } => {
-            json!({"kind": "extra_instance", "instance": instance, "cell": cell, "bbox": bbox(*at)})
-        }
-        Difference::WrongCell { instance, expected, cell, bbox: at } => {
-            json!({"kind": "wrong_cell", "instance": instance, "cell": cell, "expected": expected, "bbox": bbox(*at)})
-        }
-        Difference::MissingPin { cell, pin } => json!({"kind": "missing_pin", "cell": cell, "pin": pin}),
-        Difference::MissingPort { port } => json!({"kind": "missing_port", "port": port}),
+        Difference::MissingPin { cell, pin, like: None } => json!({"cell": cell, "pin": pin}),
+        Difference::MissingPin { cell, pin, like: Some(label) } => json!({"cell": cell, "pin": pin, "label": label}),
+        Difference::MissingPort { port, like: None } => json!({"port": port}),
+        Difference::MissingPort { port, like: Some((label, _)) } => json!({"port": port, "label": label}),
+    };
+    fields["kind"] = difference.kind().into();
+    if let Some(place) = difference.bbox() {
+        fields["bbox"] = json!(bbox(place));
     }
+    fields
 }
 
 fn bbox(rect: Rect) -> [i32; 4] {

@@ -1,5 +1,6 @@
 //! Extracted nets as a report, for people and as JSON.
 
+mod faults;
 pub mod json;
 pub mod text;
 
@@ -8,12 +9,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::ReportError;
+use super::{Report, ReportError, Waivers};
+use crate::deck::native::Deck;
 use crate::grid::Rect;
 use crate::layout::Design;
 use crate::netlist::Verdict;
 use crate::nets::op::LabelRules;
 use crate::nets::{Nets, Open, Short, labels};
+use faults::{Fault, Finding};
 
 /// A layout's nets, and how they compare with a netlist.
 pub struct Wiring {
@@ -46,10 +49,14 @@ pub struct Survey {
     /// By labels, less what the netlist has judged.
     shorts: Vec<Short>,
     opens: Vec<Open>,
+    /// The faults that waivers accept. The other lists leave them out.
+    waived: Vec<Finding>,
+    /// All faults, for the report formats.
+    pub report: Report,
 }
 
 impl Survey {
-    pub fn new(wiring: Wiring) -> Self {
+    pub fn new(mut wiring: Wiring, deck: &Deck, waivers: Option<&Waivers>) -> Self {
         let Wiring { design, nets, rules, verdict } = &wiring;
         let owned = |(net, texts): (usize, Vec<&str>)| (net, texts.into_iter().map(str::to_owned).collect());
         let labels: FxHashMap<usize, Vec<String>> = nets.names().into_iter().map(owned).collect();
@@ -60,8 +67,23 @@ impl Survey {
         let (areas, boxes) =
             rayon::join(|| drawn.map(|(number, _)| (number, nets.areas(number))).collect(), || nets.boxes());
         let settled = |label: &str| verdict.as_ref().is_some_and(|verdict| verdict.labels.contains(label));
-        let (shorts, opens) = (labels::shorts(nets, design, rules, &settled), labels::opens(nets, rules, &settled));
-        Self { wiring, listed, labels, boxes, areas, shorts, opens }
+        let (mut shorts, mut opens) =
+            (labels::shorts(nets, design, rules, &settled), labels::opens(nets, rules, &settled));
+
+        let mut faults: Vec<Fault> = shorts.iter().map(Fault::Short).chain(opens.iter().map(Fault::Open)).collect();
+        faults.extend(verdict.iter().flat_map(Fault::all_of));
+        let (report, is_waived) = faults::report(&wiring, deck, &faults, waivers);
+        let waived = faults.iter().zip(&is_waived).filter(|(_, is_waived)| **is_waived);
+        let waived = waived.map(|(fault, _)| fault.finding(&wiring)).collect();
+        let mut is_waived = is_waived.into_iter();
+        shorts.retain(|_| is_waived.next() == Some(false));
+        opens.retain(|_| is_waived.next() == Some(false));
+        if let Some(verdict) = &mut wiring.verdict {
+            verdict.shorts.retain(|_| is_waived.next() == Some(false));
+            verdict.opens.retain(|_| is_waived.next() == Some(false));
+            verdict.differences.retain(|_| is_waived.next() == Some(false));
+        }
+        Self { wiring, listed, labels, boxes, areas, shorts, opens, waived, report }
     }
 
     pub fn is_clean(&self) -> bool {

@@ -4,16 +4,17 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
+use super::faults::describe;
 use super::{Survey, Wiring, tidy};
-use crate::netlist::Difference;
 use crate::nets::{Open, Short};
-use crate::report::wording::counted;
+use crate::report::wording::{self, counted};
 use crate::report::{Plain, Scale};
 
 const FAULT: Style = AnsiColor::Red.on_default().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();
 /// Of an open's pieces and gaps, and of a short's paths. JSON has them all.
 const MOST_SHOWN: usize = 10;
+const WAIVERS_SHOWN: usize = 20;
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     let wiring = &survey.wiring;
@@ -37,18 +38,27 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     for difference in verdict.iter().flat_map(|verdict| &verdict.differences) {
         writeln!(out, "{FAULT}differs{FAULT:#}: {}\n", Plain(&describe(difference, scale)))?;
     }
+    for (_, line) in wording::waivers(&survey.report.summary, WAIVERS_SHOWN) {
+        writeln!(out, "The waiver on {}", Plain(&line))?;
+    }
 
+    let waived = if survey.waived.is_empty() { String::new() } else { format!("; {} waived", survey.waived.len()) };
     let top = Plain(&wiring.design.layout.cells[wiring.design.top].name);
     let style = if shorts.is_empty() && opens.is_empty() { GOOD } else { FAULT };
     let (nets, faults) =
         (counted(wiring.nets.count, "net"), [counted(shorts.len(), "short"), counted(opens.len(), "open")]);
-    writeln!(out, "{top}: {nets}, {} with labels; {style}{}{style:#}", survey.labels.len(), faults.join(", "))?;
+    writeln!(out, "{top}: {nets}, {} with labels; {style}{}{style:#}{waived}", survey.labels.len(), faults.join(", "))?;
     let Some(verdict) = verdict else {
         let hint = "Without labels in the top cell or a --verilog netlist, no short or open can be told.";
         return if survey.labels.is_empty() { writeln!(out, "{hint}") } else { Ok(()) };
     };
     let (style, words) = if verdict.matches() { (GOOD, "matches") } else { (FAULT, "does not match") };
-    writeln!(out, "The layout {style}{words}{style:#} the netlist; {} compared.", counted(verdict.paired, "instance"))?;
+    let but = if verdict.matches() && !survey.waived.is_empty() { " but for what is waived" } else { "" };
+    writeln!(
+        out,
+        "The layout {style}{words}{style:#} the netlist{but}; {} compared.",
+        counted(verdict.paired, "instance")
+    )?;
     if !verdict.unchecked_pins.is_empty() {
         let pins = verdict.unchecked_pins.iter().map(String::as_str).collect::<Vec<_>>().join(", ");
         writeln!(out, "Not checked, since the deck's connections do not reach them: pins {}.", Plain(&pins))?;
@@ -97,21 +107,4 @@ fn write_rest(count: usize, noun: &str, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "  and {}; --format json has them all", counted(count - MOST_SHOWN, &format!("more {noun}")))?;
     }
     Ok(())
-}
-
-fn describe(difference: &Difference, scale: Scale) -> String {
-    match difference {
-        Difference::MissingInstance { instance, cell } => format!("instance {instance} of {cell} is not in the layout"),
-        Difference::ExtraInstance { instance, cell, bbox } => {
-            let instance = instance.as_ref().map_or("an instance".to_owned(), |name| format!("instance {name}"));
-            format!("{instance} of {cell} at {} is not in the netlist", scale.rect(*bbox))
-        }
-        Difference::WrongCell { instance, expected, cell, bbox } => {
-            format!("instance {instance} at {} is of {cell}, but the netlist has {expected}", scale.rect(*bbox))
-        }
-        Difference::MissingPin { cell, pin } => {
-            format!("cell {cell} has no label for its pin {pin} on the deck's label layers")
-        }
-        Difference::MissingPort { port } => format!("port {port} has no label on a shape of the top cell"),
-    }
 }
