@@ -43,9 +43,9 @@ pub mod scanline;
 pub use checker::{Checker, Error, Input, Net, NetReport, Progress, Report};
 pub use report::{Bbox, FileFormat as ReportFormat, RuleCount, Shape as Marker, Violation};
 
-/// For the `griddrc` program alone; no part of the library's interface.
+/// For the `griddrc` program and the Python module alone; no part of the library's interface.
 #[doc(hidden)]
-pub use cli::{end_process_for_lack_of_memory, main};
+pub use cli::{end_process_for_lack_of_memory, find_pdk, main};
 
 /// For `benches/` alone; no part of the library's interface.
 #[doc(hidden)]

@@ -41,7 +41,7 @@ unsafe impl GlobalAlloc for OrExit {
 
 fn main() -> std::process::ExitCode {
     return_freed_memory_soon();
-    griddrc::main()
+    griddrc::main(std::env::args_os().collect())
 }
 
 /// mimalloc keeps freed memory for a second, which is longer than most checks take.

@@ -35,6 +35,8 @@ pub use input::Input;
 pub use nets::{Net, NetReport};
 pub use report::Report;
 
+use crate::deck::klayout;
+use crate::deck::native::Deck;
 use crate::layout::Limits;
 use crate::plan::Control;
 use crate::report::Shard;
@@ -71,6 +73,7 @@ pub struct Checker {
     pub(crate) skip: Vec<String>,
     pub(crate) waivers: Option<PathBuf>,
     pub(crate) baseline: Option<PathBuf>,
+    pub(crate) lyp: Option<PathBuf>,
     pub(crate) snap: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) profile: bool,
@@ -155,6 +158,11 @@ impl Checker {
         Self { baseline: Some(file.into()), ..self }
     }
 
+    /// Takes the layers' names and colours in an HTML report from this KLayout `.lyp` file, and not from the PDK's.
+    pub fn lyp(self, file: impl Into<PathBuf>) -> Self {
+        Self { lyp: Some(file.into()), ..self }
+    }
+
     /// Has [`nets`](Self::nets) compare the layout with this gate-level netlist, plain or gzipped.
     pub fn verilog(self, file: impl Into<PathBuf>) -> Self {
         Self { verilog: Some(file.into()), ..self }
@@ -187,6 +195,14 @@ impl Checker {
     pub fn nets<'a>(&self, layout: impl Into<Input<'a>>) -> Result<NetReport, Error> {
         let layout = layout.into();
         self.in_pool(|threads| nets::survey(self, layout, threads))
+    }
+
+    /// The files of the decks, with those that they include or extend, and the waivers.
+    pub(crate) fn rule_files(&self) -> Vec<PathBuf> {
+        let pdk = self.pdk.as_deref().and_then(|folder| pdk::Pdk::open(folder).ok());
+        let runsets = pdk.iter().flat_map(|pdk| pdk.runsets.iter().chain(&pdk.density)).map(|runset| &runset.path);
+        let files = |deck: &PathBuf| if klayout::is_script(deck) { klayout::files(deck) } else { Deck::files(deck) };
+        self.decks.iter().chain(runsets).flat_map(files).chain(self.waivers.clone()).collect()
     }
 
     fn in_pool<T: Send>(&self, work: impl FnOnce(Threads) -> Result<T, Error> + Send) -> Result<T, Error> {

@@ -59,6 +59,16 @@ pub(super) fn has_seal_ring(design: &Design, process: &str) -> bool {
     layer.and_then(|layer| design.layers.get(&layer)).is_some_and(|count| count.shapes > 0)
 }
 
+/// The layer properties of the PDK in which this folder or deck lies: the `.lyp` of its name, or else its first.
+pub(super) fn layer_properties(path: &Path) -> Option<PathBuf> {
+    let path = path.canonicalize().ok()?;
+    let pdk = path.ancestors().find(|folder| folder.join("libs.tech").is_dir())?;
+    let folders = ["libs.tech/klayout/tech", "libs.tech/klayout"].map(|folder| std::fs::read_dir(pdk.join(folder)));
+    let files = folders.into_iter().flatten().flatten().flatten().map(|entry| entry.path());
+    let found = files.filter(|file| file.extension().is_some_and(|extension| extension == "lyp"));
+    found.min_by_key(|file| (file.file_stem() != pdk.file_name(), file.clone()))
+}
+
 impl Pdk {
     pub fn open(folder: &Path) -> Result<Self, Error> {
         let refused = |path: &Path, problem: &str| Error::Deck(format!("{}: {problem}", path.display()));

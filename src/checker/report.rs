@@ -68,6 +68,15 @@ impl Report {
     }
 }
 
+/// The summary that the command prints, without its colours.
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = Vec::new();
+        self.threads.install(|| report::text::write(&self.data, &mut text)).map_err(|_| fmt::Error)?;
+        write!(f, "{}", anstream::adapter::strip_str(&String::from_utf8_lossy(&text)))
+    }
+}
+
 impl fmt::Debug for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Report").field(&self.verdict()).finish()

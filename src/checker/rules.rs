@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::decks::{Decks, Lowered};
-use super::{Checker, Error, Input, Report, Threads, profile};
+use super::{Checker, Error, Input, Report, Threads, pdk, profile};
 use crate::deck::RuleSet;
 use crate::nets::NetOp;
 use crate::plan::{Node, Op, Run, Value};
@@ -14,6 +14,7 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
     checker.enter("reading the deck")?;
     let waivers = checker.waivers.as_deref().map(Waivers::load).transpose()?;
     let baseline = checker.baseline.as_deref().map(Baseline::load).transpose()?;
+    let given_styles = checker.lyp.as_deref().map(report::load_styles).transpose()?;
     let decks = Decks::start(checker, layout.name())?;
 
     checker.enter("reading the layout")?;
@@ -40,6 +41,12 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
     let summary = &mut data.summary;
     (summary.decks, summary.shard) = (records, shard);
     (summary.skipped, summary.unjudged, summary.black_boxes) = (skipped, unjudged, black_boxes);
+    // A PDK's own file only dresses the report, so a fault in it is no reason to fail.
+    let styles = given_styles.or_else(|| {
+        let file = checker.pdk.iter().chain(&checker.decks).find_map(|path| pdk::layer_properties(path))?;
+        report::load_styles(&file).map_err(|error| warnings.push(error.to_string())).ok()
+    });
+    summary.layer_styles = styles.into_iter().flatten().filter(|(id, _)| summary.layers.contains_key(id)).collect();
     if let Some(top) = earlier_top.filter(|top| *top != summary.top) {
         warnings.push(format!("the baseline is a report on cell `{top}`, not on `{}`", summary.top));
     }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use super::input::LayoutArguments;
 use super::output::OutputArguments;
 use super::progress::Progress;
-use super::{Failure, OutputFile, Verdict, in_pool, profile, terminal};
-use crate::checker::Checker;
+use super::{Failure, OutputFile, Verdict, in_pool, profile, terminal, watch};
+use crate::checker::{Checker, Report};
 use crate::report::Shard;
 
 /// Check a layout against design rules
@@ -72,6 +72,14 @@ pub struct Arguments {
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
 
+    /// Check again whenever the layout, a deck or the waivers change, and say what is new and what is fixed
+    #[arg(long)]
+    watch: bool,
+
+    /// KLayout's layer properties, for the names and colours in an HTML report [default: those of the PDK]
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    lyp: Option<PathBuf>,
+
     /// Save what a KLayout deck prints
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     deck_log: Option<PathBuf>,
@@ -82,7 +90,6 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
-    let mut progress = Progress::start("reading the deck");
     let outputs = arguments.output.prepare()?;
     let log = arguments.deck_log.as_deref().map(OutputFile::new).transpose()?;
     let checker = Checker {
@@ -98,24 +105,32 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
         snap: arguments.snap,
         shard: arguments.shard,
         profile: arguments.profile,
-        listener: Some(progress.listener()),
+        lyp: arguments.lyp,
         ..arguments.input.checker()
     };
-    let report = in_pool(|| checker.check(&arguments.input.layout))?;
-
-    let logged = log.map_or(Ok(()), |log| log.write(|out| out.write_all(report.deck_log().as_bytes())));
-    let verdict = outputs.deliver(&report.data, &mut progress);
-    report.warnings().iter().for_each(|warning| terminal::warning(warning));
-    if let Some(costs) = &report.profile {
-        terminal::note(&format!("\n{}\n{costs}", profile::stages(&progress.times())));
+    let deliver = |report: &Report, progress: &mut Progress| {
+        let logged = log.as_ref().map_or(Ok(()), |log| log.write(|out| out.write_all(report.deck_log().as_bytes())));
+        let verdict = outputs.deliver(&report.data, progress);
+        report.warnings().iter().for_each(|warning| terminal::warning(warning));
+        if let Some(costs) = &report.profile {
+            terminal::note(&format!("\n{}\n{costs}", profile::stages(&progress.times())));
+        }
+        verdict.and_then(|verdict| logged.map(|()| verdict))
+    };
+    if arguments.watch {
+        return watch::run(&checker, &arguments.input.layout, outputs.format, deliver);
     }
+    let mut progress = Progress::start("reading the deck");
+    let checker = Checker { listener: Some(progress.listener()), ..checker };
+    let report = in_pool(|| checker.check(&arguments.input.layout))?;
+    let verdict = deliver(&report, &mut progress);
     // The process is about to end, and the system frees a chip's memory faster than its destructors do.
     std::mem::forget(report);
-    verdict.and_then(|verdict| logged.map(|()| verdict))
+    verdict
 }
 
 /// The folder of `--pdk`; without that and `--rules`, the one that the flows' environment names.
-fn find_pdk(given: Option<PathBuf>, rules: &[PathBuf]) -> Option<PathBuf> {
+pub fn find_pdk(given: Option<PathBuf>, rules: &[PathBuf]) -> Option<PathBuf> {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
     let under_root = |name: &Path| Some(Path::new(&variable("PDK_ROOT")?).join(name));
     match given {

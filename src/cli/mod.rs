@@ -18,6 +18,7 @@ mod profile;
 mod progress;
 mod rules;
 mod terminal;
+mod watch;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -27,6 +28,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::checker::WORKER_STACK_BYTES;
+pub use check::find_pdk;
 use failure::Failure;
 pub use failure::end_process_for_lack_of_memory;
 use files::OutputFile;
@@ -92,10 +94,9 @@ impl From<Verdict> for ExitCode {
     }
 }
 
-/// Runs the program on the process's arguments.
-pub fn main() -> ExitCode {
+/// Runs the program on a command line, whose first word is the program's name.
+pub fn main(words: Vec<OsString>) -> ExitCode {
     failure::end_process_on_panic();
-    let words: Vec<OsString> = std::env::args_os().collect();
     let program = words.first().and_then(|path| Path::new(path).file_stem());
     // KLayout's flags, such as `-rd`, are not of a form that clap reads.
     let verbatim =

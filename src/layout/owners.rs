@@ -5,6 +5,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::copies::CopyIndex;
 use super::extent::Extent;
 use super::{CellId, Design, Drawing, LayerId, Placement, Repetition, Shape};
@@ -37,9 +39,11 @@ pub struct PathElement {
 impl PathElement {
     /// The instance's name, or else its cell's; in an array, followed by `[column,row]` or `[copy]`.
     pub fn name(&self, design: &Design) -> String {
-        let placement = self.placement(design);
-        let name = placement.name.as_deref().unwrap_or(&design.layout.cells[placement.cell].name);
-        match placement.repetition.as_deref() {
+        self.indexed(design, own_name(design, self.placement(design)))
+    }
+
+    fn indexed(&self, design: &Design, name: &str) -> String {
+        match self.placement(design).repetition.as_deref() {
             None => name.to_owned(),
             Some(Repetition::Lattice { columns, .. }) => {
                 format!("{name}[{},{}]", self.copy % columns, self.copy / columns)
@@ -59,6 +63,29 @@ impl PathElement {
     }
 }
 
+fn own_name<'a>(design: &'a Design, placement: &'a Placement) -> &'a str {
+    placement.name.as_deref().unwrap_or(&design.layout.cells[placement.cell].name)
+}
+
+/// For each placement of the cell, its number among those of its name, from 1; or 0 if it has the name to itself.
+/// They are counted by their origins, from left to right and then upwards.
+fn namesakes(design: &Design, cell: CellId) -> Vec<u32> {
+    let placements = &design.layout.cells[cell].placements;
+    let mut groups = FxHashMap::<_, Vec<usize>>::default();
+    for (position, placement) in placements.iter().enumerate() {
+        groups.entry((own_name(design, placement), placement.repetition.is_some())).or_default().push(position);
+    }
+    let mut numbers = vec![0; placements.len()];
+    for mut group in groups.into_values().filter(|group| group.len() > 1) {
+        group.sort_by_key(|&position| {
+            let Transform { dx, dy, .. } = placements[position].transform;
+            (dx as i64, dy as i64)
+        });
+        group.into_iter().zip(1..).for_each(|(position, number)| numbers[position] = number);
+    }
+    numbers
+}
+
 /// Indexes are built when a query first needs them. Threads may share it.
 pub struct Owners<'a> {
     design: &'a Design,
@@ -70,6 +97,7 @@ pub struct Owners<'a> {
 struct CellIndex<'a> {
     placements: CopyIndex<'a>,
     shapes: BTreeMap<LayerId, Lazy<LayerIndex<'a>>>,
+    namesakes: Lazy<Vec<u32>>,
 }
 
 struct LayerIndex<'a> {
@@ -104,6 +132,19 @@ impl<'a> Owners<'a> {
         let cell = path.last().map_or(self.design.top, |step| step.placement(self.design).cell);
         let transform = path.iter().fold(Transform::IDENTITY, |outer, step| outer.after(&step.transform(self.design)));
         Instance { cell, path, transform }
+    }
+
+    /// The names along a path, each with its number among its namesakes, as in `row#2/bit[3,0]`; `None` if it has none.
+    pub fn numbered_path(&self, path: &[PathElement]) -> Option<String> {
+        let design = self.design;
+        let number = |step: &PathElement| {
+            self.index(step.parent).namesakes.get(|| namesakes(design, step.parent))[step.placement]
+        };
+        let name = |step: &PathElement| match number(step) {
+            0 => step.name(design),
+            number => step.indexed(design, &format!("{}#{number}", own_name(design, step.placement(design)))),
+        };
+        path.iter().any(|step| number(step) > 0).then(|| Vec::from_iter(path.iter().map(name)).join("/"))
     }
 
     /// Each instance that itself draws one of these layers at the point, with that layer; by layer, then by path.
@@ -195,7 +236,7 @@ impl<'a> Owners<'a> {
                 Some((placement.transform.apply_to_box(child).grown(slack), placement.repetition.as_deref()))
             });
             let shapes = cell.layers.keys().map(|&layer| (layer, Lazy::default())).collect();
-            Box::new(CellIndex { placements: CopyIndex::new(placements), shapes })
+            Box::new(CellIndex { placements: CopyIndex::new(placements), shapes, namesakes: Lazy::default() })
         })
     }
 

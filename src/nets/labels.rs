@@ -57,7 +57,8 @@ pub fn short_markers(nets: &Nets, shorts: &[Short]) -> Findings {
         };
         let steps: Vec<String> = path.layers.iter().zip(path.shapes.polygons().iter()).map(step).collect();
         let table = Table::new(path.shapes.union().clone()).with_all("labels", Datum::text(path.ends.join(", ")));
-        table.with_all("path", Datum::text(steps.join(";")))
+        let suspects = format!("{}..{}", path.suspects.start, path.suspects.end);
+        table.with_all("path", Datum::text(steps.join(";"))).with_all("suspects", Datum::text(suspects))
     };
     shorts.iter().flat_map(|short| &short.paths).map(marker).collect()
 }

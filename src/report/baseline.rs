@@ -25,10 +25,10 @@ pub struct Baseline {
 }
 
 #[derive(Hash)]
-struct Earlier {
-    bbox: Bbox,
-    cell: Arc<str>,
-    local_bbox: Bbox,
+pub(super) struct Earlier {
+    pub bbox: Bbox,
+    pub cell: Arc<str>,
+    pub local_bbox: Bbox,
 }
 
 impl Baseline {
@@ -93,7 +93,7 @@ fn match_rule(computed: &Computed, rule: usize, earlier: &mut Vec<Earlier>) -> V
 }
 
 /// Pairs earlier violations one to one with the markers that have their key.
-fn pair_off<Key: Hash + Eq>(
+pub(super) fn pair_off<Key: Hash + Eq>(
     earlier: &mut Vec<Earlier>,
     key: impl Fn(&Earlier) -> Key,
     markers: impl Iterator<Item = (usize, Key)>,

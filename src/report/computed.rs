@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::List;
-use super::model::{RuleCount, Shape, Violation};
+use super::model::{Bbox, RuleCount, Shape, Violation};
 use super::scale::tidy;
 use crate::deck::{Limit, RulePart, RuleSet};
 use crate::geometry::{Finding, Marker, Transform};
@@ -89,6 +89,15 @@ impl Found {
         })
     }
 
+    fn listed(&self, list: List) -> impl Iterator<Item = Candidate<'_>> {
+        let is_waived = |position| matches!(self.standing(position), Standing::Waived(_));
+        self.candidates().filter(move |candidate| is_waived(candidate.position) == (list == List::Waived))
+    }
+
+    pub fn boxes(&self, list: List) -> impl Iterator<Item = (Bbox, bool)> {
+        self.listed(list).map(|one| (one.bbox.into(), self.standing(one.position) == Standing::Known))
+    }
+
     pub fn count(&self, text: String) -> RuleCount {
         let waived = self.standings.iter().filter(|standing| matches!(standing, Standing::Waived(_))).count();
         let known = self.standings.iter().filter(|&&standing| standing == Standing::Known).count();
@@ -147,9 +156,10 @@ impl Computed {
         wanted: impl Fn(usize) -> bool,
     ) -> impl Iterator<Item = Violation> {
         let rule = &self.rules[rule];
-        let waived = |candidate: &Candidate| matches!(rule.standing(candidate.position), Standing::Waived(_));
-        let listed = rule.candidates().filter(move |candidate| waived(candidate) == (list == List::Waived));
-        let chosen = listed.enumerate().filter_map(move |(position, candidate)| wanted(position).then_some(candidate));
+        let chosen = rule
+            .listed(list)
+            .enumerate()
+            .filter_map(move |(position, candidate)| wanted(position).then_some(candidate));
         map_in_batches(chosen, move |candidate| self.violation(rule, candidate))
     }
 
@@ -168,11 +178,17 @@ impl Computed {
         };
         let tidied = |values: Option<(f64, f64)>| values.map(|(found, limit)| (tidy(found), tidy(limit))).unzip();
         let ((measured_um, required_um), (measured_um2, required_um2)) = (tidied(length), tidied(area));
+        let path: Vec<String> = owner.path.iter().map(|step| step.name(self.design())).collect();
+        let placed_as = self.design.with_dependent(|_, owners| owners.numbered_path(&owner.path));
+        let between = || owner.path.iter().skip(1).map(|step| self.cell_name(step.parent));
+        let hides_cells = between().zip(&path).any(|(cell, name)| name.split('[').next() != Some(cell));
         Violation {
             rule: rule.id.clone(),
             bbox: candidate.bbox.into(),
             cell: self.cell_name(owner.cell).clone(),
-            path: owner.path.iter().map(|step| step.name(self.design())).collect(),
+            path,
+            placed_as,
+            path_cells: if hides_cells { between().cloned().collect() } else { Vec::new() },
             local_bbox: local_box(&owner, candidate.bbox).into(),
             measured_um,
             required_um,

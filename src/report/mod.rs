@@ -4,9 +4,11 @@
 //! gets them in batches, from a run's values or from a spool file, always in the same order.
 
 mod baseline;
+mod changes;
 mod computed;
 mod fold;
 mod formats;
+mod measure;
 mod merge;
 mod model;
 pub mod nets;
@@ -16,12 +18,14 @@ mod scale;
 mod selection;
 mod shard;
 mod stored;
+mod styles;
 mod waivers;
 mod wording;
 
 use std::sync::{Arc, OnceLock};
 
 pub use baseline::Baseline;
+pub use changes::{Changes, Snapshot};
 pub use formats::{FileFormat, json, lyrdb, text};
 pub use merge::{Merged, merge};
 pub use model::{Bbox, DeckRecord, RuleCount, Shape, Unjudged, Violation};
@@ -30,6 +34,7 @@ pub use plain::Plain;
 pub use scale::Scale;
 pub use selection::Selection;
 pub use shard::Shard;
+pub use styles::load_styles;
 pub use waivers::Waivers;
 pub use wording::{gaps, verdict};
 
@@ -105,6 +110,7 @@ impl Report {
             deck: rule_set.name,
             decks: Vec::new(),
             layers: drawn.map(|(id, name)| (id.to_string(), name.unwrap_or_else(|| id.to_string()))).collect(),
+            layer_styles: Default::default(),
             shard: None,
             rules: computed.rules.iter().zip(rule_set.rules).map(|(found, rule)| found.count(rule.text)).collect(),
             skipped: Vec::new(),
@@ -145,6 +151,14 @@ impl Report {
                 let numbered = spool.violations(&counted.id, list).enumerate();
                 Box::new(numbered.filter_map(move |(position, violation)| wanted(position).then_some(violation)))
             }
+        }
+    }
+
+    /// The box of each violation in the list, and whether the baseline has it. No owner is sought.
+    fn boxes(&self, rule: usize, list: List) -> Box<dyn Iterator<Item = (Bbox, bool)> + '_> {
+        match &self.source {
+            Source::Computed(computed) => Box::new(computed.rules[rule].boxes(list)),
+            Source::Stored(_) => Box::new(self.violations(rule, list).map(|one| (one.bbox, one.known))),
         }
     }
 

@@ -54,6 +54,9 @@ pub struct Summary {
     pub decks: Vec<DeckRecord>,
     /// The deck's names for the layout's layers, by `LAYER/DATATYPE`.
     pub layers: BTreeMap<String, String>,
+    /// What a layer properties file says of those layers.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub layer_styles: BTreeMap<String, LayerStyle>,
     /// Present if this is one part of a sharded run.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<ShardRecord>,
@@ -77,6 +80,15 @@ pub struct Summary {
     pub baseline: Option<String>,
     /// The baseline's violations that are gone.
     pub fixed: Vec<Fixed>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct LayerStyle {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// As `#rrggbb`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub colour: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -169,6 +181,12 @@ pub struct Violation {
     pub cell: Arc<str>,
     /// The placements from the top cell down to `cell`: instance names, or else cell names.
     pub path: Vec<String>,
+    /// Where other placements have the same `path`: the path with its namesakes numbered, as in `row#2/bit[3,0]`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub placed_as: Option<String>,
+    /// Where `path` has instance names: the cells between the top cell and `cell`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub path_cells: Vec<Arc<str>>,
     /// In `cell`.
     pub local_bbox: Bbox,
     /// The distance or the length found.
@@ -215,6 +233,13 @@ pub enum Shape {
         text: Arc<str>,
         at: [i32; 2],
     },
+}
+
+impl Violation {
+    /// The path of placements as one text, which no other placement has.
+    pub(crate) fn placement(&self) -> String {
+        self.placed_as.clone().unwrap_or_else(|| self.path.join("/"))
+    }
 }
 
 impl Shape {

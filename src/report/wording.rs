@@ -3,11 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::fold::Fault;
+pub use super::measure::{PATH_NOTE, measure};
 use super::model::{DeckRecord, RuleCount, Summary, Violation, WaiverCount};
 use super::{Report, Scale};
-
-/// The note that holds a short's chain of shapes. It is drawn, not read out.
-pub const PATH_NOTE: &str = "path";
 
 /// How much of a waiver's scope, and of its reason, a line shows.
 const WAIVER_CHARACTERS: usize = 400;
@@ -23,34 +21,13 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// A measured value, in as few digits as still tell it from its limit.
-fn against(measured: f64, required: f64, unit: &str) -> String {
-    let short = (measured * 1e4).round() / 1e4;
-    format!("{} {unit}, needs {required} {unit}", if short == required { measured } else { short })
-}
-
-/// Six significant digits, or a whole number if it has more.
-fn rounded(value: f64) -> f64 {
-    if value.abs() < 1e6 { format!("{value:.5e}").parse().unwrap_or(value) } else { value.round() }
-}
-
-/// As in `0.12 µm, needs 0.14 µm`; empty if nothing was measured.
-pub fn measure(violation: &Violation) -> String {
-    let length = violation.measured_um.zip(violation.required_um).map(|(found, limit)| against(found, limit, "µm"));
-    let area = violation.measured_um2.zip(violation.required_um2).map(|(found, limit)| against(found, limit, "µm²"));
-    let notes = violation.notes.iter().filter(|(name, _)| name.as_ref() != PATH_NOTE);
-    let notes = notes.map(|(name, text)| format!("{name} {text}"));
-    let properties = violation.properties.iter().map(|(name, &value)| format!("{name} {}", rounded(value)));
-    length.into_iter().chain(area).chain(notes).chain(properties).collect::<Vec<_>>().join(", ")
-}
-
 /// As in `in inv at (0, 0)-(1, 1), placed as core/u1`; empty in the top cell.
 fn owner(violation: &Violation, scale: Scale) -> String {
     let place = || format!("in {} at {}", violation.cell, scale.rect(violation.local_bbox.rect()));
-    match violation.path.as_slice() {
-        [] => String::new(),
-        [only] if **only == *violation.cell => place(),
-        path => format!("{}, placed as {}", place(), path.join("/")),
+    match violation.placement() {
+        _ if violation.path.is_empty() => String::new(),
+        path if path == *violation.cell => place(),
+        path => format!("{}, placed as {path}", place()),
     }
 }
 
@@ -71,8 +48,16 @@ pub fn faults(report: &Report, rule: usize, most: usize) -> Vec<String> {
 fn fault(fault: &Fault, scale: Scale) -> String {
     let bound = if fault.may_be_more { "at least " } else { "" };
     let times = if fault.times > 1 { format!("{bound}{} times", fault.times) } else { String::new() };
-    let rest = joined([details(&fault.first, scale), times]);
-    let place = scale.rect(fault.first.bbox.rect());
+    with_place(&fault.first, scale, joined([details(&fault.first, scale), times]))
+}
+
+/// A violation's place, and its details.
+pub fn located(violation: &Violation, scale: Scale) -> String {
+    with_place(violation, scale, details(violation, scale))
+}
+
+fn with_place(violation: &Violation, scale: Scale, rest: String) -> String {
+    let place = scale.rect(violation.bbox.rect());
     if rest.is_empty() { place.to_string() } else { format!("{place}: {rest}") }
 }
 
@@ -80,16 +65,21 @@ fn joined<const N: usize>(parts: [String; N]) -> String {
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("; ")
 }
 
-/// As in `3 violations (1 new), 2 waived`.
+/// As in `3 violations (1 new), 2 more waived`.
 pub fn tally(rule: &RuleCount, summary: &Summary) -> String {
     let mut text = counted(rule.count, "violation");
     if summary.baseline.is_some() && rule.count > 0 {
         text += &format!(" ({} new)", rule.failing());
     }
     if rule.waived > 0 {
-        text += &format!(", {} waived", rule.waived);
+        text += &format!(", {}", waived(rule.waived, rule.count));
     }
     text
+}
+
+/// Waived violations are no part of the count that they follow.
+fn waived(waived: usize, count: usize) -> String {
+    format!("{waived} {}waived", if count > 0 { "more " } else { "" })
 }
 
 /// What was checked.
@@ -113,7 +103,7 @@ pub fn verdict(summary: &Summary) -> String {
         text += &format!("; {new} new, {} in the baseline, {fixed} fixed", summary.count() - new);
     }
     if summary.waived() > 0 {
-        text += &format!("; {} waived", summary.waived());
+        text += &format!("; {}", waived(summary.waived(), summary.count()));
     }
     if !summary.black_boxes.is_empty() {
         text += &format!("; {} not checked", counted(summary.black_boxes.len(), "black-box cell"));
@@ -230,6 +220,6 @@ pub fn fixed(summary: &Summary, most: usize) -> Vec<String> {
 }
 
 /// Ends a list that was cut short.
-fn unlisted(count: usize) -> String {
+pub fn unlisted(count: usize) -> String {
     format!("and {count} more, not listed here")
 }

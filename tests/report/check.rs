@@ -189,3 +189,37 @@ fn a_signal_while_a_report_is_written_leaves_no_litter() {
 fn too_many_shards_are_refused_with_the_limit() {
     assert!(refusal(check(&sandbox_with(&chip()), "--shard 1/1000000")).contains("at most 65535"));
 }
+
+#[test]
+fn placements_of_one_name_are_numbered_by_place() {
+    let row = Cell::new("row").array("bit", [0, 0], [2, 1], [1000, 0]);
+    let top = Cell::new("TOP").place("row", [0, 5000]).place("row", [0, 0]).place("bit", [9000, 0]);
+    let sandbox = sandbox_with(&Layout::new().cell(faulty_cell()).cell(row).cell(top));
+    let found = &check(&sandbox, "--format json").json()["violations"];
+    let at =
+        |bbox: [i32; 4]| found.as_array().unwrap().iter().find(|one| one["bbox"] == serde_json::json!(bbox)).unwrap();
+    assert_eq!(at([1000, 0, 1100, 1000])["placed_as"], "row#1/bit[1,0]");
+    assert_eq!(at([1000, 5000, 1100, 6000])["placed_as"], "row#2/bit[1,0]");
+    assert_eq!(at([1000, 5000, 1100, 6000])["path"], serde_json::json!(["row", "bit[1,0]"]));
+    assert_eq!(at([9000, 0, 9100, 1000])["placed_as"], Value::Null);
+}
+
+#[test]
+fn layer_properties_come_from_the_pdk_that_holds_the_deck_or_from_the_flag() {
+    let lyp = |name| {
+        format!(
+            "<layer-properties><properties><name>{name}</name><source>68/20</source></properties></layer-properties>"
+        )
+    };
+    let sandbox = sandbox_with(&chip());
+    sandbox.write("pdk/libs.tech/drc/deck.toml", DECK).write("pdk/libs.tech/klayout/tech/a.lyp", lyp("Other"));
+    sandbox.write("pdk/libs.tech/klayout/tech/pdk.lyp", lyp("Metal")).write("mine.lyp", lyp("Mine"));
+    let styles = |flags| {
+        let run = run(&sandbox, &format!("check chip.gds --rules pdk/libs.tech/drc/deck.toml --format json {flags}"));
+        (run.json()["layer_styles"]["68/20"]["name"].clone(), run.stderr)
+    };
+    assert_eq!([styles("").0, styles("--lyp mine.lyp").0], ["Metal", "Mine"]);
+    sandbox.write("pdk/libs.tech/klayout/tech/pdk.lyp", "<a></b>");
+    assert!(styles("").1.starts_with("warning: "));
+    assert!(refusal(check(&sandbox, "--lyp deck.toml")).contains("deck.toml: it names no layer"));
+}

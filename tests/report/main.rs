@@ -10,6 +10,7 @@ mod program;
 mod shards;
 mod sign_off;
 mod waivers;
+mod watch;
 
 use serde_json::Value;
 use support::{Cell, Layer, Layout, Orientation, Run, Sandbox};

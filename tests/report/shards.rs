@@ -13,7 +13,7 @@ fn merged_shards_are_exactly_the_unsharded_report() {
     sandbox.write("w.toml", "[[waiver]]\nbox = [2, 0, 4, 9]\nreason = 'a'\n[[waiver]]\ncell = 'none'\nreason = 'b'");
     let common = "--waivers w.toml --baseline old.json --skip m1.2";
     let whole = check(&sandbox, &format!("{common} {}", all_reports("whole")));
-    assert!(whole.stdout.ends_with("3 new, 1 in the baseline, 3 fixed; 2 waived.\n"), "{}", whole.stdout);
+    assert!(whole.stdout.ends_with("3 new, 1 in the baseline, 3 fixed; 2 more waived.\n"), "{}", whole.stdout);
     assert_eq!(whole.stderr, "warning: the baseline is a report on cell `bit`, not on `TOP`\n");
     for shards in [1, 2, 3, 6] {
         let mut names = String::new();

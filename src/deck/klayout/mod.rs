@@ -69,6 +69,11 @@ pub fn is_script(path: &Path) -> bool {
     path.extension().and_then(|extension| extension.to_str()).is_some_and(known)
 }
 
+/// The deck's file and those that it includes, as far as they can be read.
+pub fn files(deck: &Path) -> Vec<PathBuf> {
+    DeckText::files(deck)
+}
+
 /// A deck that runs in a child process. Dropping it ends the child.
 pub struct Script {
     text: DeckText,

@@ -11,6 +11,7 @@ use quick_xml::events::Event;
 
 use super::{ScriptError, include};
 
+#[derive(Default)]
 pub struct DeckText {
     /// The deck, and then each file that it includes.
     files: Vec<PathBuf>,
@@ -22,13 +23,24 @@ pub struct DeckText {
 impl DeckText {
     /// `variables` are for the paths of includes.
     pub fn load(path: &Path, variables: &[(String, OsString)]) -> Result<Self, ScriptError> {
-        let mut deck = Self { files: Vec::new(), text: String::new(), origins: Vec::new() };
+        let mut deck = Self::default();
+        deck.fill(path, variables).map(|()| deck)
+    }
+
+    /// The deck's file and those that it includes, up to the first that cannot be read.
+    pub fn files(path: &Path) -> Vec<PathBuf> {
+        let mut deck = Self::default();
+        let _ = deck.fill(path, &[]);
+        deck.files
+    }
+
+    fn fill(&mut self, path: &Path, variables: &[(String, OsString)]) -> Result<(), ScriptError> {
+        self.files.push(path.to_owned());
         let refused = |reason| ScriptError::Refused(format!("{}: {reason}", path.display()));
         let content = read(path).map_err(refused)?;
         let is_macro = content.starts_with("<?xml") || content.starts_with("<klayout-macro");
         let (first_line, content) = if is_macro { macro_text(&content).map_err(refused)? } else { (1, content) };
-        deck.append(path, &content, first_line, variables, &mut Vec::new())?;
-        Ok(deck)
+        self.append(path, &content, first_line, variables, &mut Vec::new())
     }
 
     pub fn path(&self) -> &Path {
@@ -50,7 +62,7 @@ impl DeckText {
         }
     }
 
-    /// `open` holds the files that are being included.
+    /// The file is the last of `files`. `open` holds the files that are being included.
     fn append(
         &mut self,
         path: &Path,
@@ -59,8 +71,7 @@ impl DeckText {
         variables: &[(String, OsString)],
         open: &mut Vec<PathBuf>,
     ) -> Result<(), ScriptError> {
-        let file = self.files.len();
-        self.files.push(path.to_owned());
+        let file = self.files.len() - 1;
         open.push(identity(path));
         for (number, line) in (first_line..).zip(content.lines()) {
             self.origins.push((file, number));
@@ -74,6 +85,7 @@ impl DeckText {
             let Some(name) = include::path(line, variables) else { continue };
             let name = name.map_err(|reason| ScriptError::Refused(self.blame(self.origins.len(), &reason)))?;
             let included = path.parent().unwrap_or(Path::new("")).join(name);
+            self.files.push(included.clone());
             let content =
                 if open.contains(&identity(&included)) { Err("it includes itself".into()) } else { read(&included) };
             let content = content.map_err(|reason| {

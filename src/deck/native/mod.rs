@@ -21,7 +21,7 @@ mod syntax;
 mod text;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use lower::Snap;
 pub use text::error::{DeckError, Fault, Text, render};
@@ -60,6 +60,14 @@ impl Deck {
     pub fn load(rules: &Path, switches: &[(String, String)]) -> Result<Self, DeckError> {
         let text = document::read_first(rules).map_err(|fault| render(fault, &[]))?;
         Self::from_text(text, switches, files::read)
+    }
+
+    /// The deck's file and those that it extends, as far as they can be read. A built-in deck has none.
+    pub fn files(rules: &Path) -> Vec<PathBuf> {
+        let mut texts = Vec::from_iter(document::read_first(rules));
+        let _ = document::read_ancestors(&mut texts, files::read);
+        let paths = texts.into_iter().skip(1).map(|text| PathBuf::from(text.path)).chain([rules.to_owned()]);
+        paths.filter(|path| files::built_in(&path.to_string_lossy()).is_none()).collect()
     }
 
     fn from_text(text: Text, switches: &[(String, String)], read: document::Reader) -> Result<Self, DeckError> {
