@@ -3,8 +3,16 @@
 import { Stream, boxAround } from "./stream.js";
 
 /** @import { Box, Point } from "./stream.js" */
-/** @typedef {{id: string, text: string, tally: string, layers: string[]}} Rule */
+/** @typedef {{id: string, text: string, count: number, layers: string[]}} Rule */
 /** @typedef {"new" | "known" | "waived"} Standing */
+/**
+ * A shape on the path of a short, or an antenna's gate. `focus` is what a picture shows of it.
+ * @typedef {{name: string, net: string, suspect: boolean, box: Box, focus: Box}} Stop
+ */
+/**
+ * Violations that are not listed, and the box around their middles.
+ * @typedef {{rule: Rule, standing: Standing, count: number, box: Box}} Cluster
+ */
 /**
  * @typedef {object} Violation
  * @property {Rule} rule
@@ -15,12 +23,14 @@ import { Stream, boxAround } from "./stream.js";
  * @property {string} path
  * @property {string} measure
  * @property {string} reason Why it is waived.
- * @property {string} chain The shapes of a short, as "LAYER left,bottom,right,top;...".
+ * @property {string[]} cellsAbove Those that `path` does not name.
  * @property {Box} local
  * @property {boolean} closed Whether `outlines` are a polygon's contours, or else edges.
  * @property {Point[][]} outlines
  * @property {Box} box
- * @property {Box | "all" | "none"} embedded What the page holds of the layout around it.
+ * @property {Box | undefined} focus What its picture opens on, if that is not `box`.
+ * @property {Stop[]} stops
+ * @property {Box[] | "all"} embedded What the page holds of the layout around it.
  */
 
 /**
@@ -52,8 +62,8 @@ export function embedded(id) {
 }
 
 /**
- * @type {{unit: number, extent: Box, layers: {id: string, name: string}[], rules: Rule[], texts: string[],
- *   matrices: Box[], blocks: Box[]}}
+ * @type {{top: string, unit: number, extent: Box, layers: {id: string, name: string, colour: string | null}[],
+ *   rules: Rule[], texts: string[], matrices: Box[], blocks: Box[]}}
  */
 export const report = JSON.parse(embedded("data"));
 
@@ -62,8 +72,15 @@ const STANDINGS = ["new", "known", "waived"];
 
 function readViolations() {
   const [stream, windows] = [new Stream(embedded("violations")), new Stream(embedded("windows"))];
-  const withoutWindows = embedded("cells") ? "all" : "none";
+  const withoutWindows = embedded("cells") ? "all" : [];
   const text = () => report.texts[stream.number()];
+  const stop = () => ({
+    name: text(),
+    net: text(),
+    suspect: stream.number() === 1,
+    box: stream.box(),
+    focus: stream.box(),
+  });
   /** @type {Violation[][][]} */
   const faults = report.rules.map(() => []);
   /** @type {Violation[]} */
@@ -80,12 +97,14 @@ function readViolations() {
       path: text(),
       measure: text(),
       reason: text(),
-      chain: text(),
+      cellsAbove: stream.list(text),
       local: stream.box(),
       closed: stream.number() === 1,
       outlines: stream.list(() => stream.points()),
       box: report.extent,
-      embedded: windows.ended ? withoutWindows : windows.number() ? windows.box() : "none",
+      focus: stream.number() ? stream.box() : undefined,
+      stops: stream.list(stop),
+      embedded: windows.ended ? withoutWindows : windows.list(() => windows.box()),
     };
     const [first = [], second = []] = violation.outlines;
     violation.box = boxAround(first.concat(second));
@@ -97,16 +116,18 @@ function readViolations() {
 
 export const violations = readViolations();
 
-/**
- * The shapes of a short, each with the name of its layer.
- * @param {Violation} violation
- */
-export function chainOf({ chain }) {
-  return [...chain.matchAll(/([^;]*) (-?\d+),(-?\d+),(-?\d+),(-?\d+)(?:;|$)/g)].map(([, layer, ...sides]) => ({
-    layer,
-    box: /** @type {Box} */ (sides.map(Number)),
-  }));
+function readClusters() {
+  const stream = new Stream(embedded("unlisted"));
+  /** @type {Cluster[]} */
+  const all = [];
+  while (!stream.ended) {
+    const [rule, standing] = [report.rules[stream.number()], STANDINGS[stream.number()]];
+    all.push({ rule, standing, count: stream.number(), box: stream.box() });
+  }
+  return all;
 }
+
+export const clusters = readClusters();
 
 /** @param {number} length */
 export function microns(length) {

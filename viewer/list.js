@@ -10,14 +10,14 @@ export class FaultList {
   #viewport = element("list", HTMLElement);
   #rows = element("rows", HTMLElement);
   /**
-   * The first violation of each fault.
-   * @type {Violation[]}
+   * For each fault, those of its violations that pass the filter.
+   * @type {Violation[][]}
    */
   #faults = [];
   #chosen = -1;
   #onChoose;
 
-  /** @param {(violation: Violation) => void} onChoose */
+  /** @param {(violation: Violation) => void} onChoose Called for a click. */
   constructor(onChoose) {
     this.#onChoose = onChoose;
     this.#viewport.addEventListener("scroll", () => this.#fill());
@@ -30,11 +30,12 @@ export class FaultList {
 
   /** @param {Violation[]} violations */
   show(violations) {
-    /** @type {Set<Violation[]>} */
-    const seen = new Set();
-    this.#faults = violations.filter(
-      ({ repeats }) => repeats.length === 1 || (!seen.has(repeats) && seen.add(repeats)),
-    );
+    /** @type {Map<Violation[], Violation[]>} */
+    const faults = new Map();
+    for (const violation of violations) {
+      if (!faults.get(violation.repeats)?.push(violation)) faults.set(violation.repeats, [violation]);
+    }
+    this.#faults = [...faults.values()];
     this.#rows.style.height = `${this.#faults.length * ROW_HEIGHT}px`;
   }
 
@@ -43,19 +44,24 @@ export class FaultList {
    * @param {Violation | undefined} violation
    */
   mark(violation) {
-    this.#chosen = this.#faults.findIndex((fault) => fault.repeats === violation?.repeats);
+    this.#chosen = this.#faults.findIndex(([first]) => first.repeats === violation?.repeats);
     const { scrollTop, clientHeight } = this.#viewport;
     const top = this.#chosen * ROW_HEIGHT;
     this.#viewport.scrollTop = Math.min(top, Math.max(scrollTop, top + ROW_HEIGHT - clientHeight));
     this.#fill();
   }
 
+  /** The violations of the marked fault that pass the filter. */
+  get placements() {
+    return this.#faults[this.#chosen] ?? [];
+  }
+
   /**
-   * Chooses a fault further down or up, round the ends.
+   * The first violation of a fault further down or up, round the ends.
    * @param {number} by
    */
-  step(by) {
-    if (this.length > 0) this.#onChoose(this.#faults[(this.#chosen + by + this.length) % this.length]);
+  beside(by) {
+    return this.#faults.at(this.#chosen < 0 ? Math.min(by, 0) : (this.#chosen + by) % this.length)?.[0];
   }
 
   #fill() {
@@ -65,11 +71,12 @@ export class FaultList {
   }
 
   /**
-   * @param {Violation} fault
+   * @param {Violation[]} placements
    * @param {number} position
    */
-  #row(fault, position) {
-    const times = fault.repeats.length > 1 ? `× ${fault.repeats.length}` : "";
+  #row(placements, position) {
+    const [fault] = placements;
+    const times = placements.length > 1 ? `× ${placements.length}` : "";
     const row = make(
       "div",
       "row",

@@ -1,131 +1,120 @@
-// Joins the filters, the list, the map and the picture, and keeps the chosen violation in the page's address.
+// Joins the filters, the list, the map and the picture. All of them follow one place, which the address states.
 
-import { chainOf, element, make, place, report, violations } from "./data.js";
+import { addressOf, placeAt, record } from "./address.js";
+import { element, report, violations } from "./data.js";
+import { describe, listStops } from "./facts.js";
+import { sift } from "./filter.js";
 import { FaultList } from "./list.js";
 import { DieMap } from "./map.js";
 import { Picture } from "./picture.js";
+import { enlivenTable } from "./table.js";
 
+/** @import { Place } from "./address.js" */
 /** @import { Violation } from "./data.js" */
+/** @import { Filter } from "./filter.js" */
+/** @typedef {Parameters<typeof record>[1]} Move */
 
 const PAN_PIXELS = 80;
 
 const ruleFilter = element("rule-filter", HTMLSelectElement);
 const cellFilter = element("cell-filter", HTMLInputElement);
 const standingFilter = element("standing-filter", HTMLSelectElement);
-const dieMap = new DieMap(choose);
-const faultList = new FaultList(choose);
+const dieMap = new DieMap((violation) => choose(violation, "jump"));
+const faultList = new FaultList((violation) => choose(violation, "jump"));
 const picture = new Picture((view) => dieMap.draw(view));
 
-/**
- * Those that pass the filters.
- * @type {Violation[]}
- */
-let shown = [];
-/** @type {Violation | undefined} */
-let chosen;
+/** @type {Place} */
+let here = { filter: { rule: undefined, cell: "", show: "none" } };
+/** @type {ReturnType<typeof sift>} */
+let passed = { shown: [], unlisted: [], counts: new Map() };
 
-/** @param {Violation} violation */
-function addressOf({ rule, number }) {
-  return `#${encodeURIComponent(rule.id)}/${number}`;
-}
-
-/** @param {Violation | undefined} violation */
-function choose(violation) {
-  chosen = violation;
-  describe(violation);
-  faultList.mark(violation);
-  picture.show(violation, shown);
-  if (violation) history.replaceState(null, "", addressOf(violation));
-}
-
-/** @param {Violation | undefined} violation */
-function describe(violation) {
-  element("facts", HTMLElement).hidden = !violation;
-  if (!violation) return;
-  const { rule, number, standing, repeats, path } = violation;
-  Object.assign(element("link", HTMLAnchorElement), {
-    textContent: `${rule.id} #${number}`,
-    href: addressOf(violation),
-    className: standing,
-  });
-  element("rule-text", HTMLElement).textContent = rule.text;
-  element("repeats", HTMLElement).hidden = repeats.length === 1;
-  element("repeat", HTMLElement).textContent = `placement ${repeats.indexOf(violation) + 1} of ${repeats.length}`;
-  const chain = chainOf(violation).map(({ layer }) => layer);
-  const facts = [
-    ["Measured", violation.measure],
-    ["Place, µm", place(violation.box)],
-    ["Cell", violation.cell],
-    ["In the cell, µm", path && place(violation.local)],
-    ["Placed as", path === violation.cell ? "" : path],
-    ["Path", chain.join(" → ")],
-    ["Baseline", standing === "known" ? "known" : ""],
-    ["Waived", violation.reason],
-  ];
-  const entries = facts
-    .filter(([, text]) => text)
-    .map(([name, text]) => make("div", "", make("dt", "", name), make("dd", "", text)));
-  element("figures", HTMLElement).replaceChildren(...entries);
-}
-
-/** @param {Violation | undefined} preferred Chosen if it passes the filters. */
-function applyFilters(preferred) {
-  const rule = ruleFilter.value ? report.rules[Number(ruleFilter.value)] : undefined;
-  const [name, wanted] = [cellFilter.value.trim().toLowerCase(), standingFilter.value];
-  shown = violations.filter(
-    (violation) =>
-      (!rule || violation.rule === rule) &&
-      (wanted === "open" ? violation.standing !== "waived" : violation.standing === wanted) &&
-      (!name || violation.cell.toLowerCase().includes(name) || violation.path.toLowerCase().includes(name)),
-  );
+/** @param {Filter} filter */
+function applyFilter(filter) {
+  passed = sift(filter);
+  const { shown, unlisted, counts } = passed;
   faultList.show(shown);
-  dieMap.show(shown);
+  dieMap.show(shown, unlisted);
+  const options = report.rules.flatMap((rule, position) => {
+    const count = counts.get(rule);
+    const text = `${rule.id}: ${count}${count === rule.count ? "" : ` of ${rule.count}`}`;
+    return rule.count > 0 || rule === filter.rule ? new Option(text, String(position)) : [];
+  });
+  ruleFilter.replaceChildren(ruleFilter.options[0], ...options);
   const folded = faultList.length < shown.length ? `, ${faultList.length} with repeats folded` : "";
-  element("shown", HTMLElement).textContent = `${shown.length} shown${folded}`;
-  choose(preferred && shown.includes(preferred) ? preferred : shown[0]);
+  const more = unlisted.reduce((sum, { count }) => sum + count, 0);
+  element("shown", HTMLElement).textContent = `${shown.length} shown${folded}${more ? `; ${more} not listed` : ""}`;
 }
 
-/** Shows the violation that the address names, or else the first that matters most. */
-function followAddress() {
-  const number = Number(location.hash.split("/").at(-1));
-  const named = violations.find((violation) => violation.number === number && addressOf(violation) === location.hash);
-  const target =
-    named ??
-    violations.find(({ standing }) => standing === "new") ??
-    violations.find(({ standing }) => standing === "known") ??
-    violations[0];
-  if (shown.includes(target)) return choose(target);
-  ruleFilter.value = cellFilter.value = "";
-  standingFilter.value = target.standing === "waived" ? "waived" : "open";
-  applyFilters(target);
+/**
+ * Shows a place. If its violation does not pass its filter, the first that matters most is chosen.
+ * @param {Place} place
+ * @param {Move} move
+ */
+function go({ filter, chosen, overview, problem }, move) {
+  overview ||= violations.length === 0;
+  element("browser", HTMLElement).hidden = overview;
+  element("overview", HTMLElement).hidden = !overview;
+  element("switch", HTMLElement).textContent = overview ? "Violations" : "Rules, waivers and gaps";
+  element("notice", HTMLElement).textContent = problem ?? "";
+  if (addressOf({ filter }) !== addressOf({ filter: here.filter })) applyFilter(filter);
+  ruleFilter.value = filter.rule ? String(report.rules.indexOf(filter.rule)) : "";
+  standingFilter.value = filter.show;
+  if (cellFilter.value !== filter.cell) cellFilter.value = filter.cell;
+
+  const { shown, unlisted } = passed;
+  if (problem) chosen = undefined;
+  else if (!chosen || !shown.includes(chosen)) chosen = shown.find(({ standing }) => standing === "new") ?? shown[0];
+  here = { filter, chosen, overview };
+  faultList.mark(chosen);
+  element("facts", HTMLElement).hidden = !chosen;
+  if (chosen) describe(chosen, faultList.placements);
+  listStops(chosen?.stops ?? [], (stop) => picture.visit(stop));
+  element("link", HTMLAnchorElement).href = addressOf({ filter, chosen });
+  if (!overview) picture.show(chosen, shown, unlisted);
+  // An address that leads nowhere stays as it was typed.
+  if (violations.length > 0) record(problem ? location.hash : addressOf(here), move);
+}
+
+/**
+ * @param {Violation | undefined} chosen
+ * @param {Move} move
+ */
+function choose(chosen, move) {
+  if (chosen) go({ filter: here.filter, chosen }, move);
+}
+
+/**
+ * @param {string} address
+ * @param {Move} move
+ */
+function follow(address, move) {
+  const place = placeAt(address);
+  // The violation that an address names counts for more than a filter that would hide it.
+  if (place.chosen && !sift(place.filter).shown.includes(place.chosen))
+    place.filter = placeAt(address.split("?")[0]).filter;
+  go(place, move);
 }
 
 /** @param {number} by */
-function stepRepeat(by) {
-  if (chosen) choose(chosen.repeats.at((chosen.repeats.indexOf(chosen) + by) % chosen.repeats.length));
-}
-
-function switchPane() {
-  const [browser, overview] = [element("browser", HTMLElement), element("overview", HTMLElement)];
-  [browser.hidden, overview.hidden] = [overview.hidden, browser.hidden];
-  Object.assign(element("switch", HTMLElement), {
-    hidden: false,
-    textContent: browser.hidden ? "Violations" : "Rules, waivers and gaps",
-  });
+function placementBeside(by) {
+  const { placements } = faultList;
+  return here.chosen && placements.at((placements.indexOf(here.chosen) + by) % placements.length);
 }
 
 /**
  * Each action with its keys, and the button that does the same.
- * @type {{keys: string[], button?: string, act: () => void}[]}
+ * @type {{keys: string[], button?: string, act: (move: Move) => void}[]}
  */
 const ACTIONS = [
-  { keys: ["j", "n", "ArrowDown", "ArrowRight"], button: "next", act: () => faultList.step(1) },
-  { keys: ["k", "p", "ArrowUp", "ArrowLeft"], button: "previous", act: () => faultList.step(-1) },
-  { keys: ["."], button: "next-repeat", act: () => stepRepeat(1) },
-  { keys: [","], button: "previous-repeat", act: () => stepRepeat(-1) },
+  { keys: ["j", "n", "ArrowDown", "ArrowRight"], button: "next", act: (move) => choose(faultList.beside(1), move) },
+  { keys: ["k", "p", "ArrowUp", "ArrowLeft"], button: "previous", act: (move) => choose(faultList.beside(-1), move) },
+  { keys: ["."], button: "next-repeat", act: (move) => choose(placementBeside(1), move) },
+  { keys: [","], button: "previous-repeat", act: (move) => choose(placementBeside(-1), move) },
   { keys: ["+", "="], act: () => picture.zoom(1.5) },
   { keys: ["-"], act: () => picture.zoom(1 / 1.5) },
-  { keys: ["f"], act: () => picture.fitViolation() },
+  { keys: ["f"], act: () => picture.visit(undefined) },
+  { keys: ["w"], act: () => picture.fitWhole() },
+  { keys: ["o"], act: () => picture.toggleSolo() },
   { keys: ["0"], act: () => picture.fit(report.extent) },
   { keys: ["Shift+ArrowLeft"], act: () => picture.pan(-PAN_PIXELS, 0) },
   { keys: ["Shift+ArrowRight"], act: () => picture.pan(PAN_PIXELS, 0) },
@@ -138,31 +127,41 @@ function pressKey(event) {
   const key = event.shiftKey && event.key.startsWith("Arrow") ? `Shift+${event.key}` : event.key;
   const action = ACTIONS.find(({ keys }) => keys.includes(key));
   const typing = event.target === cellFilter || (event.target instanceof HTMLSelectElement && key.includes("Arrow"));
-  if (!action || typing || event.ctrlKey || event.metaKey || event.altKey || element("browser", HTMLElement).hidden)
-    return;
+  if (!action || typing || event.ctrlKey || event.metaKey || event.altKey || here.overview) return;
   event.preventDefault();
-  action.act();
+  action.act("step");
 }
 
 function start() {
-  const listed = new Set(violations.map(({ rule }) => rule));
-  report.rules.forEach((rule, position) => {
-    if (listed.has(rule)) ruleFilter.add(new Option(`${rule.id}: ${rule.tally}`, String(position)));
-  });
   const filters = element("filters", HTMLFormElement);
-  filters.addEventListener("input", () => applyFilters(chosen));
+  filters.addEventListener("input", ({ target }) => {
+    const rule = ruleFilter.value ? report.rules[Number(ruleFilter.value)] : undefined;
+    const filter = { rule, cell: cellFilter.value, show: standingFilter.value };
+    go({ filter, chosen: here.chosen }, target === cellFilter ? "type" : "jump");
+  });
   filters.addEventListener("submit", (event) => {
     event.preventDefault();
     cellFilter.blur();
   });
   for (const { button, act } of ACTIONS) {
-    if (button) element(button, HTMLButtonElement).addEventListener("click", act);
+    if (button) element(button, HTMLButtonElement).addEventListener("click", () => act("jump"));
   }
-  element("switch", HTMLButtonElement).addEventListener("click", switchPane);
+  // The link is for copying. It leads to where the page is, and in a notebook's frame out of the report.
+  element("link", HTMLElement).addEventListener(
+    "click",
+    (event) => event.ctrlKey || event.metaKey || event.preventDefault(),
+  );
+  const switcher = element("switch", HTMLButtonElement);
+  switcher.hidden = violations.length === 0;
+  switcher.addEventListener("click", () => {
+    go({ ...here, overview: !here.overview }, "jump");
+    // The space bar is to scroll the page, and not to press this again.
+    switcher.blur();
+  });
+  enlivenTable((address) => follow(address, "jump"));
   addEventListener("keydown", pressKey);
-  addEventListener("hashchange", followAddress);
-  switchPane();
-  followAddress();
+  addEventListener("hashchange", () => follow(location.hash, "arrive"));
+  follow(location.hash, "arrive");
 }
 
-if (violations.length > 0) start();
+start();

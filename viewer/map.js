@@ -1,18 +1,20 @@
-// The map of the die: a dot for each violation in the list, and a frame around what the picture shows.
+// The map of the die: a dot for each violation that passes the filter, and a frame around what the picture shows.
 
 import { blank, element, report } from "./data.js";
+import { drawDots } from "./markers.js";
 import { apply, applyToBox } from "./scene.js";
+import { middleOf } from "./stream.js";
 
-/** @import { Violation } from "./data.js" */
+/** @import { Cluster, Violation } from "./data.js" */
 /** @import { Matrix } from "./scene.js" */
 /** @import { Box } from "./stream.js" */
-
-const DOT_COLOURS = { new: "#ff6b6b", known: "#f2c14e", waived: "#9aa4b5" };
 
 export class DieMap {
   #canvas = element("map", HTMLCanvasElement);
   /** @type {Violation[]} */
   #violations = [];
+  /** @type {(Violation | Cluster)[]} */
+  #marks = [];
   /**
    * The map without the frame, kept so that panning does not draw every dot again.
    * @type {ImageData | undefined}
@@ -22,14 +24,20 @@ export class DieMap {
   /** @param {(violation: Violation) => void} onChoose */
   constructor(onChoose) {
     this.#canvas.addEventListener("click", ({ offsetX, offsetY }) => {
-      const distances = this.#centres().map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
+      const toScreen = this.#toScreen;
+      const middles = this.#violations.map(({ box }) => apply(toScreen, ...middleOf(box)));
+      const distances = middles.map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
       const nearest = distances.reduce((best, distance, at) => (distance < distances[best] ? at : best), 0);
       if (this.#violations.length > 0) onChoose(this.#violations[nearest]);
     });
   }
 
-  /** @param {Violation[]} violations */
-  show(violations) {
+  /**
+   * @param {Violation[]} violations
+   * @param {Cluster[]} unlisted
+   */
+  show(violations, unlisted) {
+    this.#marks = [...violations, ...unlisted];
     this.#violations = violations;
     this.#dots = undefined;
   }
@@ -59,23 +67,7 @@ export class DieMap {
       pen.fillRect(left, top, right - left, bottom - top);
       pen.strokeRect(left, top, right - left, bottom - top);
     }
-    const size = this.#violations.length > 2000 ? 2 : 3;
-    /** @type {Set<number>} */
-    const taken = new Set();
-    this.#centres().forEach(([x, y], at) => {
-      const [column, row] = [Math.round(x - size / 2), Math.round(y - size / 2)];
-      const { standing } = this.#violations[at];
-      const key = (row * 4096 + column) * (standing === "new" ? 1 : -1);
-      if (taken.has(key) || taken.has(Math.abs(key))) return;
-      taken.add(key);
-      pen.fillStyle = DOT_COLOURS[standing];
-      pen.fillRect(column, row, size, size);
-    });
-  }
-
-  #centres() {
-    const toScreen = this.#toScreen;
-    return this.#violations.map(({ box }) => apply(toScreen, (box[0] + box[2]) / 2, (box[1] + box[3]) / 2));
+    drawDots(pen, this.#toScreen, this.#marks, this.#marks.length > 2000 ? 2 : 3);
   }
 
   /** @returns {Matrix} */

@@ -1,78 +1,38 @@
 // The picture of the layout around one violation, which pans and zooms.
 
-import { blank, chainOf, element, make, microns, report } from "./data.js";
+import { FEW_LAYERS, coloursFor } from "./colours.js";
+import { blank, element, microns, report } from "./data.js";
+import { Legend } from "./legend.js";
+import { drawChosen, drawDots, drawLabel, drawMeasure, drawOthers, drawStops } from "./markers.js";
 import { apply, applyToBox, inverse, shapesInView } from "./scene.js";
-import { boxAround, touch } from "./stream.js";
+import { middleOf, touch, unionOf } from "./stream.js";
 
-/** @import { Violation } from "./data.js" */
+/** @import { Cluster, Stop, Violation } from "./data.js" */
+/** @import { Pen } from "./markers.js" */
 /** @import { Matrix } from "./scene.js" */
 /** @import { Box, Point } from "./stream.js" */
-/** @typedef {CanvasRenderingContext2D} Pen */
 
-const MARKER_COLOUR = "#ff4d5e";
 /** A fitted picture shows at least this many micrometres across. */
 const LEAST_FITTED_UM = 1.2;
-const MOST_NEIGHBOURS = 2000;
-
-/**
- * Hues far apart for neighbouring layers, and none near the markers' red.
- * @param {number} layer
- */
-function colourOf(layer) {
-  return `hsl(${35 + ((layer * 89 + 170) % 233)} 80% 64%)`;
-}
-
-/**
- * The shortest line between two edges; between parallel ones, the one in the middle.
- * @param {Point[][]} edges
- * @returns {Point[]}
- */
-function shortestLine([first, second]) {
-  /** @type {(point: Point, edge: Point[]) => Point} */
-  const nearest = ([x, y], [[fromX, fromY], [toX, toY]]) => {
-    const [dx, dy] = [toX - fromX, toY - fromY];
-    const along = Math.min(1, Math.max(0, ((x - fromX) * dx + (y - fromY) * dy) / (dx * dx + dy * dy || 1)));
-    return [fromX + along * dx, fromY + along * dy];
-  };
-  /** @type {(line: Point[]) => number} */
-  const length = ([a, b]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-  const lines = [
-    ...first.map((end) => [end, nearest(end, second)]),
-    ...second.map((end) => [nearest(end, first), end]),
-  ];
-  const least = Math.min(...lines.map(length));
-  const best = lines.filter((line) => length(line) < least + 1e-6);
-  /** @type {(end: number, axis: number) => number} */
-  const mean = (end, axis) => best.reduce((sum, line) => sum + line[end][axis], 0) / best.length;
-  return [0, 1].map((end) => [mean(end, 0), mean(end, 1)]);
-}
-
-/**
- * @param {Pen} pen
- * @param {string} text
- * @param {Point} centre
- */
-function drawLabel(pen, text, [x, y]) {
-  const width = pen.measureText(text).width + 12;
-  pen.fillStyle = "#0e1117dd";
-  pen.fillRect(x - width / 2, y - 11, width, 22);
-  pen.fillStyle = "#fff";
-  pen.fillText(text, x, y);
-}
+/** How often a picture that opens on too many shapes is zoomed in to twice the size. */
+const MOST_HALVINGS = 6;
 
 export class Picture {
   #canvas = element("picture", HTMLCanvasElement);
+  #legend = new Legend(() => this.#redraw());
   /** @type {Point} */
   #centre = [0, 0];
   /** Pixels for a database unit. */
   #scale = 1;
-  /** @type {Set<number>} */
-  #hiddenLayers = new Set();
   #frame = 0;
   /** @type {Violation | undefined} */
   #violation;
+  /** @type {Stop | undefined} */
+  #stop;
   /** @type {Violation[]} */
-  #neighbours = [];
+  #others = [];
+  /** @type {Cluster[]} */
+  #unlisted = [];
   #onMove;
 
   /** @param {(view: Box) => void} onMove */
@@ -95,34 +55,51 @@ export class Picture {
 
   /**
    * @param {Violation | undefined} violation
-   * @param {Violation[]} neighbours The others that may be in view.
+   * @param {Violation[]} others All that pass the filter.
+   * @param {Cluster[]} unlisted
    */
-  show(violation, neighbours) {
-    this.#violation = violation;
-    this.#neighbours = neighbours;
-    this.fitViolation();
+  show(violation, others, unlisted) {
+    [this.#violation, this.#others, this.#unlisted] = [violation, others, unlisted];
+    this.visit(undefined);
   }
 
-  fitViolation() {
+  /**
+   * Goes to one of the violation's stops, or without one to where the violation is best seen.
+   * @param {Stop | undefined} stop
+   */
+  visit(stop) {
+    this.#stop = stop;
     if (!this.#violation) return this.fit(report.extent);
-    const boxes = [this.#violation.box, ...chainOf(this.#violation).map((link) => link.box)];
-    const [left, bottom, right, top] = boxAround(
-      boxes.flatMap(
-        ([l, b, r, t]) =>
-          /** @type {Point[]} */ ([
-            [l, b],
-            [r, t],
-          ]),
-      ),
-    );
+    const { box, focus, closed, stops, embedded } = this.#violation;
+    // A large area, such as a density window, is best seen whole if the page can draw it so.
+    if (focus && closed && stops.length === 0 && embedded === "all") {
+      this.fitWhole();
+      if (this.#shapes().paths) return;
+    }
+    this.#fitAround(stop?.focus ?? focus ?? box);
+    const mayShrink = (stop || focus) && embedded.length > 0;
+    for (let left = MOST_HALVINGS; mayShrink && left > 0 && !this.#shapes().paths; left--) this.zoom(2);
+  }
+
+  fitWhole() {
+    if (this.#violation) this.#fitAround(unionOf([this.#violation, ...this.#violation.stops].map(({ box }) => box)));
+  }
+
+  toggleSolo() {
+    this.#legend.toggleSolo();
+  }
+
+  /** @param {Box} box */
+  #fitAround([left, bottom, right, top]) {
     const margin = Math.max(right - left, top - bottom) / 5 + LEAST_FITTED_UM / report.unit / 2;
     this.fit([left - margin, bottom - margin, right + margin, top + margin]);
   }
 
   /** @param {Box} box */
-  fit([left, bottom, right, top]) {
+  fit(box) {
+    const [left, bottom, right, top] = box;
     const { clientWidth, clientHeight } = this.#canvas;
-    this.#centre = [(left + right) / 2, (bottom + top) / 2];
+    this.#centre = middleOf(box);
     this.#scale = 0.95 * Math.min(clientWidth / (right - left + 1), clientHeight / (top - bottom + 1)) || 1;
     this.#redraw();
   }
@@ -165,21 +142,40 @@ export class Picture {
   }
 
   #draw() {
-    const pen = blank(this.#canvas);
+    const [pen, toScreen, violation] = [blank(this.#canvas), this.#toScreen, this.#violation];
     Object.assign(pen, { font: "13px system-ui, sans-serif", textAlign: "center", textBaseline: "middle" });
-    const view = applyToBox(inverse(this.#toScreen), this.#screen);
-    element("hint", HTMLElement).textContent = this.#drawLayout(pen);
-    const near = this.#neighbours.filter((other) => other !== this.#violation && touch(other.box, view));
-    pen.globalAlpha = 0.45;
-    for (const other of near.slice(0, MOST_NEIGHBOURS)) this.#drawMarker(pen, other, 1.5);
-    pen.globalAlpha = 1;
-    if (this.#violation) {
-      this.#drawMarker(pen, this.#violation, 3.5);
-      this.#drawChain(pen, this.#violation);
-      this.#drawMeasure(pen, this.#violation);
+    const view = applyToBox(inverse(toScreen), this.#screen);
+    /** @type {(mark: Violation | Cluster) => boolean} */
+    const isShown = ({ box, rule }) => touch(box, view) && !(this.#legend.solo && violation && rule !== violation.rule);
+    const hints = [this.#drawLayout(pen)];
+    const unlisted = this.#unlisted.filter(isShown);
+    if (unlisted.length > 0) hints.push("Shaded areas hold violations that are not listed.");
+    pen.globalAlpha = 0.4;
+    drawDots(pen, toScreen, unlisted, 3);
+    const others = this.#others.filter((other) => other !== violation && isShown(other));
+    drawOthers(pen, toScreen, others, violation);
+    if (violation) {
+      drawChosen(pen, toScreen, violation);
+      drawStops(pen, toScreen, violation.stops, this.#stop);
+      if (touch(violation.box, view)) drawMeasure(pen, toScreen, violation);
+      const isCut = violation.focus && String(unionOf([view, violation.box])) !== String(view);
+      if (isCut) hints.push("Press w for the whole marker.");
     }
+    element("hint", HTMLElement).textContent = hints.join(" ").trim();
     this.#drawRuler(pen);
     this.#onMove(view);
+  }
+
+  /** @param {number} layer */
+  #involves(layer) {
+    return this.#violation?.rule.layers.includes(report.layers[layer].id) ?? false;
+  }
+
+  /** The shapes in view. Where they are too many, the rule's own may still be few enough. */
+  #shapes() {
+    const [toScreen, screen] = [this.#toScreen, this.#screen];
+    const all = this.#legend.solo ? null : shapesInView(toScreen, screen, () => true);
+    return { paths: all ?? shapesInView(toScreen, screen, (layer) => this.#involves(layer)), thinned: !all };
   }
 
   /**
@@ -187,31 +183,43 @@ export class Picture {
    * @param {Pen} pen
    */
   #drawLayout(pen) {
-    const embedded = this.#violation?.embedded ?? "none";
-    const paths = embedded === "none" ? null : shapesInView(this.#toScreen, this.#screen);
+    const embedded = this.#violation?.embedded ?? [];
+    const { paths, thinned } = embedded.length > 0 ? this.#shapes() : { paths: null, thinned: false };
     /** @type {(layer: number) => boolean} */
-    const involved = (layer) => this.#violation?.rule.layers.includes(report.layers[layer].id) ?? false;
+    const involved = (layer) => this.#involves(layer);
     const layers = [...(paths ?? [])].sort(([a], [b]) => Number(involved(a)) - Number(involved(b)) || a - b);
-    this.#showLegend(layers.map(([layer]) => layer).reverse(), involved);
+    const colours = coloursFor(this.#violation?.rule);
+    this.#legend.show(
+      layers.map(([layer]) => ({ layer, colour: colours[layer], involved: involved(layer) })).reverse(),
+    );
     pen.save();
-    this.#drawFrame(pen, report.extent, "#4a5468");
-    if (Array.isArray(embedded)) pen.clip(this.#drawFrame(pen, embedded, "#9aa4b5"));
-    for (const [layer, path] of layers.filter(([layer]) => !this.#hiddenLayers.has(layer))) {
-      pen.fillStyle = pen.strokeStyle = colourOf(layer);
-      pen.globalAlpha = involved(layer) ? 0.35 : 0.2;
+    for (const block of paths ? [report.extent] : [report.extent, ...report.blocks.slice(1)])
+      this.#drawFrame(pen, block, "#4a5468");
+    if (embedded !== "all") {
+      const held = new Path2D();
+      for (const window of embedded) held.addPath(this.#drawFrame(pen, window, "#9aa4b566"));
+      pen.clip(held);
+    }
+    // A crowd of layers or of shapes is toned down, or it would bury the markers.
+    const strength =
+      layers.filter(([layer]) => involved(layer)).length > FEW_LAYERS || (thinned && !this.#legend.solo) ? 0.45 : 1;
+    for (const [layer, path] of layers.filter(([layer]) => !this.#legend.hides(layer))) {
+      pen.fillStyle = pen.strokeStyle = colours[layer];
+      pen.globalAlpha = 0.3 * strength;
       if (involved(layer)) {
         pen.fill(path);
-        pen.globalAlpha = 1;
+        pen.globalAlpha = strength;
       }
       pen.stroke(path);
     }
     pen.restore();
-    if (embedded === "none") return this.#violation ? "This file does not hold the layout here." : "";
+    if (embedded.length === 0) return this.#violation ? "This file does not hold the layout here." : "";
     if (!paths) return "Zoom in to see the layout.";
-    if (embedded === "all") return "";
-    const [left, top, right, bottom] = applyToBox(this.#toScreen, embedded);
-    const fillsScreen = left <= 0 && top <= 0 && right >= this.#screen[2] && bottom >= this.#screen[3];
-    return fillsScreen ? "" : "The layout is shown only inside the dashed frame.";
+    const view = applyToBox(inverse(this.#toScreen), this.#screen);
+    const fillsScreen =
+      embedded === "all" || embedded.some((window) => String(unionOf([window, view])) === String(window));
+    if (!fillsScreen) return "The layout is shown only inside the dashed frame.";
+    return thinned && !this.#legend.solo ? "Zoom in to see the other layers." : "";
   }
 
   /**
@@ -232,108 +240,6 @@ export class Picture {
     pen.stroke(frame);
     pen.setLineDash([]);
     return frame;
-  }
-
-  /**
-   * @param {number[]} layers
-   * @param {(layer: number) => boolean} involved
-   */
-  #showLegend(layers, involved) {
-    const legend = element("legend", HTMLElement);
-    const key = layers.map((layer) => `${layer} ${involved(layer)}`).join();
-    if (legend.dataset.layers === key) return;
-    legend.dataset.layers = key;
-    const entries = layers.map((layer) => {
-      const box = Object.assign(document.createElement("input"), {
-        type: "checkbox",
-        checked: !this.#hiddenLayers.has(layer),
-      });
-      box.style.accentColor = colourOf(layer);
-      box.addEventListener("change", () => {
-        if (!this.#hiddenLayers.delete(layer)) this.#hiddenLayers.add(layer);
-        this.#redraw();
-      });
-      const { id, name } = report.layers[layer];
-      return Object.assign(make("label", involved(layer) ? "involved" : "", box, name), { title: id });
-    });
-    legend.replaceChildren(...entries);
-  }
-
-  /**
-   * @param {Pen} pen
-   * @param {Violation} violation
-   * @param {number} lineWidth
-   */
-  #drawMarker(pen, { outlines, closed, box }, lineWidth) {
-    Object.assign(pen, {
-      strokeStyle: MARKER_COLOUR,
-      fillStyle: `${MARKER_COLOUR}40`,
-      lineWidth,
-      lineCap: "round",
-      lineJoin: "round",
-    });
-    pen.beginPath();
-    for (const outline of outlines.filter((points) => points.length > 0)) {
-      pen.moveTo(...apply(this.#toScreen, ...outline[0]));
-      for (const point of outline) pen.lineTo(...apply(this.#toScreen, ...point));
-      if (closed) pen.closePath();
-    }
-    if (closed) pen.fill("evenodd");
-    pen.stroke();
-    const [left, top, right, bottom] = applyToBox(this.#toScreen, box);
-    if (Math.max(right - left, bottom - top) < 8) {
-      pen.beginPath();
-      pen.arc((left + right) / 2, (top + bottom) / 2, 3 * lineWidth, 0, 2 * Math.PI);
-      pen.stroke();
-    }
-  }
-
-  /**
-   * @param {Pen} pen
-   * @param {Violation} violation
-   */
-  #drawChain(pen, violation) {
-    const links = chainOf(violation).map(({ layer, box }) => ({ layer, box: applyToBox(this.#toScreen, box) }));
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: 1.5 });
-    for (const { box } of links) pen.strokeRect(box[0], box[1], box[2] - box[0], box[3] - box[1]);
-    /** @type {Point[]} */
-    const labelled = [];
-    links.forEach(({ layer, box }, position) => {
-      const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-      if (labelled.some((other) => Math.abs(other[0] - x) < 70 && Math.abs(other[1] - y) < 22)) return;
-      labelled.push([x, y]);
-      drawLabel(pen, `${position + 1} ${layer}`, [x, y]);
-    });
-  }
-
-  /**
-   * @param {Pen} pen
-   * @param {Violation} violation
-   */
-  #drawMeasure(pen, { measure, closed, outlines, box }) {
-    if (!measure) return;
-    const [left, top, right] = applyToBox(this.#toScreen, box);
-    /** @type {Point} */
-    let labelAt = [(left + right) / 2, top - 22];
-    if (!closed && outlines.length === 2) {
-      const [from, to] = shortestLine(outlines).map((point) => apply(this.#toScreen, ...point));
-      const angle = Math.atan2(to[1] - from[1], to[0] - from[0]);
-      Object.assign(pen, { strokeStyle: "#fff", lineWidth: 1.5 });
-      pen.beginPath();
-      pen.moveTo(...from);
-      pen.lineTo(...to);
-      for (const [[x, y], inwards] of /** @type {[Point, number][]} */ ([
-        [from, angle],
-        [to, angle + Math.PI],
-      ])) {
-        pen.moveTo(x + 8 * Math.cos(inwards - 0.45), y + 8 * Math.sin(inwards - 0.45));
-        pen.lineTo(x, y);
-        pen.lineTo(x + 8 * Math.cos(inwards + 0.45), y + 8 * Math.sin(inwards + 0.45));
-      }
-      pen.stroke();
-      labelAt = [(from[0] + to[0]) / 2, Math.min(from[1], to[1]) - 24];
-    }
-    drawLabel(pen, measure, labelAt);
   }
 
   /** @param {Pen} pen */

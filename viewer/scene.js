@@ -130,8 +130,9 @@ function addOutline(path, points) {
  * The shapes on the screen, as a path for each position in `report.layers`; null if they are too many.
  * @param {Matrix} toScreen
  * @param {Box} screen
+ * @param {(layer: number) => boolean} wanted
  */
-export function shapesInView(toScreen, screen) {
+export function shapesInView(toScreen, screen, wanted) {
   /** @type {Map<number, Path2D>} */
   const paths = new Map();
   let room = MOST_IN_VIEW;
@@ -147,6 +148,7 @@ export function shapesInView(toScreen, screen) {
     const { cell, matrix } = next;
     const view = applyToBox(inverse(matrix), screen);
     for (const { layer, rects, outlines } of cell.drawings) {
+      if (!wanted(layer)) continue;
       for (let at = 0; at < rects.length && room > 0; at += 4) {
         /** @type {Box} */
         const rect = [rects[at], rects[at + 1], rects[at + 2], rects[at + 3]];

@@ -90,3 +90,18 @@ export function boxAround(points) {
 export function touch(a, b) {
   return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 }
+
+/**
+ * @param {Box[]} boxes
+ */
+export function unionOf(boxes) {
+  return boxAround(boxes.flatMap((box) => /** @type {Point[]} */ ([box.slice(0, 2), box.slice(2)])));
+}
+
+/**
+ * @param {Box} box
+ * @returns {Point}
+ */
+export function middleOf([left, bottom, right, top]) {
+  return [(left + right) / 2, (bottom + top) / 2];
+}

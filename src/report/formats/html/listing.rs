@@ -2,8 +2,10 @@
 
 use indexmap::IndexSet;
 
+use super::sights::Sights;
 use super::stream::Stream;
-use crate::grid::{Point, Rect};
+use super::unlisted::{Standing, add_unlisted};
+use crate::grid::Rect;
 use crate::report::fold::FaultNumbers;
 use crate::report::formats::{fair_share, new_first};
 use crate::report::model::{Shape, Violation};
@@ -15,14 +17,14 @@ const MOST_POINTS: usize = 2_000_000;
 const SHORT_OUTLINE: usize = 16;
 /// How much of the layout around a marker is worth a picture.
 const MARGIN_UM: f64 = 3.0;
-/// Of a larger marker, only the part near its first point gets one.
-const SPAN_UM: f64 = 30.0;
 
-/// The part of the layout that one violation's picture needs.
+/// A part of the layout that a violation's pictures need.
 #[derive(Clone, Copy)]
 pub struct Window {
     pub area: Rect,
-    /// Its position among those of its rule. If the layout is too large to embed, the low ranks are served.
+    /// A position in the list.
+    pub violation: usize,
+    /// About its position among those of its rule. If the layout is too large to embed, the low ranks are served.
     pub rank: usize,
 }
 
@@ -31,7 +33,10 @@ pub struct Listing {
     pub stream: Stream,
     /// The stream names a text by its position here.
     pub texts: IndexSet<String>,
-    /// One for each listed violation.
+    pub unlisted: Stream,
+    /// How many violations are listed.
+    pub count: usize,
+    /// At least one for each of them, in their order.
     pub windows: Vec<Window>,
     points: usize,
 }
@@ -43,33 +48,63 @@ impl Listing {
         let mut listing = Self::default();
         for (position, rule) in rules.iter().enumerate() {
             let waived = (rule.count..).zip(report.violations(position, List::Waived));
-            let mut faults = FaultNumbers::default();
+            let (mut faults, mut listed) = (FaultNumbers::default(), [0; 3]);
             for (rank, (number, violation)) in new_first(report, position, share).chain(waived).take(share).enumerate()
             {
-                for count in [position, number + 1, faults.of(&violation)] {
+                let list = if violation.waiver.is_some() { List::Waived } else { List::Open };
+                let standing = Standing::of(list, violation.known) as usize;
+                listed[standing] += 1;
+                for count in [position, number + 1, faults.of(&violation), standing] {
                     listing.stream.count(count);
                 }
                 listing.add_facts(report, &violation);
                 listing.add_marker(&violation);
-                listing.windows.push(Window { area: window(&violation, report.summary.dbu_um), rank });
+                listing.add_sights(&violation, rank, report.summary.dbu_um);
+                listing.count += 1;
+            }
+            if rule.count + rule.waived > share {
+                add_unlisted(&mut listing.unlisted, report, position, listed);
             }
         }
         listing
     }
 
+    fn add_text(&mut self, text: &str) {
+        self.stream.count(self.texts.insert_full(Plain(text).to_string()).0);
+    }
+
     fn add_facts(&mut self, report: &Report, violation: &Violation) {
         let waiver = violation.waiver.and_then(|waiver| report.summary.waivers.get(waiver));
-        self.stream.count(if violation.waiver.is_some() { 2 } else { violation.known.into() });
-        for text in [
-            &*violation.cell,
-            violation.path.join("/").as_str(),
-            &wording::measure(violation),
-            waiver.map_or("", |waiver| &waiver.reason),
-            violation.notes.get(wording::PATH_NOTE).map_or("", String::as_str),
-        ] {
-            self.stream.count(self.texts.insert_full(Plain(text).to_string()).0);
+        let reason = waiver.map_or("", |waiver| &waiver.reason);
+        for text in [&*violation.cell, &violation.placement(), &wording::measure(violation), reason] {
+            self.add_text(text);
         }
+        self.stream.count(violation.path_cells.len());
+        violation.path_cells.iter().for_each(|cell| self.add_text(cell));
         self.stream.rect(violation.local_bbox.rect());
+    }
+
+    /// 0, or 1 and the part that the picture opens on; then the stops.
+    fn add_sights(&mut self, violation: &Violation, rank: usize, dbu_um: f64) {
+        let Sights { focus, stops } = Sights::of(violation, dbu_um);
+        let is_part = focus != violation.bbox.rect();
+        self.stream.count(is_part.into());
+        if is_part {
+            self.stream.rect(focus);
+        }
+        self.stream.count(stops.len());
+        for stop in &stops {
+            self.add_text(stop.name);
+            self.add_text(stop.net);
+            self.stream.count(stop.is_suspect.into());
+            self.stream.rect(stop.bbox);
+            self.stream.rect(stop.focus);
+        }
+        let window =
+            |area: Rect, rank| Window { area: area.grown((MARGIN_UM / dbu_um) as i32), violation: self.count, rank };
+        self.windows.push(window(focus, rank));
+        self.windows
+            .extend(stops.iter().filter(|stop| !focus.contains(stop.focus)).map(|stop| window(stop.focus, rank + 1)));
     }
 
     /// 1 for a closed marker or 0 for lines, then the lists of points.
@@ -90,16 +125,4 @@ impl Listing {
         self.stream.count(lists.len());
         lists.into_iter().for_each(|points| self.stream.points(points.iter().copied()));
     }
-}
-
-fn window(violation: &Violation, dbu_um: f64) -> Rect {
-    let bbox = violation.bbox.rect();
-    let [x, y] = match &violation.marker {
-        Shape::Polygon(contours) => contours.iter().flatten().next().copied().unwrap_or_default(),
-        &(Shape::Edge([x, y, ..])
-        | Shape::EdgePair { edges: [[x, y, ..], _], .. }
-        | Shape::Label { at: [x, y], .. }) => [x, y],
-    };
-    let near = Rect::spanning(Point::new(x, y), Point::new(x, y)).grown((SPAN_UM / dbu_um) as i32);
-    if near.touches(bbox) { bbox.clipped(near) } else { bbox }.grown((MARGIN_UM / dbu_um) as i32)
 }

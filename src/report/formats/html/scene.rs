@@ -29,7 +29,7 @@ const MOST_BLOCKS: usize = 500;
 pub struct Scene {
     /// Each cell after those that it places; the last is the top cell.
     pub cells: Stream,
-    /// For each listed violation, 0, or 1 and its window. Empty if the layout is whole.
+    /// For each listed violation, a count and that many windows. Empty if the layout is whole.
     pub windows: Stream,
     /// The rows of each placement's matrix. The stream names one by its position here.
     pub matrices: IndexSet<[OrderedFloat<f64>; 4]>,
@@ -62,17 +62,16 @@ impl Scene {
             let served = windows.iter().filter(|window| window.rank < ranks);
             scene = build(Need::Around(served.map(|window| window.area).collect()), MOST_BYTES);
             scene.iter_mut().for_each(|scene| scene.note_windows(windows, ranks));
-            ranks /= 8;
+            ranks = if ranks > 1 { ranks.div_ceil(8) } else { 0 };
         }
         Self { blocks: blocks(design), ..scene.unwrap_or_default() }
     }
 
     fn note_windows(&mut self, windows: &[Window], ranks: usize) {
-        for window in windows {
-            self.windows.count((window.rank < ranks).into());
-            if window.rank < ranks {
-                self.windows.rect(window.area);
-            }
+        for own in windows.chunk_by(|a, b| a.violation == b.violation) {
+            let served = own.iter().filter(|window| window.rank < ranks);
+            self.windows.count(served.clone().count());
+            served.for_each(|window| self.windows.rect(window.area));
         }
     }
 
