@@ -1,14 +1,18 @@
 //! From a layout, a deck and perhaps a netlist to nets, with their shorts and opens.
 
+use std::convert::Infallible;
 use std::io;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::{Checker, Error, Input, Threads, fit};
 use crate::deck::klayout;
 use crate::deck::native::Deck;
+use crate::devices::{self, Recipe};
 use crate::layout::Design;
 use crate::netlist::{self, Source};
-use crate::plan::{Run, Value};
+use crate::plan::{Node, Run, Value};
 use crate::report::nets::{Survey, Wiring, json};
 use crate::report::{Bbox, FileFormat, Waivers};
 
@@ -83,7 +87,18 @@ impl std::fmt::Debug for NetReport {
     }
 }
 
+/// How much of a layout is extracted.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Depth {
+    Nets,
+    Devices,
+}
+
 pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
+    survey_to(Depth::Nets, checker, layout, threads)
+}
+
+fn survey_to(depth: Depth, checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
     checker.enter("reading the deck")?;
     let extractor = checker.extractor()?;
     let waivers = checker.waivers.as_deref().map(Waivers::load).transpose()?;
@@ -94,7 +109,7 @@ pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Resu
     }
     fit::demand_process(&design, &extractor.deck)?;
     checker.enter("extracting")?;
-    let wiring = extractor.extract(Arc::new(design))?;
+    let wiring = extractor.extract_to(depth, Arc::new(design))?;
     if wiring.nets.count == 0 {
         let layout = &wiring.design.layout;
         return Err(Error::Mismatch(format!(
@@ -116,6 +131,11 @@ pub(crate) struct Extractor<'a> {
 }
 
 impl Checker {
+    /// As [`Self::nets`], with the devices.
+    pub(crate) fn circuit(&self, layout: Input) -> Result<NetReport, Error> {
+        self.in_pool(|threads| survey_to(Depth::Devices, self, layout, threads))
+    }
+
     pub(crate) fn extractor(&self) -> Result<Extractor<'_>, Error> {
         let [deck] = &self.decks[..] else {
             return Err(Error::Options("nets are extracted with one built-in or TOML deck; name exactly one".into()));
@@ -132,6 +152,10 @@ impl Checker {
 
 impl Extractor<'_> {
     pub fn extract(&self, design: Arc<Design>) -> Result<Wiring, Error> {
+        self.extract_to(Depth::Nets, design)
+    }
+
+    pub fn extract_to(&self, depth: Depth, design: Arc<Design>) -> Result<Wiring, Error> {
         let netlist = (!self.verilog.is_empty()).then(|| netlist::read(&self.verilog, &design));
         let netlist = netlist.transpose().map_err(|error| Error::Options(error.to_string()))?;
         if netlist.as_ref().is_some_and(|netlist| netlist.gates.is_empty()) {
@@ -145,10 +169,17 @@ impl Extractor<'_> {
         let (node, mut rules) = run.extend(|program| self.deck.lower_connectivity(program, design.layout.dbu_um))??;
         rules.may_share.extend_from_slice(&self.checker.may_share);
         rules.joined_outside.extend_from_slice(&self.checker.joined_outside);
-        let Some(Value::Nets(nets)) = run.finish(&[node])?.values.pop() else {
-            unreachable!("a deck's connectivity lowers to nets");
+        let recipes = match depth {
+            Depth::Nets => Vec::new(),
+            Depth::Devices => run.extend(|program| self.deck.lower_devices(program, design.layout.dbu_um))??,
         };
+        let wanted: Vec<Node> = recipes.iter().flat_map(Recipe::layers).chain([node]).collect();
+        let values: FxHashMap<Node, Value> = wanted.iter().copied().zip(run.finish(&wanted)?.values).collect();
+        let Value::Nets(nets) = values[&node].clone() else { unreachable!("a deck's connectivity lowers to nets") };
+        let region = |node: Node| Ok::<_, Infallible>(values[&node].region());
+        let recipes: Vec<_> = recipes.iter().flat_map(|recipe| recipe.map(region)).collect();
+        let circuit = (depth == Depth::Devices).then(|| devices::extract(&recipes, &nets, design.layout.dbu_um));
         let verdict = netlist.map(|netlist| netlist::judge(&netlist, &design, &nets, &rules));
-        Ok(Wiring { design, nets, rules, verdict })
+        Ok(Wiring { design, nets, rules, verdict, circuit })
     }
 }

@@ -4,13 +4,19 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod extract;
 mod model;
 mod ownership;
+mod recipe;
+mod sides;
+pub mod spice;
 
 use crate::grid::{Point, Rect};
 use crate::nets::Spot;
+pub use extract::extract;
 pub use model::{Kind, Measure, Model, Parameter, Size};
 pub use ownership::{Owner, Ownership};
+pub use recipe::{Recipe, Site};
 
 /// Its nets are those of the `Nets` that it was extracted on, whose labels are its ports.
 #[derive(Default)]
@@ -19,9 +25,11 @@ pub struct Circuit {
     pub models: Vec<Model>,
     /// One for each gate finger, resistor body, plate or junction; nothing is combined.
     pub devices: Vec<Device>,
-    /// The distinct sizes.
+    /// Devices of one size share an entry.
     pub sizes: Vec<Size>,
     pub rejects: Vec<Reject>,
+    /// Rejects that a waiver has taken out of the above.
+    pub waived: Vec<Reject>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,6 +88,12 @@ impl Circuit {
 impl Terminal {
     pub fn spot(self) -> Spot {
         Spot { net: self.net as usize, layer: self.layer as usize, at: self.at }
+    }
+}
+
+impl Reject {
+    pub fn kind(&self) -> &'static str {
+        if self.reason == Reason::Unsupported { "unsupported_device" } else { "malformed_device" }
     }
 }
 

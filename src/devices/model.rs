@@ -68,6 +68,12 @@ impl Measure {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Size([f64; 9]);
 
+impl Size {
+    pub(super) fn bits(self) -> [u64; 9] {
+        self.0.map(f64::to_bits)
+    }
+}
+
 impl std::ops::Index<Measure> for Size {
     type Output = f64;
 

@@ -36,8 +36,10 @@ impl Ownership {
         let drawn = |layer: usize| nets.layers[layer].conductor.drawn.iter().copied();
         let path = |at: Point, layers: &[LayerId]| index.owner(Rect::spanning(at, at), layers).path;
         let of_device = |device: &Device| {
-            let terminals = circuit.terminals(device).iter().take(circuit.model(device).kind.terminals().len() - 1);
-            let mut layers: Vec<LayerId> = terminals.flat_map(|terminal| drawn(terminal.layer as usize)).collect();
+            let all = circuit.terminals(device).iter().map(|terminal| terminal.layer as usize);
+            let is_well = |layer: &usize| nets.layers[*layer].conductor.role.is_well();
+            let only_wells = all.clone().all(|layer| is_well(&layer));
+            let mut layers: Vec<LayerId> = all.filter(|layer| only_wells || !is_well(layer)).flat_map(drawn).collect();
             layers.sort_unstable();
             layers.dedup();
             path(device.at, &layers)
@@ -60,8 +62,10 @@ impl Ownership {
         }
         // A parent's wires can run over a cell's device, so the lowest conductor there decides.
         let of_reject = |at: Point| {
-            let layers = (0..nets.layers.len()).map(|layer| drawn(layer).collect::<Vec<_>>());
-            let lowest = layers.into_iter().find(|layers| !index.drawn_at(at, layers).is_empty());
+            let wires = (0..nets.layers.len()).filter(|&layer| !nets.layers[layer].conductor.role.is_well());
+            let lowest = wires
+                .map(|layer| drawn(layer).collect::<Vec<_>>())
+                .find(|layers| !index.drawn_at(at, layers).is_empty());
             path(at, &lowest.unwrap_or_default())
         };
         let of_rejects = circuit.rejects.iter().map(|reject| number(of_reject(reject.at))).collect();

@@ -94,15 +94,28 @@ impl Intent {
             }
         }
         let shared = |uses: &FxHashMap<usize, usize>, among: usize| uses.len() * among <= uses.values().sum();
-        for (pin, uses) in found.into_iter().filter(|(pin, _)| !pin.contains('[')) {
-            let named_so = level_of(pin).is_some();
+        let is_well = |pin: &str| layout.masters.iter().any(|master| master.wells.contains(pin));
+        let usual =
+            |uses: &FxHashMap<usize, usize>| uses.iter().map(|(&on, &count)| (count, on)).max().map(|(_, on)| on);
+        let mut found: Vec<_> = found.into_iter().filter(|(pin, _)| !pin.contains('[')).collect();
+        found.sort_by_cached_key(|(pin, _)| is_well(pin));
+        // The supply on each net of the layout. A well that the netlist leaves out belongs to the supply that taps it.
+        let mut supply_on = FxHashMap::default();
+        for (pin, uses) in found {
+            let named_so = level_of(pin).is_some() || is_well(pin);
             let net = match wanted.get(pin) {
                 _ if !named_so && !shared(&uses, 2) => continue,
+                None if is_well(pin) && uses.keys().any(|on| supply_on.contains_key(on)) => {
+                    self.unspoken.insert(pin.to_owned());
+                    let tapped = uses.iter().filter_map(|(on, count)| Some((count, *supply_on.get(on)?)));
+                    tapped.max().map(|(_, net)| net)
+                }
                 None => Some(self.unspoken_supply(pin, &uses, netlist, layout)),
                 Some(nets) if nets.len() == 1 => nets.keys().next().copied(),
                 Some(nets) if !nets.is_empty() && (named_so || shared(nets, INSTANCES_OF_A_DOMAIN)) => None,
                 Some(_) => continue,
             };
+            supply_on.extend(usual(&uses).zip(net).filter(|_| !is_well(pin)));
             self.supplies.insert(pin.to_owned(), net);
         }
     }
@@ -151,8 +164,8 @@ impl Intent {
             .pins
             .iter()
             .map(|pin| {
-                self.supply_of(pin)
-                    .filter(|_| self.unspoken.contains(pin) || self.is_passive(master) || level_of(pin).is_some())
+                let is_implied = self.unspoken.contains(pin) || level_of(pin).is_some() || master.wells.contains(pin);
+                self.supply_of(pin).filter(|_| is_implied || self.is_passive(master))
             })
             .collect();
         for connection in &gate.connections {

@@ -2,6 +2,7 @@
 
 mod compare;
 mod difference;
+mod inside;
 mod intent;
 mod matching;
 mod pairing;

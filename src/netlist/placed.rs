@@ -6,23 +6,26 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::inside::inner_nets;
 use super::plain_name;
-use super::verilog::Netlist;
-use crate::geometry::{Polygons, Region, State, Transform};
+use super::verilog::{Connection, Netlist};
+use crate::geometry::Transform;
 use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
-use crate::layout::{Cell, CellId, Design, PathElement, push_drawing};
+use crate::layout::{Cell, CellId, Design, PathElement};
 use crate::nets::extract::{Layer, join_all, labels_of};
-use crate::nets::op::{Extraction, LabelRules};
-use crate::nets::{Nets, Shapes, Spot};
+use crate::nets::op::{LabelRules, Role};
+use crate::nets::{Nets, Spot};
 
 /// A library cell.
 pub struct Master {
     pub name: String,
     /// Sorted.
     pub pins: Vec<String>,
+    /// The pins that are labelled only on wells.
+    pub wells: BTreeSet<String>,
     /// The texts on its other layers.
     pub texts: BTreeSet<String>,
     /// The layers and points of each pin, and then of each inner net.
@@ -59,9 +62,16 @@ pub enum Terminal {
 impl Placed {
     pub fn find(netlist: &Netlist, design: &Design, nets: &Nets, rules: &LabelRules) -> Self {
         let library = library_cells(netlist, design, nets);
-        let masters: Vec<Master> =
-            library.par_iter().map(|&cell| Master::new(&design.layout.cells[cell], nets)).collect();
         let mut cells = instances(design, &library);
+        let mut masters: Vec<Master> =
+            library.par_iter().map(|&cell| Master::new(&design.layout.cells[cell], nets)).collect();
+        let mut samples = vec![None; masters.len()];
+        cells.iter().for_each(|cell| samples[cell.master] = Some(cell.transform));
+        let hiding = hiding_pins(netlist, &masters);
+        masters.par_iter_mut().zip(&library).zip(samples).zip(hiding).for_each(|(((master, &cell), sample), hides)| {
+            let inner = sample.filter(|_| !hides).map(|sample| inner_nets(&design.layout.cells[cell], &sample, nets));
+            master.points.extend(inner.into_iter().flatten().map(|point| vec![point]));
+        });
         let on_pins = |cell: &Instance| -> Vec<Vec<Spot>> {
             masters[cell.master].points.iter().map(|points| spots(points, &cell.transform, nets).collect()).collect()
         };
@@ -160,57 +170,37 @@ fn instances(design: &Design, library: &[CellId]) -> Vec<Instance> {
 impl Master {
     fn new(cell: &Cell, nets: &Nets) -> Self {
         let mut pins = BTreeMap::<String, Vec<(usize, Point)>>::new();
-        for (number, layer) in nets.layers.iter().enumerate() {
+        // A library can come without what lies under its routing. Pins there cannot be checked.
+        let is_drawn = |(_, layer): &(usize, &Layer)| layer.conductor.role == Role::Routing || !layer.region.is_empty();
+        for (number, layer) in nets.layers.iter().enumerate().filter(is_drawn) {
             for label in labels_of(cell, &layer.conductor.labels) {
                 pins.entry(plain_name(&label.text)).or_default().push((number, label.at));
             }
         }
         let all_layers: Vec<_> = cell.layers.keys().copied().collect();
         let texts = labels_of(cell, &all_layers).iter().map(|label| plain_name(&label.text)).collect();
-        let (pins, mut points): (Vec<_>, Vec<_>) = pins.into_iter().unzip();
-        points.extend(inner_nets(cell, nets).into_iter().map(|point| vec![point]));
-        Self { name: cell.name.clone(), pins, texts, points }
+        let on_wells =
+            |points: &[(usize, Point)]| points.iter().all(|point| nets.layers[point.0].conductor.role.is_well());
+        let wells = pins.iter().filter(|(_, points)| on_wells(points)).map(|(name, _)| name.clone()).collect();
+        let (pins, points) = pins.into_iter().unzip();
+        Self { name: cell.name.clone(), pins, wells, texts, points }
     }
 }
 
-/// A point on each net of a cell that has no label, and that keeps clear of the border, where it could meet a
-/// neighbour's. Only cells that draw all of their wiring themselves are looked into.
-fn inner_nets(cell: &Cell, nets: &Nets) -> Vec<(usize, Point)> {
-    let is_derived = |layer: &Layer| layer.conductor.drawn.is_empty() && !layer.region.is_empty();
-    if !cell.placements.is_empty() || nets.layers.iter().any(is_derived) {
-        return Vec::new();
+/// For each master, whether the netlist uses a pin that has no label there, so that any of its unlabelled wires may be
+/// that pin. One that always goes with a labelled pin, as a well does with its supply, is none of them.
+fn hiding_pins(netlist: &Netlist, masters: &[Master]) -> Vec<bool> {
+    let numbers: FxHashMap<&str, usize> = masters.iter().map(|master| &*master.name).zip(0..).collect();
+    let mut hiding = vec![false; masters.len()];
+    let port_of = |pin: &'_ String| pin.split('[').next().unwrap_or_default().to_owned();
+    let ports: Vec<FxHashSet<String>> =
+        masters.iter().map(|master| master.pins.iter().map(port_of).collect()).collect();
+    for (gate, &master) in netlist.gates.iter().filter_map(|gate| Some((gate, numbers.get(&*gate.cell)?))) {
+        let is_labelled = |pin: &&Connection| ports[master].contains(&pin.port);
+        let mut others =
+            gate.connections.iter().filter(|pin| !is_labelled(pin) && pin.nets.iter().any(Option::is_some));
+        hiding[master] |=
+            others.any(|pin| gate.connections.iter().filter(is_labelled).all(|known| known.nets != pin.nets));
     }
-    let mut layers = Vec::new();
-    for layer in &nets.layers {
-        let mut polygons = Polygons::default();
-        for drawing in layer.conductor.drawn.iter().filter_map(|drawn| cell.layers.get(drawn)) {
-            push_drawing(drawing, &mut polygons);
-        }
-        layers.push(Shapes::Polygons(Region::new(polygons, State::Unmerged).union().clone()));
-    }
-    let alone = (0..layers.len()).map(|layer| vec![layer]);
-    let inputs: Vec<Vec<usize>> = alone.chain(nets.connections.iter().map(|pair| pair.to_vec())).collect();
-    let links: Vec<Nets> = inputs
-        .iter()
-        .map(|some| Nets::link(&some.iter().map(|&one| layers[one].clone()).collect::<Vec<_>>()))
-        .collect();
-    let conductors = nets.layers.iter().map(|layer| layer.conductor.clone()).collect();
-    let extraction = Extraction { layers: conductors, inputs, ..Extraction::default() };
-    let own = Nets::glue(&extraction, &links.iter().collect::<Vec<_>>(), cell);
-
-    let boxes = own.boxes();
-    let inside = boxes.iter().copied().fold(Rect::EMPTY, Rect::union).grown(-1);
-    let mut wanted: Vec<bool> = boxes.iter().map(|&bbox| inside.contains(bbox)).collect();
-    own.labels.iter().for_each(|(spot, _)| wanted[spot.net] = false);
-    let mut points = Vec::new();
-    for (number, layer) in own.layers.iter().enumerate() {
-        let first = layer
-            .region
-            .polygons()
-            .iter()
-            .zip(&layer.net_of)
-            .filter(|&(_, &net)| std::mem::take(&mut wanted[net as usize]));
-        points.extend(first.map(|(polygon, _)| (number, polygon.vertex())));
-    }
-    points
+    hiding
 }

@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 use ordered_float::OrderedFloat;
 
 use super::Nets;
+use super::taps::{Tap, taps};
 use crate::geometry::EdgePair;
 use crate::grid::{Edge, Rect};
 
@@ -23,6 +24,17 @@ pub struct Open {
     pub pieces: Vec<Rect>,
     /// Enough gaps to join the pieces, narrowest first.
     pub gaps: Vec<Gap>,
+    /// The layer of a well that joins some of the pieces.
+    pub through: Option<usize>,
+    /// Those of all pieces, sorted.
+    pub nets: Vec<usize>,
+}
+
+impl Open {
+    pub fn describe(&self, nets: &Nets) -> String {
+        let well = self.through.map(|well| format!(", joined only through the {}", nets.layers[well].conductor.name));
+        format!("{} is in {} pieces{}", self.name, self.pieces.len(), well.unwrap_or_default())
+    }
 }
 
 pub struct Gap {
@@ -58,9 +70,18 @@ pub fn locate(nets: &Nets, opens: Vec<(String, Vec<Piece>)>) -> Vec<Open> {
     let mut wanted = vec![false; nets.count];
     opens.iter().flat_map(|(_, pieces)| pieces).flat_map(|piece| &piece.nets).for_each(|&net| wanted[net] = true);
     let (shapes, steps) = (shapes_by_net(nets, &wanted), steps_between_layers(nets));
+    let taps = taps(nets);
     let open = |(name, pieces): (String, Vec<Piece>)| {
+        let through = common_well(&taps, &pieces);
+        let mut all: Vec<usize> = pieces.iter().flat_map(|piece| &piece.nets).copied().collect();
+        all.sort_unstable();
         let gather = |piece: &Piece| {
-            let shapes: Vec<Shape> = piece.nets.iter().flat_map(|net| &shapes[net]).copied().collect();
+            let mut shapes: Vec<Shape> = piece.nets.iter().flat_map(|net| &shapes[net]).copied().collect();
+            // A well lies under everything, so it tells where a piece is only if there is nothing else.
+            let is_wire = |shape: &Shape| !nets.layers[shape.layer].conductor.role.is_well();
+            if shapes.iter().any(is_wire) {
+                shapes.retain(is_wire);
+            }
             (bounds(&shapes).union(piece.bbox), shapes)
         };
         let mut pieces: Vec<(Rect, Vec<Shape>)> = pieces.iter().map(gather).collect();
@@ -68,9 +89,19 @@ pub fn locate(nets: &Nets, opens: Vec<(String, Vec<Piece>)>) -> Vec<Open> {
         let boxes = pieces.iter().map(|&(bbox, _)| bbox).collect();
         pieces.retain(|(_, shapes)| !shapes.is_empty());
         pieces.truncate(MAX_PIECES);
-        Open { name, pieces: boxes, gaps: spanning_gaps(&mut pieces, &steps) }
+        Open { name, pieces: boxes, gaps: spanning_gaps(&mut pieces, &steps), through, nets: all }
     };
     opens.into_iter().map(open).collect()
+}
+
+fn common_well(taps: &[Tap], pieces: &[Piece]) -> Option<usize> {
+    let piece_of: rustc_hash::FxHashMap<usize, usize> =
+        pieces.iter().zip(0..).flat_map(|(piece, number)| piece.nets.iter().map(move |&net| (net, number))).collect();
+    let is_common = |in_well: &&[Tap]| {
+        let mut pieces = in_well.iter().flat_map(|tap| [tap.net, tap.well_net]).filter_map(|net| piece_of.get(&net));
+        pieces.next().is_some_and(|first| pieces.any(|other| other != first))
+    };
+    taps.chunk_by(|a, b| a.well == b.well).find(is_common).map(|in_well| in_well[0].well.0)
 }
 
 /// Prim's algorithm on the pieces.

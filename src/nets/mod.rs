@@ -8,7 +8,9 @@ pub mod extract;
 pub mod gap;
 pub mod labels;
 pub mod op;
+mod taps;
 pub mod trace;
+pub mod wells;
 
 pub use extract::{Nets, Shapes, Spot};
 pub use gap::Open;

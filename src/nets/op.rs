@@ -76,6 +76,30 @@ pub struct Conductor {
     pub drawn: Vec<LayerId>,
     /// The layers whose texts name its shapes: nets in the top cell, pins in other cells.
     pub labels: Vec<LayerId>,
+    /// It is only a part of what is drawn, as diffusion is without its gates.
+    pub is_part: bool,
+    pub role: Role,
+    /// For a well, the numbers of the layers that tap it.
+    pub taps: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    /// A metal or a via.
+    #[default]
+    Routing,
+    /// What devices are made of, and their contacts.
+    Device,
+    Well,
+    /// A well that is one net.
+    Substrate,
+}
+
+impl Role {
+    pub fn is_well(self) -> bool {
+        matches!(self, Self::Well | Self::Substrate)
+    }
 }
 
 /// Exceptions to "one label, one net". All are globs on labels.

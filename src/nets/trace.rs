@@ -9,7 +9,9 @@ use rustc_hash::FxHashMap;
 use super::chain::Contacts;
 use super::extract::{Layer, polygons_at};
 use super::{Nets, Spot};
-use crate::geometry::contact::touching;
+use crate::geometry::boolean::boolean;
+use crate::geometry::contact::{inside, touched, touching};
+use crate::geometry::options::Boolean;
 use crate::geometry::{Polygons, Region, State};
 use crate::layout::{Content, Design, Selected};
 
@@ -48,11 +50,15 @@ pub fn locate(nets: &Nets, design: &Design, clashes: &[Clash]) -> Vec<Short> {
         nets.layers.par_iter().map(|layer| layer.part(|net| clash_of[net].is_some())).collect();
     let drawn: Vec<NetShapes> =
         nets.layers.par_iter().zip(&merged).map(|(layer, merged)| drawn_part(design, layer, merged)).collect();
-    let mut paths = follow(nets, &drawn, &clash_of, clashes);
-    // Rounding at slanted edges can merge shapes that do not quite touch as drawn.
+    let mut paths = follow(&nets.connections, &drawn, &clash_of, clashes);
+    // Rounding at slanted edges can merge shapes that do not quite touch as drawn. And a path goes through a well only
+    // where there is no other, as from a label on the well.
     let lacking = |paths: &[Path], clash: &Clash| paths.len() + 1 < clash.len();
     if paths.iter().zip(clashes).any(|(paths, clash)| lacking(paths, clash)) {
-        for ((paths, coarse), clash) in paths.iter_mut().zip(follow(nets, &merged, &clash_of, clashes)).zip(clashes) {
+        let wells = nets.layers.iter().enumerate();
+        let taps = wells.flat_map(|(well, layer)| layer.conductor.taps.iter().map(move |&tap| [well, tap]));
+        let joins: Vec<[usize; 2]> = nets.connections.iter().copied().chain(taps).collect();
+        for ((paths, coarse), clash) in paths.iter_mut().zip(follow(&joins, &merged, &clash_of, clashes)).zip(clashes) {
             if lacking(paths, clash) {
                 *paths = coarse;
             }
@@ -73,12 +79,24 @@ pub fn drawn_part(design: &Design, layer: &Layer, (merged, nets): &NetShapes) ->
     if layer.conductor.drawn.is_empty() || merged.is_empty() {
         return (merged.clone(), nets.clone());
     }
-    let drawn = Selected::new(design, &layer.conductor.drawn, &[], Content::Shapes).drawn().filled();
+    let mut drawn = Selected::new(design, &layer.conductor.drawn, &[], Content::Shapes).drawn().filled();
+    if layer.conductor.is_part {
+        drawn = clipped(&drawn, merged);
+    }
     let mut pairs = touching(&drawn, merged);
     pairs.dedup_by_key(|&mut (shape, _)| shape);
     let mut wanted = vec![false; drawn.len()];
     pairs.iter().for_each(|&(shape, _)| wanted[shape as usize] = true);
     (drawn.subset(|shape| wanted[shape]), pairs.iter().map(|&(_, polygon)| nets[polygon as usize]).collect())
+}
+
+/// The shapes that lie within the merged polygons, and of the others the parts that do.
+fn clipped(drawn: &Region, merged: &Region) -> Region {
+    let is_near = touched(drawn, merged);
+    let near = drawn.subset(|shape| is_near[shape]);
+    let is_whole = inside(&near, merged);
+    let parts = boolean(&near.subset(|shape| !is_whole[shape]), merged, Boolean::And);
+    Region::concat(&[&near.subset(|shape| is_whole[shape]), &parts])
 }
 
 /// The shapes of one clash, as a layer and a number there, and the pairs of them that touch.
@@ -88,7 +106,7 @@ struct Graph {
     pairs: Vec<(u32, u32)>,
 }
 
-fn follow(nets: &Nets, parts: &[NetShapes], clash_of: &[Option<usize>], clashes: &[Clash]) -> Vec<Vec<Path>> {
+fn follow(joins: &[[usize; 2]], parts: &[NetShapes], clash_of: &[Option<usize>], clashes: &[Clash]) -> Vec<Vec<Path>> {
     let mut graphs = vec![Graph::default(); clashes.len()];
     // The clash of each shape, and its number in that clash's graph.
     let mut places = FxHashMap::default();
@@ -98,7 +116,7 @@ fn follow(nets: &Nets, parts: &[NetShapes], clash_of: &[Option<usize>], clashes:
             graphs[clash].shapes.push((layer, shape));
         }
     }
-    for [a, b] in (0..parts.len()).map(|layer| [layer; 2]).chain(nets.connections.iter().copied()) {
+    for [a, b] in (0..parts.len()).map(|layer| [layer; 2]).chain(joins.iter().copied()) {
         for (first, second) in touching(&parts[a].0, &parts[b].0) {
             let ((clash, first), (other, second)) = (places[&(a, first as usize)], places[&(b, second as usize)]);
             if clash == other && (a != b || first < second) {

@@ -15,7 +15,7 @@ use crate::grid::Point;
 use crate::layout::Design;
 use crate::nets::bridges::bridges;
 use crate::nets::op::{Between, NetCheck, NetSize};
-use crate::nets::{NetOp, Nets, Shapes, antenna, evaluate, labels};
+use crate::nets::{NetOp, Nets, Shapes, antenna, evaluate, labels, wells};
 
 /// The rows of these operations in the table of properties.
 pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> {
@@ -103,7 +103,11 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
     let found = match op {
         NetOp::Link => return Value::Nets(Arc::new(Nets::link(&inputs.iter().map(shapes).collect::<Vec<_>>()))),
         NetOp::Extract(extraction) => {
-            return Value::Nets(Arc::new(Nets::glue(extraction, &nets, &design.layout.cells[design.top])));
+            return Value::Nets(Arc::new(wells::joined(Nets::glue(
+                extraction,
+                &nets,
+                &design.layout.cells[design.top],
+            ))));
         }
         NetOp::Bridges => {
             let others: Vec<Region> = inputs[1..].iter().map(Value::region).collect();
@@ -135,7 +139,11 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
             density::check(rule, &inputs[0].region(), inputs.get(1).map(Value::region).as_ref(), dbu)
         }
         NetOp::Shorts(rules) => labels::short_markers(nets[0], &labels::shorts(nets[0], design, rules, &|_| false)),
-        NetOp::Opens(rules) => labels::open_markers(nets[0], &labels::opens(nets[0], rules, &|_| false), dbu),
+        NetOp::Opens(rules) => {
+            let mut opens = labels::opens(nets[0], rules, &|_| false);
+            opens.extend(wells::opens(nets[0], rules, opens.iter()));
+            labels::open_markers(nets[0], &opens, dbu)
+        }
     };
     Value::Findings(Arc::new(found))
 }

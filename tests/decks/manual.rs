@@ -1,10 +1,10 @@
-//! The schema and `docs/decks.md` describe the language that the program reads.
+//! The schema, `docs/decks.md` and `docs/devices.md` describe the language that the program reads.
 
 use serde_json::Value;
 
 use crate::support::Sandbox;
 
-const MANUAL: &str = include_str!("../../docs/decks.md");
+const MANUAL: &str = concat!(include_str!("../../docs/decks.md"), include_str!("../../docs/devices.md"));
 const SCHEMA: &str = include_str!("../../schema/deck.schema.json");
 
 #[test]

@@ -1,5 +1,7 @@
 //! Nets as a user meets them: `griddrc nets`, `griddrc probe`, and the rules that need nets or windows.
 
+mod built_in;
+mod devices;
 mod labels;
 mod netlist;
 mod rules;

@@ -10,7 +10,7 @@ use clap::ValueEnum;
 use super::input::LayoutArguments;
 use super::output::OutputArguments;
 use super::progress::Progress;
-use super::{Failure, Format, Verdict, in_pool, terminal};
+use super::{Failure, Format, OutputFile, Verdict, in_pool, terminal};
 use crate::checker::Checker;
 use crate::report::nets::{json, text};
 use export::Export;
@@ -23,8 +23,10 @@ Examples:
   griddrc nets chip.gds --rules sky130 --list labelled
   griddrc nets chip.gds --rules sky130 --verilog chip.pnl.v --list none --report nets.html
   griddrc nets chip.gds --rules sky130 --net clk --output clk.gds
+  griddrc nets opamp.gds --rules sky130 --list none --spice opamp.spice
 
-Exit status: 0 clean, 1 shorts, opens or a difference from the netlist, 2 could not check")]
+Exit status: 0 clean, 1 shorts, opens, a difference from the netlist or a device that --spice leaves out,
+2 could not check")]
 pub struct Arguments {
     #[command(flatten)]
     input: LayoutArguments,
@@ -43,6 +45,10 @@ pub struct Arguments {
     /// Write that net's shapes as a layout (.gds) or as markers (.lyrdb, or any other format of `check --report`)
     #[arg(long, value_name = "FILE", requires = "net", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
+
+    /// Write the transistors and other devices as a SPICE netlist
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    spice: Option<PathBuf>,
 
     #[command(flatten)]
     reports: OutputArguments,
@@ -63,13 +69,15 @@ enum List {
 pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let mut progress = Progress::start("reading the deck");
     let export = arguments.output.as_deref().map(Export::prepare).transpose()?;
+    let spice = arguments.spice.as_deref().map(OutputFile::new).transpose()?;
     let outputs = arguments.reports.prepare()?;
     let checker = Checker {
         waivers: arguments.waivers,
         listener: Some(progress.listener()),
         ..arguments.wiring.checker(&arguments.input)
     };
-    let mut survey = in_pool(|| checker.nets(&arguments.input.layout))?.survey;
+    let layout = (&arguments.input.layout).into();
+    let mut survey = in_pool(|| if spice.is_some() { checker.circuit(layout) } else { checker.nets(layout) })?.survey;
     match (&arguments.net, arguments.list) {
         (Some(name), _) => survey.listed = survey.nets_named(name)?,
         (None, List::All) => {}
@@ -78,6 +86,9 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     }
     if let Some(export) = export {
         export.write(&survey.wiring, &survey.listed)?;
+    }
+    if let Some(file) = spice {
+        file.write(|out| survey.wiring.write_spice(out))?;
     }
     let written = outputs.write_files(&survey.report);
     progress.hide();

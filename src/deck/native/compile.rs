@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use super::checks::draft::{Demand, Draft};
 use super::checks::{density, distance, enclosure, net_rules, shape_rules};
 use super::document::Document;
+use super::layers::circuit;
 use super::layers::connect::{self, Connectivity};
 use super::layers::formula::{self, Form, Layers};
 use super::layers::scope::Scope;
@@ -16,6 +17,7 @@ use super::text::error::{Fault, Result};
 use super::text::fields::{Located, Many};
 use super::text::quantity::{Length, Quantity};
 use super::text::switches::{State, Switches, When};
+use crate::devices::Recipe;
 use crate::glob::Glob;
 use crate::layout::LayerId;
 
@@ -35,6 +37,7 @@ pub struct Compiled {
     pub grid: Option<Length>,
     pub layer_names: BTreeMap<LayerId, String>,
     pub connectivity: Connectivity,
+    pub recipes: Vec<Recipe<Layer>>,
     pub rules: IndexMap<String, Rule>,
 }
 
@@ -49,7 +52,8 @@ fn layer_names(layers: &Layers) -> BTreeMap<LayerId, String> {
     named.collect()
 }
 
-pub fn compile(Document { files, switches, layers, connect }: &Document, steps: &mut Steps) -> Result<Compiled> {
+pub fn compile(document: &Document, steps: &mut Steps) -> Result<Compiled> {
+    let Document { files, switches, layers, connect, .. } = document;
     let mut deck = Compiled { layer_names: layer_names(layers), ..Compiled::default() };
     for process in files.iter().map(|file| &file.process) {
         // A deck that extends another is not that deck, so it inherits no name.
@@ -65,6 +69,10 @@ pub fn compile(Document { files, switches, layers, connect }: &Document, steps: 
             deck.layer_names.entry(id).or_insert_with(|| format!("{name} labels"));
         }
     }
+    let circuit =
+        circuit::compile((document.circuit.as_ref(), &document.devices), connect.as_ref(), switches, &scope, steps)?;
+    deck.connectivity.part_by_devices(circuit.nets);
+    deck.recipes = circuit.recipes;
     for file in files {
         deck.remove(&file.process.remove)?;
         let mut own = IndexMap::new();

@@ -9,6 +9,7 @@ use serde::de::IntoDeserializer;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::layers::circuit::{Circuit, Device};
 use super::layers::connect::Connect;
 use super::layers::formula::Layers;
 use super::syntax::{FORMAT, File, Process};
@@ -23,6 +24,8 @@ const MOST_FILES: usize = 16;
 /// Gives the name to show and the content of a deck that another one names.
 pub type Reader = fn(&Path, &Path, Option<Span>) -> Result<(String, Cow<'static, str>)>;
 
+type Devices = Vec<Located<Device>>;
+
 pub struct Document {
     /// The deck that extends no other comes first.
     pub files: Vec<File>,
@@ -30,6 +33,9 @@ pub struct Document {
     /// Those of all files and of the variants that apply.
     pub layers: Layers,
     pub connect: Option<Located<Connect>>,
+    pub circuit: Option<Located<Circuit>>,
+    /// Those of a deck come before those that it inherits.
+    pub devices: Devices,
 }
 
 /// Adds to `texts` the decks that its only entry extends.
@@ -100,6 +106,32 @@ fn take_layers(files: &mut [File], switches: &Switches) -> Result<(Layers, Optio
     Ok((layers, connect))
 }
 
+/// Takes the circuit and the devices out of the files, in the same way. A deck with a stack of its own and no [circuit]
+/// inherits neither, since they are made for another stack.
+fn take_circuit(files: &mut [File], switches: &Switches) -> Result<(Option<Located<Circuit>>, Devices)> {
+    let (mut circuits, mut devices) = (Vec::new(), Devices::new());
+    for file in files {
+        let (mut own, mut connects) = (Vec::from_iter(file.circuit.take()), Vec::from_iter(&file.connect));
+        for variant in &mut file.variant {
+            if switches.state([&variant.when])? == State::On {
+                own.extend(variant.circuit.take());
+                connects.extend(&variant.connect);
+            }
+        }
+        if own.is_empty() && connects.iter().any(|connect| connect.stack.is_some()) {
+            (circuits, devices) = Default::default();
+        }
+        circuits.append(&mut own);
+        devices.retain(|old| file.device.iter().all(|new| new.model.value != old.model.value));
+        devices.splice(..0, file.device.drain(..));
+    }
+    let circuit = circuits.into_iter().reduce(|mut merged, next| {
+        merged.value.update(next.value);
+        merged
+    });
+    Ok((circuit, devices))
+}
+
 impl Document {
     pub fn read(texts: &[Text], settings: &[(String, String)]) -> Result<Self> {
         let trees = texts.iter().rev().map(|text| Ok((parse(text)?, text.base))).collect::<Result<Vec<_>>>()?;
@@ -128,7 +160,8 @@ impl Document {
         }
         let mut files: Vec<File> =
             trees.iter().map(|(tree, base)| typed(expander.expand(tree, *base)?)).collect::<Result<_>>()?;
+        let (circuit, devices) = take_circuit(&mut files, &switches)?;
         let (layers, connect) = take_layers(&mut files, &switches)?;
-        Ok(Self { files, switches, layers, connect })
+        Ok(Self { files, switches, layers, connect, circuit, devices })
     }
 }

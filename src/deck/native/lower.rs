@@ -4,14 +4,16 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 
+use super::Deck;
 use super::checks::draft::Demand;
 use super::checks::shape_rules::off_grid;
 use super::compile::{Compiled, Rule, compile};
 use super::document::Document;
 use super::layers::steps::{Steps, drawn_under};
-use super::text::error::{Fault, Result};
+use super::text::error::{DeckError, Fault, Result, render};
 use super::text::quantity::Dbu;
 use crate::deck::{self, GroupOff, RulePart, RuleSet};
+use crate::devices::Recipe;
 use crate::layout::LayerId;
 use crate::plan::{Node, Program};
 
@@ -52,6 +54,29 @@ fn parts(compiled: &Compiled, steps: &Steps, is_wanted: impl Fn(Demand) -> bool)
 
 fn nodes(parts: &Parts) -> Vec<Node> {
     parts.iter().flatten().flatten().map(|part| part.node).collect()
+}
+
+impl Deck {
+    /// Adds the steps for the layers of the devices, which lie on the nets of [`Self::lower_connectivity`].
+    pub fn lower_devices(
+        &self,
+        program: &mut Program,
+        dbu_um: f64,
+    ) -> std::result::Result<Vec<Recipe<Node>>, DeckError> {
+        let recipes = Steps::adding_to(program, Dbu(dbu_um), None, |steps| {
+            let recipes = compile(&self.document, steps)?.recipes;
+            recipes.iter().map(|recipe| recipe.map(|layer| steps.node(layer))).collect::<Result<Vec<_>>>()
+        });
+        let none = || match self.document.devices.is_empty() {
+            true => Fault::new(format!("{}: the deck has no devices", self.name()))
+                .help("add [circuit] and a [[device]] for each"),
+            false => Fault::new(format!("{}: the deck's devices are switched off", self.name()))
+                .help("leave out the -D that does so"),
+        };
+        recipes
+            .and_then(|all| if all.is_empty() { Err(none()) } else { Ok(all) })
+            .map_err(|fault| render(fault, &self.texts))
+    }
 }
 
 impl Outline {

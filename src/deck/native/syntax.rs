@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::checks::{density, distance, enclosure, net_rules, shape_rules};
+use super::layers::circuit::{Circuit, Device};
 use super::layers::connect::Connect;
 use super::layers::formula::{Formula, Layers};
 use super::text::fields::{Located, Many};
@@ -39,6 +40,9 @@ pub struct File {
     #[serde(default)]
     pub layers: Layers,
     pub connect: Option<Located<Connect>>,
+    pub circuit: Option<Located<Circuit>>,
+    #[serde(default)]
+    pub device: Vec<Located<Device>>,
     /// Values, layers and connections that replace the deck's own for some settings of its switches.
     #[serde(default)]
     pub variant: Vec<Variant>,
@@ -83,6 +87,7 @@ pub struct Variant {
     #[serde(default)]
     pub layers: Layers,
     pub connect: Option<Located<Connect>>,
+    pub circuit: Option<Located<Circuit>>,
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Wiring, tidy};
 use crate::deck::native::Deck;
 use crate::deck::{Rule, RulePart, RuleSet};
+use crate::devices::Reject;
 use crate::geometry::{self, Marker};
 use crate::grid::Rect;
 use crate::netlist::{Difference, Verdict};
@@ -28,11 +29,17 @@ const KINDS: [(&str, &str); 7] = [
     ("missing_port", "The top cell has no label for a port"),
 ];
 
+const DEVICE_KINDS: [(&str, &str); 2] = [
+    ("unsupported_device", "A device is of a type that the deck cannot extract"),
+    ("malformed_device", "A device lacks a terminal, or has one too many"),
+];
+
 #[derive(Clone, Copy)]
 pub enum Fault<'a> {
     Short(&'a Short),
     Open(&'a Open),
     Difference(&'a Difference),
+    Reject(&'a Reject),
 }
 
 /// One fault in the layout.
@@ -58,13 +65,15 @@ impl<'a> Fault<'a> {
             Self::Short(_) => "short",
             Self::Open(_) => "open",
             Self::Difference(difference) => difference.kind(),
+            Self::Reject(reject) => reject.kind(),
         }
     }
 
     pub fn finding(self, wiring: &Wiring) -> Finding {
         let text = match self {
             Self::Short(short) => format!("{} are one net", short.names.join(", ")),
-            Self::Open(open) => format!("{} is in {} pieces", open.name, open.pieces.len()),
+            Self::Open(open) => open.describe(&wiring.nets),
+            Self::Reject(reject) => reject.to_string(),
             Self::Difference(difference) => describe(difference, Scale::new(wiring.design.layout.dbu_um)),
         };
         let bbox = self.markers(wiring).iter().map(|one| one.marker.bbox()).fold(Rect::EMPTY, Rect::union);
@@ -86,6 +95,7 @@ impl<'a> Fault<'a> {
                 let text = describe(difference, Scale::new(wiring.design.layout.dbu_um));
                 (Vec::new(), difference.bbox(), ("fault", text))
             }
+            Self::Reject(reject) => (Vec::new(), Some(reject.bbox), ("fault", reject.to_string())),
         };
         if markers.is_empty() {
             let place = place.or(wiring.design.cell_boxes[wiring.design.top]).unwrap_or_default();
@@ -120,7 +130,9 @@ fn gap_marker(wiring: &Wiring, open: &Open, gap: &Gap) -> geometry::Finding {
     let layers = gap.layers.map(|layer| wiring.layer_name(layer)).join(", ");
     let distance = tidy(gap.distance * wiring.design.layout.dbu_um);
     let properties = vec![("pieces".into(), open.pieces.len() as f64), ("gap".into(), distance)];
-    geometry::Finding { properties, ..noted(boxed(gap.bbox), [("label", open.name.clone()), ("layers", layers)]) }
+    let mut marker = noted(boxed(gap.bbox), [("label", open.name.clone()), ("layers", layers)]);
+    marker.notes.extend(open.through.map(|well| ("joined only through".into(), wiring.layer_name(well).into())));
+    geometry::Finding { properties, ..marker }
 }
 
 pub fn describe(difference: &Difference, scale: Scale) -> String {
@@ -149,6 +161,7 @@ pub fn describe(difference: &Difference, scale: Scale) -> String {
 /// The report, and whether each fault is waived, which takes a waiver for all of its markers.
 pub fn report(wiring: &Wiring, deck: &Deck, faults: &[Fault], waivers: Option<&Waivers>) -> (Report, Vec<bool>) {
     let kinds = if wiring.verdict.is_some() { &KINDS[..] } else { &KINDS[..2] };
+    let kinds = [kinds, if wiring.circuit.is_some() { &DEVICE_KINDS } else { &[] }].concat();
     let mut markers = vec![Vec::new(); kinds.len()];
     let mut file = |fault: &Fault| {
         let rule = kinds.iter().position(|(id, _)| *id == fault.kind()).expect("each kind has a rule");
@@ -190,7 +203,7 @@ pub fn report(wiring: &Wiring, deck: &Deck, faults: &[Fault], waivers: Option<&W
         .filter(|rule| rule.count + rule.waived > 0)
         .for_each(|rule| rule.layers.clone_from(&conductors));
     if wiring.verdict.is_none() && wiring.nets.labels.is_empty() && faults.is_empty() {
-        let rules = summary.rules.drain(..).map(|rule| rule.id.to_string()).collect();
+        let rules = summary.rules.drain(..2).map(|rule| rule.id.to_string()).collect();
         summary.unjudged.push(Unjudged { rules, reason: "no label of the top cell lies on a connected shape".into() });
     }
     (report, is_waived)

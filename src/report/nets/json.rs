@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Survey, Wiring, tidy};
+use crate::devices::Reject;
 use crate::grid::Rect;
 use crate::netlist::{Difference, Verdict};
 use crate::nets::{Open, Path, Short};
@@ -47,6 +48,11 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     });
     if let Some(verdict) = &wiring.verdict {
         head["netlist"] = netlist(wiring, verdict);
+    }
+    if let Some(circuit) = &wiring.circuit {
+        let reject = |one: &Reject| json!({"kind": one.kind(), "text": one.to_string(), "bbox": bbox(one.bbox)});
+        head["devices"] = json!(circuit.devices.len());
+        head["not_extracted"] = circuit.rejects.iter().map(reject).collect();
     }
     if !survey.report.summary.waivers.is_empty() {
         head["waived"] = json!(survey.waived);
@@ -107,7 +113,12 @@ fn opens(wiring: &Wiring, opens: &[Open], name: &str) -> Value {
                 (gap.layers.map(|layer| wiring.layer_name(layer)), gap.distance * wiring.design.layout.dbu_um);
             json!({"pieces": gap.pieces, "layers": layers, "bbox": bbox(gap.bbox), "distance_um": tidy(distance)})
         });
-        json!({name: open.name, "pieces": open.pieces.iter().copied().map(bbox).collect::<Vec<_>>(), "gaps": gaps.collect::<Value>()})
+        let pieces: Vec<_> = open.pieces.iter().copied().map(bbox).collect();
+        let mut open_json = json!({name: open.name, "pieces": pieces, "gaps": gaps.collect::<Value>()});
+        if let Some(well) = open.through {
+            open_json["joined_only_through"] = json!(wiring.layer_name(well));
+        }
+        open_json
     };
     opens.iter().map(open).collect()
 }

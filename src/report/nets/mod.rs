@@ -11,11 +11,14 @@ use rustc_hash::FxHashMap;
 
 use super::{Report, ReportError, Waivers};
 use crate::deck::native::Deck;
-use crate::grid::Rect;
+use crate::devices::{Circuit, Reject, spice};
+use crate::glob::Glob;
+use crate::grid::{DisjointSets, Rect};
 use crate::layout::Design;
 use crate::netlist::Verdict;
+use crate::nets::extract::join_all;
 use crate::nets::op::LabelRules;
-use crate::nets::{Nets, Open, Short, labels};
+use crate::nets::{Nets, Open, Short, labels, wells};
 use faults::{Fault, Finding};
 
 /// A layout's nets, and how they compare with a netlist.
@@ -24,12 +27,28 @@ pub struct Wiring {
     pub nets: Arc<Nets>,
     pub rules: LabelRules,
     pub verdict: Option<Verdict>,
+    /// The devices, if they were asked for.
+    pub circuit: Option<Circuit>,
 }
 
 impl Wiring {
     /// The net's name in the netlist.
     pub fn name_of(&self, net: usize) -> Option<&str> {
         self.verdict.as_ref()?.names.get(&net).map(String::as_str)
+    }
+
+    /// The devices that are drawn, and are not in the circuit.
+    pub fn rejects(&self) -> &[Reject] {
+        self.circuit.as_ref().map_or(&[], |circuit| &circuit.rejects)
+    }
+
+    /// Writes the circuit. Nets that are joined outside the block are one.
+    pub fn write_spice(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        let (outside, mut sets) = (Glob::of_labels(&self.rules.joined_outside), DisjointSets::new(self.nets.count));
+        let excused = self.nets.labels.iter().filter(|(_, text)| outside.matches(text));
+        join_all(&mut sets, excused.map(|(spot, text)| (text, spot.net)));
+        let same: Vec<usize> = (0..self.nets.count).map(|net| sets.find(net)).collect();
+        self.circuit.iter().try_for_each(|circuit| spice::write(circuit, &self.nets, &same, &self.design, out))
     }
 
     pub fn layer_name(&self, layer: usize) -> &str {
@@ -57,7 +76,7 @@ pub struct Survey {
 
 impl Survey {
     pub fn new(mut wiring: Wiring, deck: &Deck, waivers: Option<&Waivers>) -> Self {
-        let Wiring { design, nets, rules, verdict } = &wiring;
+        let Wiring { design, nets, rules, verdict, .. } = &wiring;
         let owned = |(net, texts): (usize, Vec<&str>)| (net, texts.into_iter().map(str::to_owned).collect());
         let labels: FxHashMap<usize, Vec<String>> = nets.names().into_iter().map(owned).collect();
         let mut listed: Vec<usize> = labels.keys().copied().collect();
@@ -69,9 +88,11 @@ impl Survey {
         let settled = |label: &str| verdict.as_ref().is_some_and(|verdict| verdict.labels.contains(label));
         let (mut shorts, mut opens) =
             (labels::shorts(nets, design, rules, &settled), labels::opens(nets, rules, &settled));
+        opens.extend(wells::opens(nets, rules, opens.iter().chain(verdict.iter().flat_map(|verdict| &verdict.opens))));
 
         let mut faults: Vec<Fault> = shorts.iter().map(Fault::Short).chain(opens.iter().map(Fault::Open)).collect();
         faults.extend(verdict.iter().flat_map(Fault::all_of));
+        faults.extend(wiring.rejects().iter().map(Fault::Reject));
         let (report, is_waived) = faults::report(&wiring, deck, &faults, waivers);
         let waived = faults.iter().zip(&is_waived).filter(|(_, is_waived)| **is_waived);
         let waived = waived.map(|(fault, _)| fault.finding(&wiring)).collect();
@@ -83,12 +104,15 @@ impl Survey {
             verdict.opens.retain(|_| is_waived.next() == Some(false));
             verdict.differences.retain(|_| is_waived.next() == Some(false));
         }
+        if let Some(circuit) = &mut wiring.circuit {
+            circuit.waived = circuit.rejects.extract_if(.., |_| is_waived.next() == Some(true)).collect();
+        }
         Self { wiring, listed, labels, boxes, areas, shorts, opens, waived, report }
     }
 
     pub fn is_clean(&self) -> bool {
         let matches = self.wiring.verdict.as_ref().is_none_or(Verdict::matches);
-        matches && self.shorts.is_empty() && self.opens.is_empty()
+        matches && self.shorts.is_empty() && self.opens.is_empty() && self.wiring.rejects().is_empty()
     }
 
     /// By labels, and then by the netlist.

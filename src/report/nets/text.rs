@@ -15,6 +15,7 @@ const GOOD: Style = AnsiColor::Green.on_default().bold();
 /// Of an open's pieces and gaps, and of a short's paths. JSON has them all.
 const MOST_SHOWN: usize = 10;
 const WAIVERS_SHOWN: usize = 20;
+const REJECTS_SHOWN: usize = 50;
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     let wiring = &survey.wiring;
@@ -38,6 +39,9 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     for difference in verdict.iter().flat_map(|verdict| &verdict.differences) {
         writeln!(out, "{FAULT}differs{FAULT:#}: {}\n", Plain(&describe(difference, scale)))?;
     }
+    for reject in wiring.rejects().iter().take(REJECTS_SHOWN) {
+        writeln!(out, "{FAULT}not extracted{FAULT:#}: {}, at {}", Plain(&reject.to_string()), scale.rect(reject.bbox))?;
+    }
     for (_, line) in wording::waivers(&survey.report.summary, WAIVERS_SHOWN) {
         writeln!(out, "The waiver on {}", Plain(&line))?;
     }
@@ -48,6 +52,13 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     let (nets, faults) =
         (counted(wiring.nets.count, "net"), [counted(shorts.len(), "short"), counted(opens.len(), "open")]);
     writeln!(out, "{top}: {nets}, {} with labels; {style}{}{style:#}{waived}", survey.labels.len(), faults.join(", "))?;
+    if let Some(circuit) = &wiring.circuit {
+        let rest = match circuit.rejects.len() {
+            0 => String::new(),
+            count => format!("; {FAULT}{count} left out{FAULT:#}, as its comments say"),
+        };
+        writeln!(out, "The extracted netlist has {}{rest}.", counted(circuit.devices.len(), "device"))?;
+    }
     let Some(verdict) = verdict else {
         let hint = "Without labels in the top cell or a --verilog netlist, no short or open can be told.";
         return if survey.labels.is_empty() { writeln!(out, "{hint}") } else { Ok(()) };
@@ -86,7 +97,7 @@ fn write_short(wiring: &Wiring, short: &Short, scale: Scale, out: &mut dyn Write
 }
 
 fn write_open(wiring: &Wiring, open: &Open, scale: Scale, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{FAULT}open{FAULT:#}: {} is in {} pieces", Plain(&open.name), open.pieces.len())?;
+    writeln!(out, "{FAULT}open{FAULT:#}: {}", Plain(&open.describe(&wiring.nets)))?;
     for (number, &piece) in (1..).zip(open.pieces.iter().take(MOST_SHOWN)) {
         writeln!(out, "  piece {number}  {}", scale.rect(piece))?;
     }

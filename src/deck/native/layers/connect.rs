@@ -18,7 +18,7 @@ use crate::layout::LayerId;
 use crate::nets::op::{Conductor, LabelRules};
 use crate::plan::{Kind, Stack};
 
-const MOST_CONDUCTORS: usize = 256;
+pub const MOST_CONDUCTORS: usize = 256;
 
 /// Which layers carry current, and which texts name them.
 #[derive(Clone, Default, Deserialize, JsonSchema)]
@@ -121,7 +121,7 @@ pub fn chained(chains: &[Vec<Formula>], scope: &Scope, steps: &mut Steps) -> Res
 }
 
 /// An entry's key, with the place of its value.
-fn key_of(name: &str, value: &Many<String>, otherwise: Span) -> Formula {
+pub fn key_of(name: &str, value: &Many<String>, otherwise: Span) -> Formula {
     Located { value: name.to_owned(), span: value.first().map_or(otherwise, |first| first.span) }
 }
 
@@ -184,7 +184,7 @@ impl Connectivity {
         }
         let layer = scope.layer(name, POLYGONS, steps)?;
         let drawn = steps.numbers(layer).unwrap_or_default();
-        let conductor = Conductor { name: name.trim().to_owned(), drawn, labels: Vec::new() };
+        let conductor = Conductor { name: name.trim().to_owned(), drawn, ..Conductor::default() };
         self.members.push(Member { conductor, layer, level, joins, is_attached: false });
         Ok(())
     }
@@ -291,7 +291,12 @@ impl Connectivity {
         conductors.flat_map(|conductor| conductor.labels.iter().map(|&id| (id, conductor.name.as_str())))
     }
 
-    /// The nets of the stack alone.
+    /// Replaces the nets of the stack alone by those of the deck's circuit.
+    pub fn part_by_devices(&mut self, nets: Option<Layer>) {
+        self.routing = nets.or(self.routing);
+    }
+
+    /// The nets that labels name: those of the stack alone, unless the deck has a circuit.
     pub fn routing(&self) -> Result<Layer> {
         let help = "add [connect] with stack = [\"met1\", \"via\", \"met2\"]";
         self.routing.ok_or_else(|| Fault::new("the deck does not say which layers are connected").help(help))

@@ -1,8 +1,9 @@
-//! A deck's layers and connections, as steps of a program.
+//! A deck's layers, connections and devices, as steps of a program.
 //!
 //! `scope`, `functions`, `sizing` and `arguments` call each other, since formulas nest.
 
 mod arguments;
+pub mod circuit;
 pub mod connect;
 pub mod formula;
 mod functions;

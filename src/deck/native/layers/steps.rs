@@ -120,6 +120,22 @@ impl Steps {
         Some(sources)
     }
 
+    /// The drawn layers that a layer is cut or selected from. Empty where it is made in some other way.
+    pub fn origin(&self, layer: Layer) -> Vec<LayerId> {
+        let (mut ids, mut pending) = (BTreeSet::new(), BTreeSet::from_iter(layer.node));
+        while let Some(node) = pending.pop_last() {
+            match (self.source(node), self.program.step(node)) {
+                (Some(source), _) => ids.extend(&source.layers),
+                (_, (Op::Boolean(Boolean::Or), inputs)) => pending.extend(inputs),
+                (_, (Op::Boolean(Boolean::And | Boolean::Not) | Op::Select(_) | Op::Filter(_), inputs)) => {
+                    pending.insert(inputs[0]);
+                }
+                _ => return Vec::new(),
+            }
+        }
+        ids.into_iter().collect()
+    }
+
     /// The layer numbers of a union of drawn layers, in all cells.
     pub fn numbers(&self, layer: Layer) -> Option<Vec<LayerId>> {
         let sources = self.sources(layer).filter(|sources| sources.iter().all(|source| source.cells.is_empty()))?;

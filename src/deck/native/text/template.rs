@@ -1,4 +1,4 @@
-//! Fills `{name}` with its value and repeats each rule or section that has a `for`, on the TOML tree.
+//! Fills `{name}` with its value and repeats each rule, section or device that has a `for`, on the TOML tree.
 //!
 //! A string that is one placeholder becomes the value itself, of any type. Filled text is not filled again, and the
 //! size of the result is limited, so no deck can make this step run away. The TOML reader limits the depth.
@@ -96,7 +96,7 @@ impl<'i> Expander<'i> {
                 _ if braces == Braces::Kept => self.verbatim(tree, base)?,
                 // A long `for` is not copied once for each of its rows; the key stays, so that a misplaced one is found.
                 ("for", DeValue::Array(_) | DeValue::Table(_)) => Spanned::new(0..0, DeValue::Boolean(true)),
-                ("rule" | "section", DeValue::Array(items)) => {
+                ("rule" | "section" | "device", DeValue::Array(items)) => {
                     Spanned::new(shifted(tree.span(), base), DeValue::Array(self.repeat(items, base)?))
                 }
                 ("text" | "name" | "leaves_out", _) => self.copy(tree, base, Braces::FilledIfKnown)?,
