@@ -3,6 +3,7 @@
 //! ```text
 //! rules     the pipeline of a design-rule check
 //! nets      the pipeline of a net extraction, and its public report
+//! xor       the pipeline of a comparison of two layouts
 //! batch     the pipeline of a KLayout deck that names its own layout and reports
 //! decks     loads several decks, and lowers them into one program
 //! pdk, tcl  finds an installed PDK's decks and switches
@@ -23,6 +24,7 @@ pub(crate) mod profile;
 mod report;
 mod rules;
 mod tcl;
+mod xor;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -71,6 +73,7 @@ pub struct Checker {
     pub(crate) black_boxes: Vec<String>,
     pub(crate) only: Vec<String>,
     pub(crate) skip: Vec<String>,
+    pub(crate) ignored_layers: Vec<String>,
     pub(crate) waivers: Option<PathBuf>,
     pub(crate) baseline: Option<PathBuf>,
     pub(crate) lyp: Option<PathBuf>,
@@ -148,6 +151,12 @@ impl Checker {
         self
     }
 
+    /// Has [`xor`](Self::xor) leave out the layers that match: `68/20`, a glob such as `81/*`, or an OASIS name.
+    pub fn ignore(mut self, layer: impl Into<String>) -> Self {
+        self.ignored_layers.push(layer.into());
+        self
+    }
+
     /// Accepts the violations that this TOML file waives.
     pub fn waivers(self, file: impl Into<PathBuf>) -> Self {
         Self { waivers: Some(file.into()), ..self }
@@ -195,6 +204,14 @@ impl Checker {
     pub fn nets<'a>(&self, layout: impl Into<Input<'a>>) -> Result<NetReport, Error> {
         let layout = layout.into();
         self.in_pool(|threads| nets::survey(self, layout, threads))
+    }
+
+    /// Finds where two layouts differ. The report has a rule for each layer, with an id such as `68/20`.
+    ///
+    /// It heeds [`top`](Self::top), [`ignore`](Self::ignore) and [`black_box`](Self::black_box), and takes no deck.
+    pub fn xor<'a>(&self, old: impl Into<Input<'a>>, new: impl Into<Input<'a>>) -> Result<Report, Error> {
+        let layouts = [old.into(), new.into()];
+        self.in_pool(|threads| xor::compare(self, layouts, threads))
     }
 
     /// The files of the decks, with those that they include or extend, and the waivers.

@@ -19,6 +19,7 @@ mod progress;
 mod rules;
 mod terminal;
 mod watch;
+mod xor;
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
@@ -56,6 +57,7 @@ enum Command {
     Check(Box<check::Arguments>),
     Merge(merge::Arguments),
     Nets(nets::Arguments),
+    Xor(xor::Arguments),
     Info(info::Arguments),
     Probe(probe::Arguments),
     Rules(rules::Arguments),
@@ -119,6 +121,7 @@ fn run(line: CommandLine) -> Result<ExitCode, Failure> {
         Command::Check(arguments) => check::run(*arguments).map(ExitCode::from),
         Command::Merge(arguments) => merge::run(arguments).map(ExitCode::from),
         Command::Nets(arguments) => nets::run(arguments).map(ExitCode::from),
+        Command::Xor(arguments) => xor::run(arguments).map(ExitCode::from),
         Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
         Command::Probe(arguments) => probe::run(arguments).map(ExitCode::from),
         Command::Rules(arguments) => rules::run(arguments).map(ExitCode::from),

@@ -20,5 +20,6 @@ pub use machinery::{
 };
 pub use operations::{
     around, boolean, check, contact, corners, edges, filter, hulls, merge, options, reshape, rounding, select, size,
+    smoothing,
 };
 pub use values::{Adopted, EdgePair, Edges, Finding, Label, Labels, Marker, Pairs, Polygon, Polygons, Region, State};

@@ -7,7 +7,8 @@ use std::path::Path;
 
 use super::error::{Fault, Problem};
 use super::extent::cell_boxes;
-use super::{Cell, CellId, Drawing, LayerId, Layout, LayoutError, Limits, Shape};
+use super::{Cell, CellId, Drawing, LayerId, Layout, LayoutError, Limits, Placement, Shape};
+use crate::geometry::{Mirror, Transform};
 use crate::grid::Rect;
 
 /// Every cell under the top is defined, there is no cycle, and every placed coordinate fits `i32`.
@@ -41,6 +42,21 @@ impl Design {
     pub fn new(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, LayoutError> {
         let origin = layout.origin.clone();
         Self::checked(layout, top, limits).map_err(|fault| fault.in_file(&origin))
+    }
+
+    /// The same layout in a unit that is this many times as fine. A new top cell takes over the name of the old one.
+    pub fn magnified(self, factor: f64, limits: &Limits) -> Result<Self, LayoutError> {
+        if (factor - 1.0).abs() < 1e-9 {
+            return Ok(self);
+        }
+        let Self { mut layout, top, .. } = self;
+        let name = layout.cells[top].name.clone();
+        layout.cells[top].name = format!("{name} (in units of {} µm)", layout.dbu_um);
+        let transform = Transform::new(Mirror::No, 0.0, factor, (0.0, 0.0));
+        let placements = vec![Placement { cell: top, transform, repetition: None, name: None, offset: 0 }];
+        layout.cells.push(Cell { name: name.clone(), placements, ..Cell::default() });
+        layout.dbu_um /= factor;
+        Self::new(layout, Some(&name), limits)
     }
 
     fn checked(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, Fault> {

@@ -1,5 +1,6 @@
 //! GDSII and OASIS in; cells, placements and flattening.
 
+mod compare;
 mod copies;
 mod design;
 mod draft;
@@ -23,6 +24,7 @@ mod stream;
 mod tests;
 mod write;
 
+pub use compare::Comparison;
 pub use design::{Design, LayerCount};
 pub use error::LayoutError;
 pub use flatten::*;

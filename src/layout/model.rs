@@ -100,7 +100,7 @@ pub struct Placement {
 }
 
 /// The shifts at which something is repeated.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Repetition {
     /// `column * column_step + row * row_step`.
     Lattice { columns: u64, rows: u64, column_step: (i64, i64), row_step: (i64, i64) },

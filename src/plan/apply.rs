@@ -7,7 +7,7 @@ use crate::geometry::edges::Location;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Float, Keep, Selection};
 use crate::geometry::{
     EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
-    filter, hulls, merge, reshape, round, rounding, select, size,
+    filter, hulls, merge, reshape, round, rounding, select, size, smoothing,
 };
 use crate::glob::Glob;
 use crate::grid::{Edge, Point, Rect};
@@ -53,6 +53,7 @@ fn read(op: &Op, design: &Design) -> Value {
         Op::SelfCrossing(source) => Value::Region(selected(design, source, Content::Shapes).self_crossing()),
         Op::Labels(source) => Value::Labels(selected(design, source, Content::Labels).labels()),
         Op::Extent => Value::Region(Region::from_rects(design.cell_boxes[design.top])),
+        Op::Foreign(foreign) => foreign.value(),
         Op::Empty(kind) => Value::empty(*kind),
         Op::PolygonList(list) => {
             let mut polygons = Polygons::default();
@@ -109,6 +110,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
         Op::Filter(filter) => filter::polygons(region, filter),
         Op::Rounded(by) => rounding::rounded(region, by),
+        Op::Smoothed(by) => smoothing::smoothed(region, by),
         Op::Holes => hulls::holes(region),
         Op::Hull(kind) => hulls::hulls(region, kind),
         Op::Closure(kind) => hulls::closure(region, kind),

@@ -41,6 +41,7 @@ impl Run {
         let least = self.program.properties(node).emptiness.positions().iter().filter_map(size).min();
         self.sizes[node.index()] = match op.source() {
             Some((source, content)) => self.flat_count(&source.layers, &source.cells, content),
+            None if let Op::Foreign(foreign) = op => foreign.size(),
             None => least.unwrap_or_else(|| (0..inputs.len()).filter_map(|at| size(&at)).fold(0, u64::saturating_add)),
         };
         self.values[node.index()] = if let Op::Empty(kind) = *op { Some(Value::empty(kind)) } else { None };
@@ -94,6 +95,8 @@ impl Run {
             (Op::Raw, &[a]) => {
                 if let Op::Shapes(source) = self.step(a).0 {
                     (op, inputs) = (Op::DrawnShapes(source.clone()), Vec::new());
+                } else if let Some(drawn) = self.step(a).0.foreign_as_drawn() {
+                    (op, inputs) = (drawn, Vec::new());
                 }
             }
             (Op::Total(Total::Count), &[a]) => {

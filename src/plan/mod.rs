@@ -13,6 +13,7 @@ mod control;
 mod excess;
 mod fold;
 mod for_each;
+mod foreign;
 mod net_steps;
 mod op;
 mod program;
@@ -27,6 +28,7 @@ mod value;
 mod windows;
 
 pub use control::{Control, Stopped};
+pub use foreign::{Foreign, Shared};
 pub use op::{Kind, Op, Source, Total};
 pub use program::{Node, PlanError, Program};
 pub use run::{Profile, Run, StepTime};

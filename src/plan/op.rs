@@ -5,9 +5,10 @@
 use serde::Deserialize;
 
 use super::for_each::Body;
+use super::foreign::Foreign;
 use crate::geometry::options::{
     Boolean, Bounds, Check, Closure, Contact, CornerForm, CornerMode, EdgeEnds, EdgePart, Extension, Filter, Float,
-    Hull, Keep, Kissing, Rounding, Selection,
+    Hull, Keep, Kissing, Rounding, Selection, Smoothing,
 };
 use crate::layout::LayerId;
 use crate::nets::NetOp;
@@ -67,6 +68,9 @@ pub enum Op {
     /// Edges as `[x1, y1, x2, y2]`.
     EdgeList(Vec<[i32; 4]>),
     PairList(Vec<[[i32; 4]; 2]>),
+    /// Reads another layout than the run's.
+    #[serde(skip)]
+    Foreign(Foreign),
     /// In `ForEach`, the polygon in hand.
     Subject,
     /// In `ForEach`, the polygons of this input that lie near the one in hand.
@@ -100,6 +104,7 @@ pub enum Op {
     },
     Filter(Filter),
     Rounded(Rounding),
+    Smoothed(Smoothing),
     Holes,
     /// The region; or nothing, if it is plain that it has no hole of at most this area. Only a run adds this step.
     #[serde(skip)]

@@ -97,6 +97,7 @@ impl Op {
             Self::Labels(_) => (source(Labels), NEVER, Merged, Distance(0)),
             Self::Extent | Self::PolygonList(_) => (source(Region), NEVER, Merged, Layer),
             Self::Subject | Self::Near(_) => (source(Region), NEVER, Merged, Layer),
+            Self::Foreign(foreign) => (foreign.kind().and_then(source), NEVER, Merged, Layer),
             Self::Empty(kind) => (source(*kind), NEVER, Merged, Distance(0)),
             Self::EdgeList(_) => (source(Edges), NEVER, Merged, Layer),
             Self::PairList(_) => (source(Pairs), NEVER, Merged, Layer),
@@ -107,7 +108,7 @@ impl Op {
             &Self::Snap { x, y } => (unary(&[Region], Region), FIRST, Merged, Objects(x.max(y).max(0))),
             Self::Transform { .. } => (same, FIRST, Stored, Layer),
             Self::Filter(filter) => (same.filter(|&kind| filter.fits(kind)), FIRST, Merged, filter.reach(first)),
-            Self::Rounded(_) | Self::Closure(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
+            Self::Rounded(_) | Self::Smoothed(_) | Self::Closure(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             // A hole, a hull or a box covers points that are far from its polygon.
             Self::Holes | Self::Hull(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             Self::MayHaveHoles(_) => (unary(&[Region], Region), FIRST, Merged, Objects(1)),

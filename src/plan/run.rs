@@ -122,8 +122,8 @@ impl Run {
 
     /// The layers of the layout that the step's value comes from.
     pub fn layers_read(&self, node: Node) -> Vec<LayerId> {
-        let sources = self.needed(&[node]).into_iter().filter_map(|node| self.step(node).0.source());
-        let layers: BTreeSet<LayerId> = sources.flat_map(|(source, _)| &source.layers).copied().collect();
+        let ops = self.needed(&[node]).into_iter().map(|node| self.step(node).0);
+        let layers: BTreeSet<LayerId> = ops.flat_map(Op::layers).copied().collect();
         layers.into_iter().collect()
     }
 

@@ -69,7 +69,8 @@ impl Run {
 
     /// The median area of a few shapes of each cell, on the fullest of the layers that the step reads.
     fn typical_area(&self, node: Node) -> i128 {
-        let layer = self.layers_read(node).into_iter().max_by_key(|layer| self.design.layers[layer].shapes);
+        let layer =
+            self.layers_read(node).into_iter().max_by_key(|layer| self.design.layers.get(layer).map(|n| n.shapes));
         let drawings =
             self.design.bottom_up.iter().filter_map(|&cell| self.design.layout.cells[cell].layers.get(&layer?));
         let sample = |drawing: &Drawing| {

@@ -33,7 +33,6 @@ fn what_griddrc_lacks_is_named_with_its_line() {
         "layout('other.gds').input(1, 0)",
         "dbu(0.005)",
         "metal.drc(separation(secondary(metal).sized(0.1)) < 0.1)",
-        "metal.drc(primary.smoothed(0.1))",
         "netlist.each_circuit",
     ]));
 }

@@ -14,3 +14,4 @@ pub mod reshape;
 pub mod rounding;
 pub mod select;
 pub mod size;
+pub mod smoothing;

@@ -317,6 +317,14 @@ pub struct Extension {
     pub joined: bool,
 }
 
+/// How far an outline may move, and whether horizontal and vertical edges must stay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Smoothing {
+    pub tolerance: i32,
+    pub keeps_orthogonal: bool,
+}
+
 /// The radii of concave and of convex corners, and the points of a full circle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -26,6 +26,7 @@ module Griddrc
     def edges = Ops.edges(self)
     def holes = Ops.holes(self)
     def hulls = Ops.hulls(self)
+    def smoothed(*arguments) = Ops.smoothed(self, *arguments)
     def first_edges = Ops.side(:first_edges, self)
     def second_edges = Ops.side(:second_edges, self)
     def polygons(grow = 0) = Ops.polygons(self, grow)

@@ -126,8 +126,8 @@ module DRC
        moved non_rectangles non_rectilinear non_squares non_strict not notch not_covering not_in not_inside
        not_interacting not_outside not_overlapping odd_polygons ongrid or output outside_part perimeter pull_inside
        pull_interacting pull_overlapping rectangles rounded_corners scale scaled second_edges size sized snap snapped
-       space squares start_segments strict texts texts_not transform transformed width xor enc enclosed enclosing
-       overlap sep separation]
+       smoothed space squares start_segments strict texts texts_not transform transformed width xor enc enclosed
+       enclosing overlap sep separation]
       .concat(DRCLayer.instance_methods(false).grep(/\A(?:select|with|without)_(?!holes)/)).each do |name|
       layers = Griddrc::Check::TWO_LAYERS.include?(Griddrc::Check::SHORT_NAMES.fetch(name, name)) ? 2 : 1
       define_method(name) do |*arguments|

@@ -226,6 +226,7 @@ module Griddrc
     end
 
     def rounded_corners(*arguments) = one_each { |objects| Ops.rounded(objects, *arguments) }
+    def smoothed(*arguments) = one_each { |objects| Ops.smoothed(objects, *arguments) }
     def holes = each_object { |objects| Result.new(Ops.holes(objects), :around) }
     def hulls = one_each { |objects| Ops.hulls(objects) }
     def extents(grow = 0) = one_each { |objects| Ops.extents(objects, Units.pair([grow])) }

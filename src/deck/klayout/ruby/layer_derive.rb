@@ -7,6 +7,7 @@ module DRC
       min_cover ? Ops.merge(data, Units.whole(min_cover)) : Ops.expect(data, RBA::Region, RBA::Edges).merged
     }
     simple_operation :rounded_corners, ->(data, inner, outer, points) { Ops.rounded(data, inner, outer, points) }
+    operation(:smoothed) { |data, arguments| Ops.smoothed(data, *arguments) }
     simple_operation :holes, ->(data) { Ops.holes(data) }
     simple_operation :hulls, ->(data) { Ops.hulls(data) }
     simple_operation :first_edges, ->(data) { Ops.side(:first_edges, data) }

@@ -144,6 +144,11 @@ module Griddrc
         reshape(Link.json(rounded: rounding), expect(data, REGION))
       end
 
+      def smoothed(data, tolerance, keeps_orthogonal = nil)
+        smoothing = { tolerance: Units.length(tolerance), keeps_orthogonal: keeps_orthogonal ? true : false }
+        reshape(Link.json(smoothed: smoothing), expect(data, REGION))
+      end
+
       def edges(data, ends = nil)
         return derive(EDGES, '"edges"', expect(data, REGION, PAIRS)) unless ends
 
