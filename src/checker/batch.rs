@@ -1,12 +1,47 @@
-//! The pipeline of a KLayout deck that names its own layout and reports, as in KLayout's batch mode.
+//! The pipeline of a KLayout deck that names its own layouts and files, as in KLayout's batch mode.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 use std::sync::Arc;
 
-use crate::deck::klayout::{LayoutRequest, Opening, Recording, Script, ScriptError, Settings};
-use crate::layout::{self, Design, Layout, LayoutError, Limits};
-use crate::plan::{Control, Run, Stopped};
-use crate::report::Report;
+use indexmap::IndexMap;
+
+use crate::deck::klayout::{
+    DeckReport, Destination, LayoutRequest, Opening, Recording, Script, ScriptError, Settings, Target,
+};
+use crate::layout::{self, Design, FlatCell, FlatLayer, Layout, LayoutError, Limits};
+use crate::plan::{Control, Run, Stopped, Value};
+use crate::report::{Report, lyrdb};
+
+/// What goes into a file that the deck names.
+pub enum Output {
+    Report(Box<Report>),
+    /// With the values for each of the target's places.
+    Layout {
+        target: Target,
+        values: Vec<Vec<Value>>,
+        dbu_um: f64,
+    },
+}
+
+impl Output {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Report(report) => lyrdb::write(report, out),
+            Self::Layout { target, values, dbu_um } => target.encoding.write(out, *dbu_um, flat_cells(target, values)),
+        }
+    }
+}
+
+fn flat_cells<'a>(target: &'a Target, values: &'a [Vec<Value>]) -> Vec<FlatCell<'a>> {
+    let mut cells = IndexMap::from([(target.cell.as_str(), Vec::new())]);
+    for (place, values) in target.places.iter().zip(values) {
+        let objects = Box::new(values.iter().flat_map(Value::findings).map(|finding| finding.marker));
+        cells.entry(&place.cell).or_default().push(FlatLayer { id: place.layer, name: place.name.as_deref(), objects });
+    }
+    cells.into_iter().map(|(name, layers)| FlatCell { name, layers }).collect()
+}
 
 /// A deck that has run to its end.
 pub struct Batch {
@@ -19,9 +54,16 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// `layout` serves if the deck names none. Only the values that steer the deck are computed.
-    pub fn record(deck: &Path, layout: Option<&Path>, settings: &Settings) -> Result<Self, ScriptError> {
-        let mut script = Script::start_batch(deck, layout, settings)?;
+    /// `layout` serves if the deck names none. The deck prints to `streams`. Only the values that steer the deck are
+    /// computed, and those of the reports that it has `save` write before its end.
+    pub fn record(
+        deck: &Path,
+        layout: Option<&Path>,
+        settings: &Settings,
+        streams: [Stdio; 2],
+        save: impl Fn(&Path, &Output) -> Result<(), String>,
+    ) -> Result<Self, ScriptError> {
+        let mut script = Script::start_batch(deck, layout, settings, streams)?;
         let guessed = read_likely_layout(layout, settings);
         let request = match script.opening()? {
             Opening::Layout(request) => request,
@@ -31,25 +73,41 @@ impl Batch {
         };
         let design = open(&request, guessed).map_err(|cause| script.cannot_open(&request, &cause))?;
         let mut run = Run::new(Arc::new(design), Control::default());
-        let recording = script.record_reports(&mut run)?;
+        let save_report = |path: &Path, design: &Arc<Design>, rules, values| {
+            save(path, &Output::Report(Box::new(Report::new(design, rules, values, &request.path.to_string_lossy()))))
+        };
+        let recording = script.record_reports(&mut run, Some(&save_report))?;
         let (status, doubt) = (recording.status, doubt(&recording, run.design()));
         Ok(Self { status, doubt, recorded: Some((recording, run, request.path)) })
     }
 
-    /// The files that the deck names for its reports. As in KLayout, a relative path starts at the layout's folder.
+    /// The files that are still to be written. As in KLayout, a report's relative path starts at the layout's folder.
     pub fn files(&self) -> Vec<PathBuf> {
         let Some((recording, _, layout)) = &self.recorded else { return Vec::new() };
-        let folder = layout.parent().unwrap_or(Path::new(""));
-        recording.reports.iter().filter_map(|report| Some(folder.join(report.file.as_ref()?))).collect()
+        let file = |report: &DeckReport| match &report.destination {
+            Destination::Report(file) => Some(layout.parent().unwrap_or(Path::new("")).join(file)),
+            Destination::Layout(target) => Some(target.file.clone()),
+            Destination::Nowhere | Destination::Saved => None,
+        };
+        recording.reports.iter().filter_map(file).collect()
     }
 
-    /// Runs the rules, and gives a report for each of [`Self::files`].
-    pub fn compute(self) -> Result<Vec<Report>, Stopped> {
+    /// Runs the rules, and gives the content of each of [`Self::files`].
+    pub fn compute(self) -> Result<Vec<Output>, Stopped> {
         let Some((recording, mut run, layout)) = self.recorded else { return Ok(Vec::new()) };
-        let named = recording.compute(&mut run)?.into_iter().filter(|(report, _)| report.file.is_some());
-        Ok(named
-            .map(|(report, values)| Report::new(run.design(), report.rules, values, &layout.to_string_lossy()))
-            .collect())
+        let (reports, design) = (recording.compute(&mut run)?, run.design());
+        let output = |(DeckReport { destination, rules }, values): (DeckReport, Vec<Value>)| match destination {
+            Destination::Report(_) => {
+                Some(Output::Report(Box::new(Report::new(design, rules, values, &layout.to_string_lossy()))))
+            }
+            Destination::Layout(target) => {
+                let mut values = values.into_iter();
+                let values = rules.rules.iter().map(|rule| values.by_ref().take(rule.parts.len()).collect()).collect();
+                Some(Output::Layout { target, values, dbu_um: design.layout.dbu_um })
+            }
+            Destination::Nowhere | Destination::Saved => None,
+        };
+        Ok(reports.into_iter().filter_map(output).collect())
     }
 }
 
@@ -79,7 +137,7 @@ fn doubt(recording: &Recording, design: &Design) -> Option<&'static str> {
         })
     } else if rule_sets().flat_map(|set| &set.layers).all(|(layer, _)| !design.layers.contains_key(layer)) {
         Some("reads no layer that the layout has; is it the deck for this process?")
-    } else if recording.reports.iter().all(|report| report.file.is_none()) {
+    } else if recording.reports.iter().all(|report| matches!(report.destination, Destination::Nowhere)) {
         Some("names no report file, so its findings are lost; most decks take one as `-rd report=FILE`")
     } else {
         None

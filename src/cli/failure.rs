@@ -25,6 +25,10 @@ impl Failure {
         if messages.is_empty() { Ok(()) } else { Err(Self(messages.join("\nerror: "))) }
     }
 
+    pub fn message(&self) -> &str {
+        &self.0
+    }
+
     /// Prints the message, and gives the status to exit with.
     pub fn announce(self) -> ExitCode {
         terminal::error(&self.0);

@@ -33,6 +33,7 @@ pub use check::find_pdk;
 use failure::Failure;
 pub use failure::end_process_for_lack_of_memory;
 use files::OutputFile;
+use klayout::RealKLayout;
 
 /// A fast, exact design-rule checker and net extractor for chip layouts
 #[derive(Parser)]
@@ -67,6 +68,7 @@ enum Command {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGUMENTS")]
         words: Vec<OsString>,
     },
+    Link(klayout::link::Arguments),
     Completions(manual::Completions),
     Man(manual::Manual),
 }
@@ -99,19 +101,21 @@ impl From<Verdict> for ExitCode {
 /// Runs the program on a command line, whose first word is the program's name.
 pub fn main(words: Vec<OsString>) -> ExitCode {
     failure::end_process_on_panic();
-    let program = words.first().and_then(|path| Path::new(path).file_stem());
+    let program = Path::new(words.first().map_or("".as_ref(), OsString::as_os_str));
+    let is_link = program.file_stem().is_some_and(|name| name == "klayout");
     // KLayout's flags, such as `-rd`, are not of a form that clap reads.
     let verbatim =
         |words: &[OsString]| CommandLine { command: Command::Klayout { words: words.into() }, threads: None };
     let line = match words.as_slice() {
-        [_, rest @ ..] if program.is_some_and(|name| name == "klayout") => verbatim(rest),
+        [_, rest @ ..] if is_link => verbatim(rest),
         [_, command, rest @ ..] if command == "klayout" => verbatim(rest),
         _ => CommandLine::parse_from(&words),
     };
-    run(line).unwrap_or_else(Failure::announce)
+    let real = is_link.then(|| RealKLayout::find(&klayout::own_program(program), &words[1..])).flatten();
+    run(line, program, real).unwrap_or_else(Failure::announce)
 }
 
-fn run(line: CommandLine) -> Result<ExitCode, Failure> {
+fn run(line: CommandLine, program: &Path, real: Option<RealKLayout>) -> Result<ExitCode, Failure> {
     rayon::ThreadPoolBuilder::new()
         .num_threads(line.threads.map_or(0, |threads| threads.get().into()))
         .stack_size(WORKER_STACK_BYTES)
@@ -125,7 +129,8 @@ fn run(line: CommandLine) -> Result<ExitCode, Failure> {
         Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
         Command::Probe(arguments) => probe::run(arguments).map(ExitCode::from),
         Command::Rules(arguments) => rules::run(arguments).map(ExitCode::from),
-        Command::Klayout { words } => Ok(klayout::main(words)),
+        Command::Klayout { words } => Ok(klayout::main(words, real)),
+        Command::Link(arguments) => klayout::link::run(arguments, &klayout::own_program(program)).map(ExitCode::from),
         Command::Completions(arguments) => manual::completions(arguments).map(ExitCode::from),
         Command::Man(arguments) => manual::man(arguments).map(ExitCode::from),
     }

@@ -9,7 +9,7 @@ use crate::layout::LayerId;
 use crate::plan::Node;
 
 /// A deck, lowered into a plan.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct RuleSet {
     /// The deck's name or title.
     pub name: String,
@@ -22,7 +22,7 @@ pub struct RuleSet {
     pub layers: BTreeSet<(LayerId, Option<String>)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rule {
     pub id: String,
     /// The rule in words.
@@ -49,7 +49,7 @@ pub enum Limit {
     Area(f64),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct GroupOff {
     pub name: String,
     /// What turns it on, such as `-D antenna=true`.

@@ -19,7 +19,7 @@ pub use machinery::{
     Fit, Item, Lazy, Mirror, RTree, Transform, Vector, crosses_itself, diagonal_extent, ring, round, sides,
 };
 pub use operations::{
-    around, boolean, check, contact, corners, edges, filter, hulls, merge, options, reshape, rounding, select, size,
-    smoothing,
+    around, boolean, check, contact, corners, edges, filter, fracture, hulls, merge, options, reshape, rounding,
+    select, size, smoothing,
 };
 pub use values::{Adopted, EdgePair, Edges, Finding, Label, Labels, Marker, Pairs, Polygon, Polygons, Region, State};

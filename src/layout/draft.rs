@@ -83,7 +83,8 @@ impl<'a> Draft<'a> {
             return self.add_rect(layer, rect, repetition);
         }
         if outline.len() < 3 {
-            return Ok(());
+            // A deck that walks the file's layers still has to meet this one.
+            return self.drawing(layer).map(drop);
         }
         self.tab.charge::<Point>(outline.len() + 2)?;
         match repetition {

@@ -9,6 +9,7 @@ pub(super) const OASIS_MAGIC: &[u8] = b"%SEMI-OASIS\r\n";
 /// The length, type and data type of the HEADER record.
 pub(super) const GDS_MAGIC: &[u8] = &[0, 6, 0, 2];
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Format {
     Gds,
     Oasis,

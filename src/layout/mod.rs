@@ -1,4 +1,4 @@
-//! GDSII and OASIS in; cells, placements and flattening.
+//! GDSII and OASIS, in and out; cells, placements and flattening.
 
 mod compare;
 mod copies;
@@ -25,7 +25,7 @@ mod tests;
 mod write;
 
 pub use compare::Comparison;
-pub use design::{Design, LayerCount};
+pub use design::Design;
 pub use error::LayoutError;
 pub use flatten::*;
 #[cfg(fuzzing)]
@@ -34,4 +34,6 @@ pub use limits::{Limit, Limits};
 pub use model::{Cell, CellId, Drawing, LayerId, Layout, Origin, Placement, Repetition, Shape};
 pub use owners::{Instance, Owners, PathElement};
 pub use source::{read, read_from};
+#[cfg(test)]
 pub use write::write_gds;
+pub use write::{Encoding, FlatCell, FlatLayer};

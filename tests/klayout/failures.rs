@@ -12,7 +12,8 @@ fn messages(decks: &[&str]) -> String {
         let sandbox = with_deck(&format!("metal = input(1, 0).tap {{ _1.output('first') }}\n{deck}"));
         let run = run_batch(&sandbox, &[]);
         assert!(!sandbox.path("out.lyrdb").exists(), "{deck}");
-        format!("[{}] {}", run.status, run.stderr)
+        let folder = sandbox.path("").canonicalize().unwrap();
+        format!("[{}] {}", run.status, run.stderr.replace(folder.to_str().unwrap(), "."))
     };
     decks.iter().map(message).collect()
 }
@@ -21,8 +22,8 @@ fn messages(decks: &[&str]) -> String {
 fn what_griddrc_lacks_is_named_with_its_line() {
     insta::assert_snapshot!(messages(&[
         "metal.fill(1)",
-        "target('out.gds')",
-        "metal.output(100, 0)",
+        "target('out.dxf')",
+        "RBA::ReportDatabase.new.load('deck.drc')",
         "metal.width(0.1, joined)",
         "metal.space(0.1, props_ne)",
         "metal.holes(1)",
@@ -30,7 +31,6 @@ fn what_griddrc_lacks_is_named_with_its_line() {
         "RBA::Layout.new.each_cell",
         "Class.new(RBA::TileOutputReceiver)",
         "input('METAL1')",
-        "layout('other.gds').input(1, 0)",
         "dbu(0.005)",
         "metal.drc(separation(secondary(metal).sized(0.1)) < 0.1)",
         "netlist.each_circuit",

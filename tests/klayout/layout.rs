@@ -65,12 +65,11 @@ fn a_deck_can_walk_the_elements_of_each_cell() {
 }
 
 #[test]
-fn a_deck_can_neither_change_the_layout_nor_read_another() {
+fn a_deck_cannot_change_the_layout() {
     let own = "layout = RBA::Layout.new; layout.read($input)";
     for deck in [
         format!("{own}; layout.each_cell {{ |cell| cell.shapes(0).each(&:delete) }}"),
         format!("{own}; layout.write('copy.gds')"),
-        "layout = RBA::Layout.new; layout.read('other.gds'); layout.each_cell { }".into(),
     ] {
         let run = run_batch(&with_deck(&deck), &[]);
         assert!(run.status == 2 && run.stderr.contains("deck.drc:3: griddrc does not support"), "{deck}: {run:?}");

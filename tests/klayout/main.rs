@@ -4,11 +4,15 @@
 
 mod batch;
 mod failures;
+mod hand_over;
 mod language;
 mod layout;
+mod other_layouts;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod target;
 mod verdicts;
+mod workers;
 
 use support::{Cell, Run, Sandbox};
 

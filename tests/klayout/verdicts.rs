@@ -66,14 +66,13 @@ fn what_the_deck_prints_can_be_saved_and_ends_the_message_of_a_failure() {
 }
 
 #[test]
-fn a_second_layout_is_refused_and_not_compared_with_the_first() {
+fn the_checked_layout_never_stands_for_two() {
     let sandbox = with_deck("");
     for [a, b] in [
         ["source('a.gds')", "source('b.gds')"],
         ["source($a)", "source($b)"],
         ["source($input)", "layout($other)"],
         ["source", "source('b.gds')"],
-        ["layout($input)", "source('b.gds', 'TOP')"],
     ] {
         sandbox.write("deck.drc", format!("a = {a}\nb = {b}\n(a.input(1, 0) ^ b.input(1, 0)).output('xor')"));
         let run = check(&sandbox, "");

@@ -26,8 +26,8 @@ macro_rules! library {
 const LIBRARY: &[[&str; 2]] = &library!(
     "arguments" "backlog" "block_reading" "check" "collection" "data_methods" "elements" "engine" "expression"
     "expression_methods" "expression_scopes" "host" "layer" "layer_combine" "layer_derive" "layer_filter" "layer_nets"
-    "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source" "stored"
-    "transformation" "units" "variables"
+    "layouts" "lazy_number" "library" "link" "netter" "objects" "ops" "options" "report" "run" "shapes" "source"
+    "stored" "target" "transformation" "units" "variables" "workers"
 );
 
 const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. Install it with `apt install ruby`, \
@@ -37,10 +37,9 @@ const INSTALL_RUBY: &str = "KLayout decks need Ruby 3.0 or later on the PATH. In
 const CANCEL_POLL: Duration = Duration::from_millis(100);
 
 /// Who names the layout and the reports.
-#[derive(Clone, Copy)]
 pub enum Mode {
-    /// The deck, as in KLayout.
-    Batch,
+    /// The deck, as in KLayout. It prints to these two streams.
+    Batch([Stdio; 2]),
     /// The command line.
     Check,
 }
@@ -49,7 +48,7 @@ pub struct Child {
     process: std::process::Child,
     link: BufReader<UnixStream>,
     line: Vec<u8>,
-    /// Standard output and standard error, unless the process has ours.
+    /// Standard output and standard error, unless the caller gave the streams.
     captures: Option<[Capture; 2]>,
     cancelled: Arc<AtomicBool>,
 }
@@ -63,7 +62,7 @@ impl Child {
         variables: &[(String, OsString)],
     ) -> Result<Self, ScriptError> {
         let (mode, streams, captures) = match mode {
-            Mode::Batch => ("batch", [Stdio::inherit(), Stdio::inherit()], None),
+            Mode::Batch(streams) => ("batch", streams, None),
             Mode::Check => {
                 let ((output, stdout), (errors, stderr)) = (Capture::new(), Capture::new());
                 ("check", [stdout, stderr], Some([output, errors]))

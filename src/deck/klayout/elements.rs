@@ -3,12 +3,11 @@
 //! A layout that is being checked has only polygons, so the file is read a second time, with its paths.
 //! Cost: that reading, and then linear in the elements that the deck asks for.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::protocol::Reply;
 use crate::grid::Point;
-use crate::layout::{LayerId, Layout, Limits, Repetition, Shape};
+use crate::layout::{Cell, LayerId, Layout, Limits, Repetition, Shape};
 
 /// Of one cell on one layer, with every copy of a repeated shape. Ruby would take minutes and gigabytes for more.
 const MOST_ELEMENTS: u64 = 50_000_000;
@@ -36,16 +35,12 @@ impl Elements {
         Ok(Self(layout))
     }
 
-    /// All layers as pairs of `u32`, and the first name of each with a zero byte after it.
-    /// Then two strings for each cell: its name, and its own layers.
+    /// Two strings for each cell: its name, and its own layers as pairs of `u32`.
     pub fn cells(&self) -> Reply {
-        fn packed<'a>(layers: impl Iterator<Item = &'a LayerId>) -> Vec<u8> {
-            layers.flat_map(|id| [id.layer, id.datatype]).flat_map(u32::to_le_bytes).collect()
-        }
-        let all: BTreeSet<LayerId> = self.0.cells.iter().flat_map(|cell| cell.layers.keys().copied()).collect();
-        let names = all.iter().flat_map(|&id| self.0.names_of(id).next().unwrap_or_default().bytes().chain([0]));
-        let cells = self.0.cells.iter().flat_map(|cell| [cell.name.clone().into_bytes(), packed(cell.layers.keys())]);
-        [packed(all.iter()), names.collect()].into_iter().chain(cells).collect()
+        let packed = |cell: &Cell| {
+            cell.layers.keys().flat_map(|id| [id.layer, id.datatype]).flat_map(u32::to_le_bytes).collect()
+        };
+        self.0.cells.iter().flat_map(|cell| [cell.name.clone().into_bytes(), packed(cell)]).collect()
     }
 
     /// A string of `i64`. For each element: its kind, its width, the number of coordinates in its outline and in its

@@ -8,6 +8,8 @@
 //! variables   the switches that the deck reads
 //! protocol    the messages on that link
 //! recorder    turns the messages into steps and rules
+//! layouts     the layouts that the deck opens
+//! saved       the reports that it saves and loads
 //! objects     hands a layer's objects to the deck's blocks
 //! elements    hands cells and their shapes to a deck that walks them
 //! cell_boxes  the boxes of placed cells, for `extent`
@@ -19,25 +21,30 @@ mod cell_boxes;
 mod child;
 mod elements;
 mod include;
+mod layouts;
 mod objects;
 mod protocol;
 mod recorder;
+mod saved;
 mod text;
 mod variables;
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use child::Child;
 use protocol::Message;
+pub use protocol::Place;
 use recorder::Recorder;
 use text::DeckText;
 use variables::Variables;
 
 use super::RuleSet;
+use crate::layout::{Design, Encoding};
 use crate::plan::{Node, Run, Stopped, Value};
 
 /// The release of KLayout whose behaviour is followed.
@@ -97,12 +104,32 @@ pub struct LayoutRequest {
     line: usize,
 }
 
-/// One of a deck's reports.
+/// One of a deck's reports, or a layout that it writes.
 pub struct DeckReport {
-    /// As the deck wrote it; a relative path starts at the layout's folder.
-    pub file: Option<PathBuf>,
+    pub destination: Destination,
     pub rules: RuleSet,
 }
+
+pub enum Destination {
+    Nowhere,
+    /// As the deck wrote it; a relative path starts at the layout's folder.
+    Report(PathBuf),
+    Layout(Target),
+    /// The deck has saved it itself.
+    Saved,
+}
+
+pub struct Target {
+    pub file: PathBuf,
+    pub encoding: Encoding,
+    /// It is written even if nothing is drawn in it.
+    pub cell: String,
+    /// One for each rule.
+    pub places: Vec<Place>,
+}
+
+/// Writes a report while the deck runs. The values are those of the rules' parts.
+pub type Save<'a> = &'a dyn Fn(&Path, &Arc<Design>, RuleSet, Vec<Value>) -> Result<(), String>;
 
 /// A deck that has reached its end, and waits for the values of its log lines.
 pub struct Recording {
@@ -159,9 +186,14 @@ impl Script {
         Ok(Self { given, ..Self::start(deck, child::Mode::Check, Some(layout), &settings)? })
     }
 
-    /// Starts the deck as KLayout would. `layout` serves if the deck names none.
-    pub fn start_batch(deck: &Path, layout: Option<&Path>, settings: &Settings) -> Result<Self, ScriptError> {
-        Self::start(deck, child::Mode::Batch, layout, settings)
+    /// Starts the deck as KLayout would. `layout` serves if the deck names none. It prints to the two streams.
+    pub fn start_batch(
+        deck: &Path,
+        layout: Option<&Path>,
+        settings: &Settings,
+        streams: [Stdio; 2],
+    ) -> Result<Self, ScriptError> {
+        Self::start(deck, child::Mode::Batch(streams), layout, settings)
     }
 
     fn start(deck: &Path, mode: child::Mode, layout: Option<&Path>, settings: &Settings) -> Result<Self, ScriptError> {
@@ -180,6 +212,14 @@ impl Script {
                     self.child.finish(&[]);
                     return Ok(Opening::Ended(*status as u8));
                 }
+                Message::Settle(_) => {
+                    self.child.reply(&[]);
+                    continue;
+                }
+                Message::Save { .. } | Message::Load(_) => {
+                    let reason = "griddrc does not support report files in a deck that reads no layout";
+                    return Err(ScriptError::Refused(self.text.blame(line, reason)));
+                }
                 _ => None,
             };
             self.unread.push_back((line, message));
@@ -195,16 +235,27 @@ impl Script {
     }
 
     /// Lets the deck run to its end. Only values that steer the deck are computed.
-    pub fn record_reports(mut self, run: &mut Run) -> Result<Recording, ScriptError> {
-        let mut recorder = Recorder::new(run);
+    pub fn record_reports(mut self, run: &mut Run, save: Option<Save>) -> Result<Recording, ScriptError> {
+        let mut recorder = Recorder::new(run, save);
+        match self.follow(&mut recorder) {
+            Ok((status, log_values, variables)) => {
+                let (measured, reports) = (recorder.has_measured(), recorder.into_reports());
+                Ok(Recording { reports, status, measured, script: self, log_values, variables })
+            }
+            Err(error) => {
+                recorder.abandon();
+                Err(error)
+            }
+        }
+    }
+
+    /// Gives the deck's status, the values that its log wants, and its variables.
+    fn follow(&mut self, recorder: &mut Recorder) -> Result<(u8, Vec<Node>, Variables), ScriptError> {
         loop {
             let (line, message) = self.unread.pop_front().map_or_else(|| self.receive(), Ok)?;
             let refused = |reason: String| ScriptError::Refused(self.text.blame(line, &reason));
             if let Message::End { status, wanted, variables } = message {
-                let (log_values, measured) = (recorder.nodes(&wanted).map_err(refused)?, recorder.has_measured());
-                let reports = recorder.into_reports();
-                let (status, variables) = (status as u8, variables.unwrap_or_default());
-                return Ok(Recording { reports, status, measured, script: self, log_values, variables });
+                return Ok((status as u8, recorder.nodes(&wanted).map_err(refused)?, variables.unwrap_or_default()));
             }
             if let Some(reply) = recorder.apply(message).map_err(refused)? {
                 self.child.reply(&reply);
@@ -214,7 +265,8 @@ impl Script {
 
     /// As [`Self::record_reports`], with all reports as one.
     pub fn record(self, run: &mut Run) -> Result<Recorded, ScriptError> {
-        let Recording { reports, status, measured, mut script, log_values, variables } = self.record_reports(run)?;
+        let Recording { reports, status, measured, mut script, log_values, variables } =
+            self.record_reports(run, None)?;
         let cheap = affordable(run, &log_values, &[], LOG_VALUE_BUDGET);
         let totals = log_values.iter().map(|node| cheap.contains(node).then(|| run.value(*node)).transpose());
         let totals: Vec<Option<Value>> = totals.collect::<Result<_, _>>()?;
@@ -277,10 +329,11 @@ impl Script {
 impl Recording {
     /// Computes the rules and lets the deck finish its log. Gives each report with the values of its rules' parts.
     pub fn compute(mut self, run: &mut Run) -> Result<Vec<(DeckReport, Vec<Value>)>, Stopped> {
-        let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
-        let parts = wanted.len();
         // For a deck without rules, the log is the result.
         let has_rules = self.reports.iter().any(|report| !report.rules.rules.is_empty());
+        self.reports.retain(|report| !matches!(report.destination, Destination::Saved));
+        let mut wanted: Vec<Node> = self.reports.iter().flat_map(|report| part_nodes(&report.rules)).collect();
+        let parts = wanted.len();
         let cheap = affordable(run, &self.log_values, &wanted, if has_rules { LOG_VALUE_BUDGET } else { u64::MAX });
         wanted.extend(self.log_values.iter().filter(|node| cheap.contains(node)));
         if self.log_values.is_empty() {

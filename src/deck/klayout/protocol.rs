@@ -20,11 +20,16 @@ pub type Reply = Vec<Vec<u8>>;
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 pub enum Message {
-    /// Reply: the database unit, the top cell, and for each layer four `u64`: layer, datatype, shapes, labels.
-    /// Then for each layer its names, each ended by a zero byte.
+    /// Reply: the layout's number, the run's database unit and the file's, the top cell, and for each layer four `u64`:
+    /// layer, datatype, shapes, labels. Then for each layer its names, each ended by a zero byte.
     Open {
         path: FileName,
         top: Option<String>,
+    },
+    /// Adds a step without inputs, on this layout.
+    Read {
+        layout: usize,
+        op: Op,
     },
     /// Adds a step.
     Step(Op, Vec<StepNumber>),
@@ -34,11 +39,15 @@ pub enum Message {
         layers: Vec<StepNumber>,
     },
     /// Adds a step: the boxes of the placed cells whose name matches this glob.
-    CellBoxes(String),
+    CellBoxes {
+        layout: usize,
+        glob: String,
+    },
     /// Reads the layout again, for a deck that walks its cells. Reply: see `Elements::cells`.
-    Cells(FileName),
+    Cells(usize),
     /// Reply: see `Elements::of`.
     Elements {
+        layout: usize,
         cell: usize,
         layer: LayerId,
     },
@@ -67,16 +76,32 @@ pub enum Message {
         step: StepNumber,
         verdicts: String,
     },
-    /// Starts a report, which takes the rules that follow.
+    /// A report for the end of the run.
     Report {
-        title: String,
         file: Option<FileName>,
+        sheet: Sheet,
     },
-    Rule {
-        id: String,
-        text: String,
-        steps: Vec<StepNumber>,
+    /// A layout for the end of the run. Without a file, the deck wrote into its source.
+    Target {
+        file: Option<FileName>,
+        cell: String,
+        layers: Vec<(Place, Vec<StepNumber>)>,
     },
+    /// Writes a report now, or if it `may_wait`, once something needs the file. Reply: nothing.
+    Save {
+        file: FileName,
+        sheet: Sheet,
+        may_wait: bool,
+    },
+    /// Adds a step for each part of each rule of a saved report. Reply: its title, and for each rule its id, its text
+    /// and its number of parts.
+    Load(FileName),
+    /// Writes the saved report that waits for this file, or all that wait. Reply: nothing.
+    Settle(Option<FileName>),
+    /// A worker of this name starts with the steps and the connections that the speaker has now.
+    Fork(String),
+    /// The messages that follow are from this worker. The deck's own process has the empty name.
+    Speaker(String),
     /// The deck has run. Reply: the totals that its log still wants, each empty if it was not computed.
     End {
         status: i32,
@@ -88,6 +113,24 @@ pub enum Message {
     Raised(String),
     /// The deck needs something that griddrc lacks.
     Refused(String),
+}
+
+/// What a report holds.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Sheet {
+    pub title: String,
+    /// Each with its id, its text and its steps.
+    pub rules: Vec<(String, String, Vec<StepNumber>)>,
+}
+
+/// Where in a new layout objects go.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Place {
+    pub cell: String,
+    pub layer: LayerId,
+    pub name: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]

@@ -7,6 +7,7 @@ pub mod contact;
 pub mod corners;
 pub mod edges;
 pub mod filter;
+pub mod fracture;
 pub mod hulls;
 pub mod merge;
 pub mod options;

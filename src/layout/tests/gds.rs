@@ -6,7 +6,8 @@ use super::gds_bytes::*;
 use super::{Thing, gzip, layer, open, read, things, top_things};
 use crate::geometry::{Label, Mirror, Transform};
 use crate::grid::{Point, Rect};
-use crate::layout::{LayerCount, LayerId, Limits, write_gds};
+use crate::layout::design::LayerCount;
+use crate::layout::{LayerId, Limits, write_gds};
 
 const DRAWN: LayerId = layer(1, 0);
 

@@ -32,7 +32,7 @@ module Griddrc
 
       # Gives the number of bytes taken, or nil if they can be written now.
       def hold(stream, texts)
-        return if stream.equal?(SOCKET) || stream.equal?(@writing)
+        return if stream.is_a?(Line) || stream.equal?(@writing)
 
         text = texts.map { |each| each.to_s.b }.join
         return unless @held.key?(stream) || text.match?(TOKEN)
@@ -49,6 +49,9 @@ module Griddrc
         Totals.compute(steps_in(@held[stream]))
         write_out(stream)
       end
+
+      # The parent of a worker writes what they both hold.
+      def forget = @held.clear
 
       # Writes all that is held, with the numbers that are known by now.
       def release = @held.dup.each_key { |stream| write_out(stream) }

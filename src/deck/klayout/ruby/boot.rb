@@ -2,13 +2,18 @@
 
 # The program that Ruby is started with. It takes the link from its standard input and loads the library through it.
 module Griddrc
-  # A socket to griddrc. The copy is closed in any program that the deck starts.
-  SOCKET = IO.for_fd(0, 'r+b', autoclose: false).dup
+  # Marks a socket that leads to griddrc.
+  module Line; end
+
+  # The copy is closed in any program that the deck starts.
+  @socket = IO.for_fd(0, 'r+b', autoclose: false).dup.extend(Line)
+  @socket.sync = true
+  singleton_class.attr_accessor :socket
 
   # Reads one reply: a line with the sizes of its strings, then the strings.
   def self.receive
-    sizes = SOCKET.gets("\n") or exit!(1)
-    sizes.split.map { |size| SOCKET.read(size.to_i).force_encoding(Encoding::UTF_8) }
+    sizes = socket.gets("\n") or exit!(1)
+    sizes.split.map { |size| socket.read(size.to_i).force_encoding(Encoding::UTF_8) }
   end
 
   @files = receive.each_slice(2).to_h
@@ -22,8 +27,8 @@ module Griddrc
 end
 
 if RUBY_VERSION.to_i < 3
-  Griddrc::SOCKET.puts(%(0 {"refused":"KLayout decks need Ruby 3.0 or later, and `ruby` is #{RUBY_VERSION}"}))
-  Griddrc.receive until Griddrc::SOCKET.eof?
+  Griddrc.socket.puts(%(0 {"refused":"KLayout decks need Ruby 3.0 or later, and `ruby` is #{RUBY_VERSION}"}))
+  Griddrc.receive until Griddrc.socket.eof?
   exit(1)
 end
 

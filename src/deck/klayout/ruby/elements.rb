@@ -2,45 +2,35 @@
 
 module Griddrc
   # The cells of the layout file and what each draws itself, for decks that walk them. `elements.rs` has the formats.
-  module Elements
+  class Elements
     # A cell's number in the file, and the layers on which it draws.
     Entry = Struct.new(:number, :layers)
 
-    class << self
-      # The `LayerInfo` of each layer index.
-      def layers = read && @layers
+    # By name.
+    attr_reader :cells
 
-      # By name.
-      def cells = read && @cells
-
-      # Yields each element of a cell on a layer.
-      def each(cell, info)
-        entry = cells.fetch(cell)
-        return unless entry.layers.include?([info.layer, info.datatype])
-
-        layer = { layer: info.layer, datatype: info.datatype }
-        numbers, texts = Link.ask(Link.json(elements: { cell: entry.number, layer: layer }), Link.line)
-        numbers = numbers.unpack('q<*')
-        texts = texts.b.split("\0", -1)
-        until numbers.empty?
-          kind, width, outline, spine = numbers.shift(4)
-          kind = RBA::Shape::KINDS[kind]
-          text = texts.shift.force_encoding(Encoding::UTF_8) if kind == :text
-          yield RBA::Shape.new(kind, width, numbers.shift(outline), numbers.shift(spine), text)
-        end
+    def initialize(file)
+      @file = file
+      @cells = Link.ask(Link.json(cells: file.number), Link.line).each_slice(2).with_index.to_h do |(name, own), number|
+        [name, Entry.new(number, own.unpack('L<*').each_slice(2).to_a)]
       end
+    end
 
-      private
+    # Yields each element of a cell on a layer.
+    def each(cell, info)
+      entry = cells.fetch(cell)
+      return unless entry.layers.include?([info.layer, info.datatype])
 
-      def read
-        return true if @cells
-
-        layers, names, *cells = Link.ask(Link.json(cells: Layout.path.bytes), Link.line)
-        @layers = pairs(layers).zip(Layout.names(names)).map { |numbers, name| RBA::LayerInfo.new(*numbers, name) }
-        @cells = cells.each_slice(2).with_index.to_h { |(name, own), number| [name, Entry.new(number, pairs(own))] }
+      request = { layout: @file.number, cell: entry.number, layer: { layer: info.layer, datatype: info.datatype } }
+      numbers, texts = Link.ask(Link.json(elements: request), Link.line)
+      numbers = numbers.unpack('q<*')
+      texts = texts.b.split("\0", -1)
+      until numbers.empty?
+        kind, width, outline, spine = numbers.shift(4)
+        kind = RBA::Shape::KINDS[kind]
+        text = texts.shift.force_encoding(Encoding::UTF_8) if kind == :text
+        yield RBA::Shape.new(@file.dbu, kind, width, numbers.shift(outline), numbers.shift(spine), text)
       end
-
-      def pairs(packed) = packed.unpack('L<*').each_slice(2).to_a
     end
   end
 end
@@ -50,12 +40,13 @@ module RBA
   class Shapes
     include Enumerable
 
-    def initialize(cell, layer)
+    def initialize(file, cell, layer)
+      @file = file
       @cell = cell
       @layer = layer
     end
 
-    def each(&block) = block ? tap { Griddrc::Elements.each(@cell, @layer, &block) } : enum_for(:each)
+    def each(&block) = block ? tap { @file.elements.each(@cell, @layer, &block) } : enum_for(:each)
     def size = count
     def is_empty? = none?
   end
@@ -64,7 +55,8 @@ module RBA
   class Shape
     KINDS = %i[box polygon path text].freeze
 
-    def initialize(kind, width, outline, spine, text)
+    def initialize(dbu, kind, width, outline, spine, text)
+      @dbu = dbu
       @kind = kind
       @width = width
       @outline = outline
@@ -81,8 +73,8 @@ module RBA
     def path_width = (@width if is_path?)
     def bbox = drawn.bbox
     def box = (bbox if is_box?)
-    def dbbox = bbox.to_dtype(Griddrc::Layout.dbu)
-    def dpolygon = polygon&.to_dtype(Griddrc::Layout.dbu)
+    def dbbox = bbox.to_dtype(@dbu)
+    def dpolygon = polygon&.to_dtype(@dbu)
     def area = drawn.area.abs
 
     # An outline without area is kept, so that it can serve as a marker.

@@ -26,7 +26,7 @@ module DRC
     def cheat(*) = yield
     alias tiles= tiles
 
-    %i[tile_borders tile_borders= no_borders profile force_gc output_cell top_level ignore_extraction_errors
+    %i[tile_borders tile_borders= no_borders profile force_gc top_level ignore_extraction_errors
        device_scaling].each { |hint| define_method(hint) { |*| nil } }
 
     # These say how an expression behaves in a turned or scaled cell; on a flat layout there is none.
@@ -73,8 +73,16 @@ module DRC
       define_method(name) { |*arguments| DRCSource.current = DRCSource.current.public_send(name, *arguments) }
     end
 
-    def report(description, file = nil, _cell = nil) = (OutputChannel.current = OutputChannel.open(description, file))
-    def new_report(description, file = nil, _cell = nil) = OutputChannel.open(description, file)
+    def report(*arguments) = (OutputChannel.current = new_report(*arguments))
+    def new_report(description, file = nil, _cell = nil) = OutputChannel.open(OutputChannel.new(description, file))
+    def target(*arguments) = (OutputChannel.current = new_target(*arguments))
+    def output_cell(name) = OutputChannel.current.output_cell(name)
+
+    def new_target(file, cell = nil)
+      named = file.is_a?(String) || (file.nil? && Griddrc::Run.check?)
+      Griddrc.refuse("the name of a layout file is expected here, not #{file.inspect}") unless named
+      OutputChannel.open(Griddrc::Target.new(file, cell))
+    end
 
     def polygon_layer = DRCLayer.new(self, RBA::Region.new)
     def edge_layer = DRCLayer.new(self, RBA::Edges.new)

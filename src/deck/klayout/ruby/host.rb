@@ -5,20 +5,20 @@ module Griddrc
   # The memory that griddrc uses, for log lines.
   module Memory
     FRESH_SECONDS = 0.05
+    STATUS = "/proc/#{Process.ppid}/status".freeze
 
     def self.bytes
       now = Process.clock_gettime(Process::CLOCK_MONOTONIC)
       return @bytes if @read_at && now - @read_at < FRESH_SECONDS
 
       @read_at = now
-      status = "/proc/#{Process.ppid}/status"
-      @bytes = File.readable?(status) ? File.read(status)[/^VmRSS:\s*(\d+)/, 1].to_i * 1024 : 0
+      @bytes = File.readable?(STATUS) ? File.read(STATUS)[/^VmRSS:\s*(\d+)/, 1].to_i * 1024 : 0
     end
   end
 
   # Functions of `Kernel` that are answered differently inside a deck.
   module Host
-    OWN_MEMORY = "pmap #{Process.pid} | tail -1".freeze
+    def self.memory?(command) = command == "pmap #{Process.pid} | tail -1"
 
     private
 
@@ -33,8 +33,20 @@ module Griddrc
 
     # Some decks ask for their memory on every log line, and starting two programs for each would take seconds.
     def `(command)
-      command == OWN_MEMORY ? format(" total %16dK\n", Memory.bytes / 1024) : super
+      Host.memory?(command) ? format(" total %16dK\n", Memory.bytes / 1024) : super
     end
+  end
+
+  # Each forked process becomes a worker.
+  [Kernel, Kernel.singleton_class, Process.singleton_class].each do |home|
+    home.prepend(Module.new do
+      def fork(&block)
+        Griddrc::Workers.fork do |start|
+          block ? super() { start.call.then { block.call } } : super(&nil).tap { |pid| start.call unless pid }
+        end
+      end
+      private :fork if home == Kernel
+    end)
   end
 end
 

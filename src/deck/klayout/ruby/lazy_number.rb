@@ -60,7 +60,7 @@ module Griddrc
 
     def to_s(*base)
       frame = caller_locations(1, 1).first
-      waits = base.empty? && !known? && frame.path == Link.deck
+      waits = base.empty? && !known? && frame.path == Link.deck && !Link.worker?
       waits && Run.line(frame.lineno).match?(LOG_LINE) ? Griddrc::Backlog.token(self) : value.to_s(*base)
     end
 

@@ -227,7 +227,7 @@ module Griddrc
       # The result of a boolean that KLayout does not compute. Whether layers lie apart is asked only if that
       # changes what the next operation sees.
       def skipped(name, data, other)
-        return if name == :and
+        return if name == :and || drops_texts?(name, data, other)
         return data.dup if name == :not && !data.step && !(data.strict_handling? && data.own_texts)
         return if data.strict_handling?
         return copy(data) if name == :not && !other.step
@@ -235,6 +235,14 @@ module Griddrc
         return unless data.is_a?(REGION) && (data.may_overlap? || (name != :not && other.may_overlap?))
 
         Griddrc::Stored.shortcut(name, data, other)
+      end
+
+      # A layer with texts alone is not empty, and tiles never pass texts on.
+      def drops_texts?(name, *layers)
+        return false if layers.all?(&:step)
+        return layers.any?(&:own_texts) if SETTINGS.mode == :tiled
+
+        name != :not && layers.all? { |layer| layer.step || layer.own_texts }
       end
 
       # Unlike a `dup`, a check takes it for another layer.

@@ -29,7 +29,9 @@ module Griddrc
         @mode = mode.to_sym
         Griddrc::Variables.watch if check?
         variables.each_slice(2) { |name, value| define_global(name, value) }
+        Layout.checked = layout if check?
         DRC::DRCSource.start_with(layout) unless layout.empty?
+        trap('INT', 'SYSTEM_DEFAULT')
         end_with_parent
         TracePoint.new(:raise) { |event| refuse_if_ours(event.raised_exception, event.path) }.enable
         finish(evaluate)
@@ -44,9 +46,16 @@ module Griddrc
         @backlog&.release
         [$stdout, $stderr].each { |stream| stream.flush unless stream.closed? }
         Link.tell(%({"#{how}":#{Link.quote(message)}}), line)
-        Link.flush
+        # No reply comes. A worker has to wait, or its parent might reach the end first.
+        Link.flush(:ask)
       ensure
         exit!(1)
+      end
+
+      def become_worker
+        @backlog&.forget
+        DRC::OutputChannel.leave_to_parent
+        end_with_parent
       end
 
       private
@@ -58,7 +67,6 @@ module Griddrc
       end
 
       def end_with_parent
-        trap('INT', 'SYSTEM_DEFAULT')
         parent = Process.ppid
         Thread.new do
           sleep(ORPHAN_POLL_SECONDS) while Process.ppid == parent
@@ -110,8 +118,9 @@ module Griddrc
       end
 
       def finish(status)
-        Layout.open if DRC::DRCSource.current? || DRC::OutputChannel.any?
-        DRC::OutputChannel.send_all
+        Layout.own if DRC::DRCSource.current? || DRC::OutputChannel.any?
+        DRC::OutputChannel.finish_all
+        exit(status) if Link.worker?
         wanted = @backlog&.wanted_steps || []
         variables = check? ? Link.json(Griddrc::Variables.summary) : 'null'
         totals = Link.ask(%({"end":{"status":#{status},"wanted":#{wanted},"variables":#{variables}}}))

@@ -1,14 +1,19 @@
 //! KLayout's batch command line.
 
+mod hand_over;
+mod held;
+pub mod link;
+
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::{Failure, OutputFile, terminal};
-use crate::checker::batch::Batch;
+use crate::checker::batch::{Batch, Output};
 use crate::deck::klayout::{self, KLAYOUT_VERSION, ScriptError, Settings};
-use crate::report::lyrdb;
+pub use hand_over::{RealKLayout, own_program};
+use held::HeldOutput;
 
 const USAGE: &str = "\
 Run a KLayout deck, with KLayout's batch command line
@@ -22,7 +27,8 @@ Usage: griddrc klayout -b -r DECK [-rd KEY=VALUE]... [LAYOUT]
   -b, -z, -zz    Accepted, like KLayout's other flags about its window and its settings
   LAYOUT         The layout, for a deck that names none
 
-A link to griddrc that is named `klayout` takes the same arguments.
+A link named `klayout`, as `griddrc link` makes it, takes the same arguments. It hands every call that
+griddrc cannot serve to the next `klayout` on the PATH, unless GRIDDRC_HAND_OVER=off.
 The exit status is the deck's: 0 once it has run, whatever it found.
 
 Example:
@@ -30,7 +36,7 @@ Example:
 ";
 
 /// KLayout's flags that mean nothing without its window, its settings or its macros.
-const IGNORED: &[&str] = &["-b", "-z", "-zz", "-nc", "-rx", "-e", "-ne", "-i", "-ni", "-t", "-nt", "-x", "-s"];
+const IGNORED: &[&str] = &["-nc", "-rx", "-e", "-ne", "-i", "-ni", "-t", "-nt", "-x", "-s"];
 const IGNORED_WITH_VALUE: &[&str] = &["-c", "-d", "-j", "-l"];
 
 #[derive(Default)]
@@ -38,6 +44,8 @@ struct Job {
     deck: Option<PathBuf>,
     layout: Option<PathBuf>,
     settings: Settings,
+    /// Whether KLayout would show no window.
+    is_batch: bool,
 }
 
 enum Request {
@@ -47,14 +55,21 @@ enum Request {
 }
 
 /// Runs on the arguments that follow `griddrc klayout`, or the name of a link called `klayout`.
-pub fn main(words: Vec<OsString>) -> ExitCode {
+pub fn main(words: Vec<OsString>, real: Option<RealKLayout>) -> ExitCode {
     let print = |text: &str| terminal::print(|out| out.write_all(text.as_bytes())).map(|()| ExitCode::SUCCESS);
-    let outcome = parse(words).and_then(|request| match request {
-        Request::Help => print(USAGE),
+    let served = parse(words).and_then(|request| match request {
+        Request::Help => Ok(print(USAGE)),
         Request::Version => {
-            print(&format!("griddrc {}, following KLayout {KLAYOUT_VERSION}\n", env!("CARGO_PKG_VERSION")))
+            Ok(print(&format!("griddrc {}, following KLayout {KLAYOUT_VERSION}\n", env!("CARGO_PKG_VERSION"))))
         }
-        Request::Run(job) => run(&job),
+        Request::Run(job) if real.is_some() && !job.is_batch => {
+            Err(Failure::new("without `-b` it asks for the window"))
+        }
+        Request::Run(job) => serve(&job, if real.is_some() { HeldOutput::new() } else { HeldOutput::default() }),
+    });
+    let outcome = served.unwrap_or_else(|refusal| match real {
+        Some(real) => Err(real.take_over(refusal.message())),
+        None => Err(refusal),
     });
     outcome.unwrap_or_else(Failure::announce)
 }
@@ -71,6 +86,7 @@ fn parse(words: Vec<OsString>) -> Result<Request, Failure> {
             "-r" => job.deck = Some(value()?.into()),
             "-rd" => job.settings.variables.push(setting(&value()?, "")),
             "-wd" => job.settings.include_variables.push(setting(&value()?, "true")),
+            "-b" | "-z" | "-zz" => job.is_batch = true,
             _ if IGNORED.contains(&&*flag) => {}
             _ if IGNORED_WITH_VALUE.contains(&&*flag) => drop(value()?),
             _ if flag.starts_with('-') => {
@@ -92,29 +108,45 @@ fn setting(word: &OsStr, alone: &str) -> (String, OsString) {
     (name.trim().into(), parts.next().map_or(alone.as_ref(), OsStr::from_bytes).into())
 }
 
-fn run(job: &Job) -> Result<ExitCode, Failure> {
+/// The outer error says why the job is none for griddrc. Nothing has then been written.
+fn serve(job: &Job, held: HeldOutput) -> Result<Result<ExitCode, Failure>, Failure> {
     let deck = job.deck.as_deref().ok_or_else(|| {
         Failure::new("this is griddrc, which runs KLayout's DRC decks and has no window; name a deck with `-r DECK`")
     })?;
     if !klayout::is_script(deck) {
-        let deck = deck.display();
-        return Err(Failure::new(format!("{deck}: griddrc runs only .drc and .lydrc decks; run this one in KLayout")));
+        return Err(Failure::new(format!(
+            "{}: griddrc runs only .drc and .lydrc decks; this one is for KLayout",
+            deck.display()
+        )));
     }
-    let batch = match Batch::record(deck, job.layout.as_deref(), &job.settings) {
-        Err(ScriptError::Raised(message)) => {
-            terminal::error(&message);
-            return Ok(ExitCode::FAILURE);
-        }
-        recorded => recorded?,
+    let save = |path: &Path, output: &Output| {
+        let written = OutputFile::new(path).and_then(|file| file.write(|out| output.write(out)));
+        written.map_err(|failure| failure.message().to_owned())
     };
-    let (status, doubt) = (batch.status, batch.doubt);
-    let files = batch.files().iter().map(|path| OutputFile::new(path)).collect::<Result<Vec<_>, _>>()?;
-    let reports = batch.compute()?;
-    Failure::of_all(files.iter().zip(&reports).map(|(file, report)| file.write(|out| lyrdb::write(report, out))))?;
-    if let Some(doubt) = doubt {
-        terminal::warning(&format!("{} {doubt}", deck.display()));
+    match Batch::record(deck, job.layout.as_deref(), &job.settings, held.streams(), save) {
+        Ok(batch) => {
+            let (status, doubt) = (batch.status, batch.doubt);
+            let finished = finish(batch);
+            held.release();
+            if let Some(doubt) = doubt.filter(|_| finished.is_ok()) {
+                terminal::warning(&format!("{} {doubt}", deck.display()));
+            }
+            Ok(finished.map(|()| status.into()))
+        }
+        Err(ScriptError::Raised(message)) => {
+            held.release();
+            terminal::error(&message);
+            Ok(Ok(ExitCode::FAILURE))
+        }
+        Err(refused) => Err(refused.into()),
     }
+}
+
+fn finish(batch: Batch) -> Result<(), Failure> {
+    let files = batch.files().iter().map(|path| OutputFile::new(path)).collect::<Result<Vec<_>, _>>()?;
+    let outputs = batch.compute()?;
+    let written = Failure::of_all(files.iter().zip(&outputs).map(|(file, output)| file.write(|out| output.write(out))));
     // The process is about to end, which frees the layout faster than dropping it.
-    std::mem::forget(reports);
-    Ok(status.into())
+    std::mem::forget(outputs);
+    written
 }
