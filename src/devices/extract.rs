@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::sides::{Side, middle, polygon_at, polygons_on, sides};
+use super::sides::{Side, area_on, middle, polygon_at, polygons_on, sides};
 use super::{Circuit, Device, Kind, Measure, Model, Reason, Recipe, Reject, Site, Size, Terminal};
 use crate::geometry::{Polygon, Region};
 use crate::grid::{Point, Rect};
@@ -54,18 +54,12 @@ pub fn extract(recipes: &[Recipe<Region>], nets: &Nets, dbu_um: f64) -> Circuit 
             (0..bodies.len()).filter(|&body| !taken.contains(&bodies.polygons().bbox(body))).collect();
         let measures = bodies.measure(|polygon| measure(polygon, dbu_um));
         for batch in free.chunks(BATCH) {
-            let examine = |&body: &usize| {
-                let at = middle(bodies.polygon(body));
-                let Some((model, _)) = model else { return (at, Err(Reason::Unsupported)) };
-                let device = Body { recipe, model, nets, dbu_um, bodies, number: body, at };
-                (at, device.examine(*measures.of(body)).map_err(Reason::Malformed))
+            let examine = |&number: &usize| {
+                let body = Body { recipe, nets, dbu_um, bodies, number, at: middle(bodies.polygon(number)) };
+                Some((number, body.at, body.claim(*measures.of(number))?))
             };
-            for (&body, (at, found)) in batch.iter().zip(batch.par_iter().map(examine).collect::<Vec<_>>()) {
+            for (body, at, found) in batch.par_iter().filter_map(examine).collect::<Vec<_>>() {
                 let bbox = bodies.polygons().bbox(body);
-                let size = found.as_ref().map_or(measures.of(body), |found| &found.size);
-                if !recipe.only.iter().all(|&(measure, value)| (size[measure] - value).abs() <= NEARLY * value) {
-                    continue;
-                }
                 taken.insert(bbox);
                 match found {
                     Err(reason) => circuit.rejects.push(Reject { name: recipe.name.clone(), reason, bbox, at }),
@@ -134,7 +128,6 @@ fn share_diffusions(
 /// One polygon that a recipe is tried on.
 struct Body<'a> {
     recipe: &'a Recipe<Region>,
-    model: &'a Model,
     nets: &'a Nets,
     dbu_um: f64,
     bodies: &'a Region,
@@ -143,9 +136,25 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    /// The error says what is wrong with it.
-    fn examine(&self, size: Size) -> Result<Found, String> {
+    /// `None` if it is not of this type.
+    fn claim(&self, size: Size) -> Option<Result<Found, Reason>> {
         let mut found = Found { terminals: Default::default(), size, ends: Default::default() };
+        let ends = self.measure(&mut found);
+        let is_nearly = |actual: f64, wanted: f64| (actual - wanted).abs() <= NEARLY * wanted;
+        let cover =
+            |layer: usize| area_on(self.bodies, self.number, &self.nets.layers[layer].region) * self.dbu_um.powi(2);
+        let fits = self.recipe.only.iter().all(|&(measure, value)| is_nearly(found.size[measure], value))
+            && self.recipe.covered.iter().all(|&(layer, area)| is_nearly(cover(layer), area));
+        fits.then(|| {
+            let model = self.recipe.model.as_ref().ok_or(Reason::Unsupported)?;
+            let terminals = ends.and_then(|ends| self.terminals(model, &ends)).map_err(Reason::Malformed)?;
+            Ok(Found { terminals, ..found })
+        })
+    }
+
+    /// Gives its ends, if it has any. The error says what is wrong with it.
+    fn measure(&self, found: &mut Found) -> Result<Vec<Side>, String> {
+        let size = found.size;
         if let Some(layer) = &self.recipe.measured {
             found.size = self.measure_parts(layer.union())?;
         }
@@ -155,15 +164,27 @@ impl Body<'_> {
             let shared = (ends[0].length + ends[1].length) * self.dbu_um;
             found.ends = [0, 1].map(|end| (ends[end].layer, ends[end].polygon));
             found.size[Measure::Width] = shared / 2.0;
-            found.size[Measure::Length] = match self.model.kind {
-                Kind::Mos => 2.0 * size[Measure::Area] / shared,
+            found.size[Measure::Length] = match &self.recipe.model {
+                Some(Model { kind: Kind::Mos, .. }) => 2.0 * size[Measure::Area] / shared,
                 _ => (size[Measure::Perimeter] - shared) / 2.0,
             };
         }
-        let mut ends = ends.into_iter();
-        for (number, site) in self.recipe.sites.iter().enumerate() {
-            let name = self.model.kind.terminals()[number];
-            found.terminals[number] = match site {
+        Ok(ends)
+    }
+
+    fn terminals(&self, model: &Model, ends: &[Side]) -> Result<[Terminal; 4], String> {
+        let (mut terminals, mut ends, mut twin) = ([Terminal::default(); 4], ends.iter(), None);
+        for ((terminal, site), name) in terminals.iter_mut().zip(&self.recipe.sites).zip(&model.terminal_names) {
+            *terminal = match site {
+                Site::Twin(layers) => twin.take().map_or_else(
+                    || {
+                        two_nets(name, self.touching(layers)).map(|[first, second]| {
+                            twin = Some(second);
+                            first
+                        })
+                    },
+                    Ok,
+                ),
                 Site::End(_) => one_net(name, ends.next().map(|end| self.terminal(end.layer, end.polygon, end.at))),
                 Site::Body(layers) => {
                     self.under(layers, self.at).map_or_else(|| one_net(name, self.touching(layers)), Ok)
@@ -174,16 +195,17 @@ impl Body<'_> {
                 }
             }?;
         }
-        Ok(found)
+        Ok(terminals)
     }
 
-    /// Exactly two, the one on the left or below first.
+    /// Exactly two, in the order of their layers, and on one layer the one on the left or below first.
     fn ends(&self, layers: &[usize]) -> Result<Vec<Side>, String> {
         let mut found = Vec::new();
         for &layer in layers {
+            let start = found.len();
             sides(self.bodies.polygon(self.number), layer, &self.nets.layers[layer].region, &mut found);
+            found[start..].sort_unstable_by_key(|side| side.at);
         }
-        found.sort_unstable_by_key(|side| side.at);
         let conductor = &self.nets.layers[layers[0]].conductor.name;
         match found.len() {
             2 => Ok(found),
@@ -200,7 +222,7 @@ impl Body<'_> {
         if sizes.any(|other| other != size) {
             return Err("its parts differ in size".into());
         }
-        size[Measure::Count] = parts.len() as f64;
+        size[Measure::Count] = parts.len() as f64 / f64::from(self.recipe.parts_per_count);
         Ok(size)
     }
 
@@ -226,6 +248,16 @@ impl Body<'_> {
         };
         layers.iter().map(on).find(|found| !found.is_empty()).unwrap_or_default()
     }
+}
+
+/// Both are the same net where the two are tied together.
+fn two_nets(name: &str, mut places: Vec<Terminal>) -> Result<[Terminal; 2], String> {
+    places.sort_unstable_by_key(|place| place.at);
+    let first = *places.first().ok_or_else(|| format!("it has no {name}"))?;
+    places.retain(|place| place.net != first.net);
+    let second = places.first().copied().unwrap_or(first);
+    let has_third = places.iter().any(|place| place.net != second.net);
+    if has_third { Err(format!("its {name} is on more than two nets")) } else { Ok([first, second]) }
 }
 
 fn one_net(name: &str, places: impl IntoIterator<Item = Terminal>) -> Result<Terminal, String> {

@@ -10,6 +10,8 @@ pub enum Kind {
     Capacitor,
     Diode,
     Bipolar,
+    /// With terminals of its own.
+    Other,
 }
 
 impl Kind {
@@ -21,6 +23,7 @@ impl Kind {
             Self::Capacitor => &["top plate", "bottom plate", "bulk"],
             Self::Diode => &["anode", "cathode", "bulk"],
             Self::Bipolar => &["collector", "base", "emitter", "bulk"],
+            Self::Other => &["first terminal", "second terminal", "third terminal", "fourth terminal"],
         }
     }
 
@@ -31,6 +34,7 @@ impl Kind {
             Self::Capacitor => "capacitor",
             Self::Diode => "diode",
             Self::Bipolar => "bipolar transistor",
+            Self::Other => "device",
         }
     }
 }
@@ -45,7 +49,7 @@ pub enum Measure {
     Length,
     Area,
     Perimeter,
-    /// The number of emitters of a bipolar transistor, each of which has the other measures. Otherwise 1.
+    /// The number of its parts, such as emitters, each of which has the other measures. Most devices have 1.
     Count,
     DrainArea,
     DrainPerimeter,
@@ -97,6 +101,7 @@ pub struct Model {
     pub aliases: Vec<String>,
     /// How many of its kind's terminals it has.
     pub terminals: usize,
+    pub terminal_names: Vec<String>,
     /// Whether drain and source, the ends or the plates may be swapped.
     pub is_symmetric: bool,
     /// The first letter of its lines in a netlist: `X` for a subcircuit.
@@ -105,6 +110,16 @@ pub struct Model {
     pub parameters: Vec<Parameter>,
     /// The measures that must agree with a schematic's, each within that fraction of it.
     pub tolerances: Vec<(Measure, f64)>,
+}
+
+impl Model {
+    /// The two terminals that may be swapped: those with one name, drain and source, or else the first two.
+    pub fn swappable(&self) -> Option<[usize; 2]> {
+        let names = &self.terminal_names;
+        let twins =
+            (0..names.len()).find_map(|late| Some([names[..late].iter().position(|name| *name == names[late])?, late]));
+        self.is_symmetric.then(|| twins.unwrap_or(if self.kind == Kind::Mos { [0, 2] } else { [0, 1] }))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -14,8 +14,12 @@ pub struct Recipe<L> {
     pub drawn: Vec<LayerId>,
     /// A body with other measures is left to the recipes that follow.
     pub only: Vec<(Measure, f64)>,
+    /// So is one on which these conductors have other areas, in µm².
+    pub covered: Vec<(usize, f64)>,
     /// What is measured and counted in place of the body.
     pub measured: Option<L>,
+    /// How many of those polygons count as one.
+    pub parts_per_count: u32,
     /// One for each terminal.
     pub sites: Vec<Site<L>>,
 }
@@ -29,6 +33,8 @@ pub enum Site<L> {
     Body(Vec<usize>),
     /// At the middle of each polygon of this layer on the body.
     Pin(Vec<usize>, L),
+    /// One of the two nets that they have on the body.
+    Twin(Vec<usize>),
 }
 
 impl<L: Copy> Recipe<L> {
@@ -38,6 +44,7 @@ impl<L: Copy> Recipe<L> {
             Ok(match site {
                 Site::End(conductors) => Site::End(conductors.clone()),
                 Site::Body(conductors) => Site::Body(conductors.clone()),
+                Site::Twin(conductors) => Site::Twin(conductors.clone()),
                 Site::Pin(conductors, pin) => Site::Pin(conductors.clone(), layer(*pin)?),
             })
         };
@@ -48,6 +55,8 @@ impl<L: Copy> Recipe<L> {
             body: layer(self.body)?,
             drawn: self.drawn.clone(),
             only: self.only.clone(),
+            covered: self.covered.clone(),
+            parts_per_count: self.parts_per_count,
             measured: self.measured.map(layer).transpose()?,
         })
     }

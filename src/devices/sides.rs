@@ -1,6 +1,8 @@
 //! Where a device's body meets the polygons around it.
 
+use crate::geometry::boolean::boolean;
 use crate::geometry::contact::touching;
+use crate::geometry::options::Boolean;
 use crate::geometry::{Polygon, Polygons, Region, State};
 use crate::grid::{DisjointSets, Edge, Point, Rect};
 
@@ -94,18 +96,25 @@ pub fn polygon_at(region: &Region, at: Point) -> Option<usize> {
     found
 }
 
-/// The polygons of a layer that share a point with one of the bodies, in their order.
-pub fn polygons_on(bodies: &Region, body: usize, region: &Region) -> Vec<usize> {
+fn alone(bodies: &Region, body: usize) -> Region {
     let mut alone = Polygons::default();
     alone.share(bodies.polygons(), body..body + 1, Point::default());
-    touching(&Region::new(alone, State::Merged), region).into_iter().map(|(_, polygon)| polygon as usize).collect()
+    Region::new(alone, State::Merged)
+}
+
+/// How much of one of the bodies a layer covers.
+pub fn area_on(bodies: &Region, body: usize, region: &Region) -> f64 {
+    boolean(&alone(bodies, body), region, Boolean::And).union().polygons().iter().map(|part| part.area()).sum()
+}
+
+/// The polygons of a layer that share a point with one of the bodies, in their order.
+pub fn polygons_on(bodies: &Region, body: usize, region: &Region) -> Vec<usize> {
+    touching(&alone(bodies, body), region).into_iter().map(|(_, polygon)| polygon as usize).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::boolean::boolean;
-    use crate::geometry::options::Boolean;
 
     #[test]
     fn sides_are_as_long_as_the_unit_squares_that_abut() {

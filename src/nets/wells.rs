@@ -1,6 +1,7 @@
 //! Puts wells on their nets. A well conducts too poorly to be a wire, so it takes the net of its taps and joins no two.
 //!
-//! Where several nets tap a well, it goes to one with a label, and of those to the one with the largest taps.
+//! Where several nets tap a well, it goes to one with a label, or else to one that leads to a device, and of those to
+//! the one with the largest taps.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -26,8 +27,10 @@ pub fn joined(mut nets: Nets) -> Nets {
     let mut areas = BTreeMap::<usize, BTreeMap<usize, i128>>::new();
     taps(&nets).iter().for_each(|tap| *areas.entry(tap.well_net).or_default().entry(tap.net).or_default() += tap.area);
     let mut sets = DisjointSets::new(nets.count);
+    let in_use = at_devices(&nets);
     for (well, tapping) in areas {
-        let main = tapping.into_iter().max_by_key(|&(net, area)| (labelled.contains(&net), area, Reverse(net)));
+        let rank = |&(net, area): &(usize, i128)| (labelled.contains(&net), in_use[net], area, Reverse(net));
+        let main = tapping.into_iter().max_by_key(rank);
         sets.union(well, main.map_or(well, |(net, _)| net));
     }
     // The substrate is not drawn, so under bare wiring it is no net. Its number goes to any other.

@@ -208,6 +208,31 @@ fn an_inductor_is_named() {
 }
 
 #[test]
+fn an_extended_drain_comes_first_on_either_side() {
+    for mirror in [1, -1] {
+        let rect = |cell: Cell, layer, [left, bottom, right, top]: [i32; 4]| {
+            cell.rect(layer, [mirror * left, bottom, mirror * right, top])
+        };
+        let everywhere = [(32, 0), (55, 0), (226, 0)].map(|layer| (layer, [-500, -900, 3000, 4900]));
+        let shapes = [
+            ((22, 0), [0, 0, 1440, 4000]),
+            ((22, 0), [1800, 0, 2200, 4000]),
+            ((30, 0), [440, -400, 1640, 4400]),
+            ((210, 0), [1040, -500, 2800, 4500]),
+            ((33, 0), [1900, 100, 2100, 300]),
+            ((34, 0), [1900, 100, 2100, 300]),
+        ];
+        let cell =
+            everywhere.into_iter().chain(shapes).fold(Cell::new("LD"), |cell, (layer, at)| rect(cell, layer, at));
+        let (done, spice) = GF180MCU.extract(cell.label(GF180MCU.label, "D", [mirror * 2000, 200]));
+        assert!(
+            done.status == 0 && spice.contains("X1 D ") && spice.contains("nfet_10v0_asym l=6e-7 w=4e-6"),
+            "{spice}"
+        );
+    }
+}
+
+#[test]
 fn poly_joins_two_pieces_of_a_pin() {
     for process in PROCESSES {
         let second = process.inverter("INV").rect(process.metal, [1000, 3000, 1300, 3400]);

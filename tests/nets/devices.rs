@@ -145,3 +145,52 @@ fn a_device_that_is_left_out_reaches_the_reports_and_can_be_waived() {
     assert_eq!(nets(&["--waivers", "waivers.toml"]), 0);
     assert!(sandbox.read("chip.spice").contains("Left out"));
 }
+
+#[test]
+fn a_well_goes_to_the_net_that_uses_it_and_not_to_a_larger_ring_that_is_not_wired() {
+    let cell = two_fingers()
+        .rect(WELL, [0, 3000, 9000, 9000])
+        .rects((18, 0), &[[0, 3000, 500, 3500], [2000, 4000, 8000, 8000]])
+        .rects(CUT, &[[100, 100, 200, 200], [100, 3100, 200, 3200]])
+        .rect(M1, [100, 100, 200, 3200]);
+    assert_eq!(extract(DEVICES, cell.clone()).0.status, 0);
+    let used = cell.rects(CUT, &[[4500, 100, 4600, 200], [4500, 4100, 4600, 4200]]).rect(M1, [4500, 100, 4600, 4200]);
+    assert!(extract(DEVICES, used).0.stdout.contains("joined only through the well"));
+}
+
+const COMB: &str = r#"
+[[device]]
+kind = "other"
+model = "comb{teeth}"
+body = "19/0"
+covered = { m1 = "{area}" }
+measure = "m1 & 19/0"
+parts_per_count = 2
+terminals = [{ name = "plate", on = "m1" }, { name = "under", on = "bulk" }, { name = "plate", on = "m1" }]
+parameters = { pairs = "count" }
+unit = 1
+for = [{ teeth = 2, area = 4 }, { teeth = 4, area = 8 }]
+
+[[device]]
+kind = "unsupported"
+model = "a comb of no known type"
+body = "19/0"
+"#;
+
+#[test]
+fn a_device_with_terminals_of_its_own_is_told_by_the_metal_on_it() {
+    let teeth = [[0, -2000, 500, 4000], [1000, 0, 1500, 6000], [2000, -2000, 2500, 4000], [3000, 0, 3500, 6000]];
+    let spines = [[0, -2000, 3500, -1000], [0, 5000, 3500, 6000]];
+    let line = |teeth: &[[i32; 4]], spines: &[[i32; 4]]| {
+        let cell = Cell::new("TOP").rect((19, 0), [0, 0, 4000, 4000]).rects(M1, teeth).rects(M1, spines);
+        let cell =
+            cell.rect(DIFF, [9000, 0, 9500, 500]).label(M1_LABEL, "a", [100, -1500]).label(M1_LABEL, "b", [1100, 5500]);
+        let spice = extract(&format!("{DEVICES}{COMB}"), cell).1.read("chip.spice");
+        let line = spice.lines().find(|line| line.contains("comb")).unwrap();
+        line.split(' ').filter(|word| !word.starts_with('n') || *word == "no").collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(line(&teeth, &spines), "X1 a b comb4 pairs=2");
+    assert_eq!(line(&teeth[..2], &spines), "X1 a b comb2 pairs=1");
+    assert!(line(&teeth[..3], &spines).contains("a comb of no known type"));
+    assert!(line(&teeth, &spines[..1]).contains("a malformed comb4: its plate is on more than two"));
+}

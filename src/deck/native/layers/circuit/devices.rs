@@ -1,6 +1,7 @@
 //! The `[[device]]` tables.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -27,8 +28,19 @@ enum DeviceKind {
     Capacitor,
     Diode,
     Bipolar,
+    /// It lists its `terminals`.
+    Other,
     /// It is named, and not extracted.
     Unsupported,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+struct Terminal {
+    /// Two with the same name are the two nets that their conductor has on the body.
+    name: Located<String>,
+    /// Its conductor. Of several, the first that lies at the body counts.
+    on: Many<String>,
 }
 
 /// A type of device. A polygon goes to the first type whose body has it.
@@ -51,6 +63,9 @@ pub struct Device {
     /// Only bodies with these measures, in µm and µm², are of this type.
     #[serde(default)]
     only: BTreeMap<Measure, Quantity>,
+    /// Only bodies on which these conductors have these areas, in µm², are of this type.
+    #[serde(default)]
+    covered: BTreeMap<String, Quantity>,
     /// The conductor that abuts a gate or a resistor on two sides.
     ends: Option<Many<String>>,
     /// The conductor of each terminal. Of several, the first that lies at the body counts.
@@ -63,12 +78,18 @@ pub struct Device {
     base: Option<Many<String>>,
     emitter: Option<Many<String>>,
     bulk: Option<Many<String>>,
+    /// For the kind "other": two to four, in the order of a netlist.
+    #[serde(default)]
+    terminals: Vec<Terminal>,
     /// For a terminal that is not at the middle of the body, the layer that marks it there.
     #[serde(default)]
     pins: BTreeMap<String, Formula>,
     /// The polygons of this layer on the body are measured and counted in its place.
     measure: Option<Formula>,
-    /// Whether the first two terminals (drain and source of a transistor) may be swapped. By default, where it has `ends`.
+    /// How many of those polygons count as one.
+    parts_per_count: Option<NonZeroU32>,
+    /// Whether the first two terminals (drain and source of a transistor) may be swapped. By default, where it has `ends`
+    /// or two terminals of one name.
     symmetric: Option<bool>,
     /// The measures that must agree with the schematic.
     compare: Option<Vec<Measure>>,
@@ -82,6 +103,10 @@ pub struct Device {
     unit: Option<Located<f64>>,
 }
 
+fn is_twin(keys: &[&str], key: &str) -> bool {
+    keys.iter().filter(|other| **other == key).count() > 1
+}
+
 impl Device {
     pub fn recipe(
         &self,
@@ -90,7 +115,7 @@ impl Device {
         scope: &Scope,
         steps: &mut Steps,
     ) -> Result<Recipe<Layer>> {
-        let (kind, keys) = self.terminal_keys();
+        let (kind, keys) = self.terminal_keys()?;
         let given = [
             ("ends", &self.ends),
             ("gate", &self.gate),
@@ -103,15 +128,17 @@ impl Device {
             ("emitter", &self.emitter),
             ("bulk", &self.bulk),
         ];
-        let given: BTreeMap<&str, &Many<String>> =
+        let mut given: BTreeMap<&str, &Many<String>> =
             given.into_iter().filter_map(|(key, names)| Some((key, names.as_ref()?))).collect();
+        given.extend(self.terminals.iter().map(|terminal| (terminal.name.as_str(), &terminal.on)));
         let takes = || {
             format!("this kind has the terminals: {}", if keys.is_empty() { "none".into() } else { keys.join(", ") })
         };
         if let Some(key) = given.keys().find(|key| !keys.contains(key)) {
             return Err(self.model.fault(format!("this device cannot have `{key}`")).help(takes()));
         }
-        if let Some((key, pin)) = self.pins.iter().find(|(key, _)| *key == "ends" || !keys.contains(&key.as_str())) {
+        if let Some((key, pin)) = self.pins.iter().find(|(key, _)| is_twin(&keys, key) || !keys.contains(&key.as_str()))
+        {
             return Err(pin.fault(format!("`{key}` cannot have a pin")).help(takes()));
         }
         let mut sites = Vec::new();
@@ -121,26 +148,41 @@ impl Device {
             let layers = names.iter().map(|name| conductors.number(name)).collect::<Result<_>>()?;
             sites.push(match self.pins.get(*key) {
                 _ if *key == "ends" => Site::End(layers),
+                _ if is_twin(&keys, key) => Site::Twin(layers),
                 Some(pin) => Site::Pin(layers, scope.layer(pin, POLYGONS, steps)?),
                 None => Site::Body(layers),
             });
         }
         let body = scope.layer(&self.body, POLYGONS, steps)?;
+        let cover = |(name, area): (&String, &Quantity)| {
+            Ok((conductors.number(&Located { value: name.clone(), span: self.model.span })?, area.plain()?))
+        };
         Ok(Recipe {
             name: self.model.value.clone(),
-            model: kind.map(|kind| self.model(kind, sites.len(), circuit)).transpose()?,
+            model: kind.map(|kind| self.model(kind, &keys, circuit)).transpose()?,
             body,
             drawn: steps.origin(body),
             only: self.only.iter().map(|(&measure, value)| Ok((measure, value.plain()?))).collect::<Result<_>>()?,
+            covered: self.covered.iter().map(cover).collect::<Result<_>>()?,
+            parts_per_count: self.parts_per_count.map_or(1, NonZeroU32::get),
             measured: self.measure.as_ref().map(|layer| scope.layer(layer, POLYGONS, steps)).transpose()?,
             sites,
         })
     }
 
     /// The key for each terminal, in SPICE's order.
-    fn terminal_keys(&self) -> (Option<Kind>, Vec<&'static str>) {
+    fn terminal_keys(&self) -> Result<(Option<Kind>, Vec<&str>)> {
+        let own: Vec<&str> = self.terminals.iter().map(|terminal| terminal.name.as_str()).collect();
         let (kind, keys): (_, &[&str]) = match self.kind {
-            DeviceKind::Unsupported => return (None, Vec::new()),
+            DeviceKind::Other if !(2..=4).contains(&own.len()) => {
+                return Err(self.model.fault("this kind needs two to four `terminals`"));
+            }
+            DeviceKind::Other if own.contains(&"ends") || own.iter().filter(|name| is_twin(&own, name)).count() > 2 => {
+                return Err(self.model.fault("only two `terminals` can share a name, and none is called `ends`"));
+            }
+            DeviceKind::Other => return Ok((Some(Kind::Other), own)),
+            _ if !own.is_empty() => return Err(self.model.fault("only the kind \"other\" lists its `terminals`")),
+            DeviceKind::Unsupported => return Ok((None, Vec::new())),
             DeviceKind::Mos => (Kind::Mos, &["ends", "gate", "ends"]),
             DeviceKind::Resistor if self.top.is_some() => (Kind::Resistor, &["top", "bottom"]),
             DeviceKind::Resistor => (Kind::Resistor, &["ends", "ends"]),
@@ -149,10 +191,10 @@ impl Device {
             DeviceKind::Bipolar => (Kind::Bipolar, &["collector", "base", "emitter"]),
         };
         let bulk = (kind == Kind::Mos || self.bulk.is_some()).then_some("bulk");
-        (Some(kind), keys.iter().copied().chain(bulk).collect())
+        Ok((Some(kind), keys.iter().copied().chain(bulk).collect()))
     }
 
-    fn model(&self, kind: Kind, terminals: usize, circuit: &Circuit) -> Result<Model> {
+    fn model(&self, kind: Kind, keys: &[&str], circuit: &Circuit) -> Result<Model> {
         use Measure::{Area, DrainArea, DrainPerimeter, Length, Perimeter, SourceArea, SourcePerimeter, Width};
         let is_word =
             |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_graphic() && !"=(),;".contains(c));
@@ -187,7 +229,7 @@ impl Device {
             Kind::Resistor => (&[("w", Width), ("l", Length)], &[Width, Length]),
             Kind::Capacitor => (&[("w", Width), ("l", Length)], &[Area, Perimeter]),
             Kind::Diode => (&[("area", Area), ("pj", Perimeter)], &[Area, Perimeter]),
-            Kind::Bipolar => (&[], &[]),
+            Kind::Bipolar | Kind::Other => (&[], &[]),
         };
         let parameter = |name: &str, measure: Measure| Parameter {
             name: name.to_lowercase(),
@@ -199,12 +241,14 @@ impl Device {
             None => usual.iter().map(|&(name, measure)| parameter(name, measure)).collect(),
         };
         let tolerance = self.tolerance.map(Quantity::share).transpose()?.unwrap_or(DEFAULT_TOLERANCE);
+        let names = if kind == Kind::Other { keys } else { &kind.terminals()[..keys.len()] };
         Ok(Model {
             kind,
             name: self.model.value.clone(),
             aliases: self.aliases.iter().map(|alias| alias.value.clone()).collect(),
-            terminals,
-            is_symmetric: self.symmetric.unwrap_or(self.ends.is_some()),
+            terminals: keys.len(),
+            terminal_names: names.iter().map(|&name| name.to_owned()).collect(),
+            is_symmetric: self.symmetric.unwrap_or(keys.iter().any(|key| is_twin(keys, key))),
             prefix,
             parameters,
             tolerances: self.compare.as_deref().unwrap_or(compared).iter().map(|&one| (one, tolerance)).collect(),
