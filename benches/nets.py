@@ -3,6 +3,7 @@
 
 Each run is a fresh process, and the runs take turns. griddrc is timed as a whole: it reads the layout and prints every
 net as JSON. KLayout is timed from opening the file to the end of the extraction, and prints no net.
+Both go down to sky130's wells, with gates, resistors and capacitors parting the nets, unless a --stack is given.
 """
 
 import argparse
@@ -17,7 +18,36 @@ from itertools import pairwise
 from klayout import db
 
 SKY130 = "67/20,67/44,68/20,68/44,69/20,69/44,70/20,70/44,71/20,71/44,72/20"
+SKY130_BELOW = "64/20,65/20,65/44,66/20,66/44,65/13,66/13,66/15,67/13,68/13,69/13,70/13,71/13,72/13,89/44,97/44"
+PARTED_BY = {"70/44": "89/44", "71/44": "97/44"} | {f"{metal}/20": f"{metal}/13" for metal in range(67, 73)}
 MODES = ("hierarchical", "flat")
+
+
+def connect(nets: db.LayoutToNetlist, chains: list[list[db.Region]]) -> None:
+    for chain in chains:
+        for layer in chain:
+            nets.connect(layer)
+        for lower, upper in pairwise(chain):
+            nets.connect(lower, upper)
+
+
+def down_to_wells(nets: db.LayoutToNetlist, drawn: dict[str, db.Region]) -> list[list[db.Region]]:
+    def parted(name: str) -> db.Region:
+        return drawn[name] - drawn[PARTED_BY[name]] if name in PARTED_BY else drawn[name]
+
+    stack = {name: parted(name) for name in SKY130.split(",")}
+    well, poly, contact = drawn["64/20"], drawn["66/20"], drawn["66/44"]
+    tap = drawn["65/44"] - poly
+    substrate_tap = tap - well
+    nets.connect_global(substrate_tap, "substrate")
+    return [
+        [well, tap & well, contact],
+        [substrate_tap, contact],
+        [drawn["65/20"] - poly - drawn["65/13"], contact],
+        [poly - drawn["66/13"] - drawn["66/15"], contact, *stack.values()],
+        [drawn["89/44"], drawn["70/44"] & drawn["89/44"], stack["71/20"]],
+        [drawn["97/44"], drawn["71/44"] & drawn["97/44"], stack["72/20"]],
+    ]
 
 
 def extract(given: argparse.Namespace) -> tuple[float, int]:
@@ -26,18 +56,17 @@ def extract(given: argparse.Namespace) -> tuple[float, int]:
     layout = db.Layout()
     layout.read(given.layout)
     top = layout.top_cell()
-    indexes = [layout.layer(db.LayerInfo.from_string(name)) for name in given.stack.split(",")]
+    names = (given.stack or f"{SKY130},{SKY130_BELOW}").split(",")
+    indexes = [layout.layer(db.LayerInfo.from_string(name)) for name in names]
     if given.klayout == "flat":
         for index in set(layout.layer_indexes()) - set(indexes):
             layout.clear_layer(index)
         top.flatten(True)
     nets = db.LayoutToNetlist(db.RecursiveShapeIterator(layout, top, []))
     nets.threads = given.threads
-    layers = [nets.make_polygon_layer(index, f"layer{index}") for index in indexes]
-    for layer in layers:
-        nets.connect(layer)
-    for lower, upper in pairwise(layers):
-        nets.connect(lower, upper)
+    drawn = {name: nets.make_polygon_layer(index, name) for name, index in zip(names, indexes, strict=True)}
+    chains = [list(drawn.values())] if given.stack else down_to_wells(nets, drawn)
+    connect(nets, chains)
     nets.extract_netlist()
     seconds = time.perf_counter() - start
     nets.netlist().flatten()
@@ -49,6 +78,7 @@ def run(given: argparse.Namespace, contender: str) -> tuple[float, int]:
         seconds, count = json.loads(subprocess.check_output([sys.executable, *sys.argv, "--klayout", contender]))
         return seconds, count
     command = [given.griddrc, "nets", given.layout, "--rules", given.rules, "--threads", str(given.threads)]
+    command += ["-D", f"devices={str(not given.stack).lower()}"]
     start = time.perf_counter()
     done = subprocess.run([*command, "--format", "json"], stdout=subprocess.PIPE, check=False)
     seconds = time.perf_counter() - start
@@ -60,7 +90,7 @@ def main() -> int:
     parser.add_argument("griddrc")
     parser.add_argument("layout")
     parser.add_argument("--rules", default="sky130")
-    parser.add_argument("--stack", default=SKY130, help="the deck's metals and cuts, lowest first")
+    parser.add_argument("--stack", help=f"only these metals and cuts, lowest first, such as {SKY130}")
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     parser.add_argument("--klayout", choices=MODES, help=argparse.SUPPRESS)

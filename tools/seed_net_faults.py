@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Seeds single faults into a layout that matches its netlist, and checks what `griddrc nets --verilog` says of each.
 
-A fault is a bridge between two wires or a removed via. KLayout's extraction confirms that it changes the nets.
+A fault is a bridge of metal or poly, a removed via, or a gap in poly. KLayout confirms that it changes the nets.
 Each must give exactly one finding, whose place holds the fault. Needs `pip install klayout`.
 """
 
@@ -11,7 +11,7 @@ import random
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -20,6 +20,26 @@ from typing import Any
 from klayout import db
 
 REACH_UM = 0.6
+POLY, CONTACT, METAL = 0, 1, 2
+# A supply mesh has more shapes, and many ways round.
+MOST_SHAPES = 2000
+TRIES = 1000
+
+
+@dataclass
+class Process:
+    stack: str
+    """Poly, contact, and then the metals and cuts."""
+    diffusion: str
+    poly_resistor: str
+    label_datatype: int
+
+
+PROCESSES = {
+    "sky130": Process("66/20 66/44 67/20 67/44 68/20 68/44 69/20 69/44 70/20 70/44 71/20", "65/20", "66/13", 5),
+    "sg13g2": Process("5/0 6/0 8/0 19/0 10/0 29/0 30/0 49/0 50/0 66/0 67/0 125/0 126/0", "1/0", "128/0", 25),
+    "gf180mcu": Process("30/0 33/0 34/0 35/0 36/0 38/0 42/0 40/0 46/0 41/0 81/0", "22/0", "110/5", 10),
+}
 
 
 @dataclass
@@ -29,82 +49,109 @@ class Fault:
     box: db.Box
 
 
-def extract(regions: list[db.Region]) -> tuple[db.LayoutToNetlist, list[db.Region]]:
-    """The nets of a flat stack, and its layers as the extraction knows them."""
-    layout = db.Layout()
-    cell = layout.create_cell("flat")
-    indexes = [layout.layer(number, 0) for number in range(len(regions))]
-    for index, region in zip(indexes, regions, strict=True):
-        cell.shapes(index).insert(region)
-    nets = db.LayoutToNetlist(db.RecursiveShapeIterator(layout, cell, []))
-    layers = [nets.make_polygon_layer(index, f"layer{index}") for index in indexes]
-    for layer in layers:
-        nets.connect(layer)
-    for lower, upper in pairwise(layers):
-        nets.connect(lower, upper)
-    nets.extract_netlist()
-    return nets, layers
+class Nets:
+    """Those of a flat stack. Its contacts also join the diffusion."""
+
+    def __init__(self, stack: list[db.Region], diffusion: db.Region) -> None:
+        self.layout = db.Layout()
+        cell = self.layout.create_cell("flat")
+        indexes = [self.layout.layer(number, 0) for number in range(len(stack) + 1)]
+        for index, region in zip(indexes, [*stack, diffusion], strict=True):
+            cell.shapes(index).insert(region)
+        self.nets = db.LayoutToNetlist(db.RecursiveShapeIterator(self.layout, cell, []))
+        *self.layers, self.diffusion = [self.nets.make_polygon_layer(index, f"layer{index}") for index in indexes]
+        for layer in [*self.layers, self.diffusion]:
+            self.nets.connect(layer)
+        for lower, upper in [*pairwise(self.layers), (self.diffusion, self.layers[CONTACT])]:
+            self.nets.connect(lower, upper)
+        self.nets.extract_netlist()
+
+    def at(self, layer: int, point: db.Point) -> db.Net:
+        return self.nets.probe_net(self.layers[layer], point)
 
 
 class Chip:
-    def __init__(self, layout: db.Layout, stack: list[str], label_datatype: int) -> None:
+    def __init__(self, layout: db.Layout, process: Process) -> None:
         self.layout, self.top = layout, layout.top_cell()
-        self.indexes = [layout.layer(db.LayerInfo.from_string(name)) for name in stack]
-        self.labels = [layout.layer(layout.get_info(index).layer, label_datatype) for index in self.indexes]
-        self.nets, self.layers = extract([db.Region(self.top.begin_shapes_rec(index)) for index in self.indexes])
-        self.shapes = [list(self.top.each_shape(index)) for index in self.indexes]
+        self.indexes = [self.index(name) for name in process.stack.split()]
+        self.diffusion, self.poly_resistor = self.index(process.diffusion), self.index(process.poly_resistor)
+        self.labels = [layout.layer(layout.get_info(index).layer, process.label_datatype) for index in self.indexes]
+        for via in [one for one in self.top.each_inst() if one.cell.name.startswith("VIA")]:
+            via.flatten()
+        stack = [db.Region(self.top.begin_shapes_rec(index)) for index in self.indexes]
+        parted = db.Region(self.top.begin_shapes_rec(self.diffusion)) - stack[POLY]
+        self.nets = Nets(stack, parted)
+        self.boxes = [[shape.bbox() for shape in self.top.each_shape(index)] for index in self.indexes]
+        self.boxes[POLY] = [polygon.bbox() for polygon in stack[POLY].each()]
+        shared = stack[POLY].interacting(stack[CONTACT], 2)
+        self.boxes[CONTACT] = [polygon.bbox() for polygon in stack[CONTACT].interacting(shared).each()]
+
+    def index(self, name: str) -> int:
+        return int(self.layout.layer(db.LayerInfo.from_string(name)))
+
+    def touching(self, index: int, box: db.Box) -> db.Region:
+        return db.Region(self.top.begin_shapes_rec_touching(index, box)).interacting(db.Region(box))
 
     def nets_touching(self, layer: int, box: db.Box) -> set[int]:
         """The nets that a new shape would join."""
-        found = set()
-        for near in range(max(layer - 1, 0), min(layer + 2, len(self.layers))):
-            shapes = db.Region(self.top.begin_shapes_rec_touching(self.indexes[near], box))
-            for polygon in shapes.interacting(db.Region(box)).each():
-                found.add(self.nets.probe_net(self.layers[near], polygon.point_hull(0)).cluster_id)
-        return found
+        near = range(max(layer - 1, 0), min(layer + 2, len(self.indexes)))
+        points = [(one, shape.point_hull(0)) for one in near for shape in self.touching(self.indexes[one], box).each()]
+        return {self.nets.at(one, point).cluster_id for one, point in points}
 
-    def bridge(self, chance: random.Random) -> Fault | None:
+    def bridge(self, chance: random.Random, layer: int) -> Fault | None:
         """A bar from some wire to the first thing beside it, if that is on another net."""
-        layer = chance.randrange(2, len(self.layers), 2)
-        if not self.shapes[layer]:
-            return None
-        wire = chance.choice(self.shapes[layer]).bbox()
+        wire = chance.choice(self.boxes[layer])
         x, y = chance.randint(wire.left, wire.right), chance.randint(wire.bottom, wire.top)
         reach = round(REACH_UM / self.layout.dbu)
         dx, dy = chance.choice([(1, 0), (-1, 0), (0, 1), (0, -1)])
         for length in range(reach // 6, reach + 1, reach // 6):
             box = db.Box(x, y, x + dx * length, y + dy * length).enlarged(reach // 12, reach // 12)
+            if layer == POLY and not self.touching(self.diffusion, box).is_empty():
+                return None  # That would be a transistor.
             if len(self.nets_touching(layer, box)) == 2:
                 return Fault("short", layer, box)
         return None
 
-    def via(self, chance: random.Random) -> Fault | None:
-        """A via without which its net falls into two parts that both have a pin or a label."""
-        layer = chance.randrange(1, len(self.layers), 2)
-        if not self.shapes[layer]:
+    def cut(self, chance: random.Random, layer: int) -> Fault | None:
+        """A via, or the poly under a contact, without which its net falls into two parts with different pins."""
+        box = chance.choice(self.boxes[layer])
+        net = self.nets.at(layer, box.center())
+        regions = [self.nets.nets.shapes_of_net(net, one, True) for one in self.nets.layers]
+        if sum(region.count() for region in regions) > MOST_SHAPES:
             return None
-        box = chance.choice(self.shapes[layer]).bbox()
-        net = self.nets.probe_net(self.layers[layer], box.center())
-        regions = [self.nets.shapes_of_net(net, one, True) for one in self.layers]
-        if sum(region.count() for region in regions) > 2000:
-            return None  # A supply mesh has many ways round.
-        around = db.Box()
-        for region in regions:
-            around += region.bbox()
+        around = sum((region.bbox() for region in regions), db.Box())
+        if layer == CONTACT:
+            layer, box = POLY, box.enlarged(1, 1)
         regions[layer] -= db.Region(box)
-        parts, layers = extract(regions)
-        with_pins = set()
-        for number in range(0, len(layers), 2):
-            for text in db.Texts(self.top.begin_shapes_rec_touching(self.labels[number], around)).each():
-                if part := parts.probe_net(layers[number], text.position()):
-                    with_pins.add(part.cluster_id)
-        return Fault("open", layer, box) if len(with_pins) == 2 else None
+        parts = Nets(regions, self.nets.nets.shapes_of_net(net, self.nets.diffusion, True))
+        pins = defaultdict[tuple[str, str], set[int]](set)
+        for number in range(METAL, len(regions), 2):
+            for found in self.top.begin_shapes_rec_touching(self.labels[number], around).each():
+                if found.shape().is_text():
+                    text = found.shape().text.transformed(found.trans())
+                    if part := parts.at(number, text.position()):
+                        pins[str(found.trans()), text.string].add(part.cluster_id)
+        # A cell is trusted to join the labels of one pin.
+        is_open = all(len(on) == 1 for on in pins.values()) and len(set().union(*pins.values())) == 2
+        return Fault("open", layer, box) if is_open else None
+
+    def fault(self, chance: random.Random, turn: int) -> Fault | None:
+        """In turn a bridge of metal, a lost via, a bridge of poly and a gap in poly, if the chip has a place for it."""
+        metals, vias = (range(first, len(self.boxes), 2) for first in (METAL, METAL + 1))
+        turns = [(self.bridge, metals), (self.cut, vias), (self.bridge, [POLY]), (self.cut, [CONTACT])]
+        seed, layers = turns[turn % len(turns)]
+        drawn = [layer for layer in layers if self.boxes[layer]]
+        tries = (seed(chance, chance.choice(drawn)) for _ in range(TRIES if drawn else 0))
+        return next(filter(None, tries), None)
 
     def write(self, fault: Fault, path: Path) -> None:
         copy = self.layout.dup()
         shapes = copy.top_cell().shapes(self.indexes[fault.layer])
         if fault.kind == "short":
             shapes.insert(fault.box)
+        elif fault.layer == POLY:
+            # The poly is a library cell's. A resistor's marker parts it in this one placement.
+            copy.top_cell().shapes(self.poly_resistor).insert(fault.box)
         else:
             for shape in [shape for shape in shapes.each() if shape.bbox() == fault.box]:
                 shapes.erase(shape)
@@ -140,11 +187,7 @@ def main() -> int:
     parser.add_argument("griddrc")
     parser.add_argument("layout", type=Path)
     parser.add_argument("verilog", type=Path)
-    parser.add_argument("--rules", default="sky130")
-    parser.add_argument(
-        "--stack", default="67/20,67/44,68/20,68/44,69/20,69/44,70/20,70/44,71/20", help="metals and cuts"
-    )
-    parser.add_argument("--label-datatype", type=int, default=5)
+    parser.add_argument("--rules", choices=PROCESSES, default="sky130")
     parser.add_argument("--faults", type=int, default=120)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--strip-names", action="store_true", help="remove the instance names from the layout")
@@ -155,23 +198,25 @@ def main() -> int:
     if given.strip_names:
         for instance in [instance for cell in layout.each_cell() for instance in cell.each_inst()]:
             instance.prop_id = 0
-    chip = Chip(layout, given.stack.split(","), given.label_datatype)
+    chip = Chip(layout, PROCESSES[given.rules])
     chance, tally = random.Random(given.seed), Counter[tuple[str, str]]()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "fault.gds"
         layout.write(str(path))
         if not run(given, path)["netlist"]["matches"]:
             sys.exit("the layout does not match the netlist even without a fault")
-        while tally.total() < given.faults:
-            if fault := (chip.bridge if tally.total() % 2 else chip.via)(chance):
+        for turn in range(given.faults):
+            if fault := chip.fault(chance, turn):
                 chip.write(fault, path)
                 report = run(given, path)
                 verdict = judge(fault, report)
-                tally[fault.kind, verdict] += 1
+                tally[f"{fault.kind}s in {'poly' if fault.layer == POLY else 'the routing'}", verdict] += 1
                 if verdict != "pinpointed":
                     print(f"{verdict}: {fault}: {json.dumps(report['netlist'])[:1000]}")
+            else:
+                tally["turns", "without a place for their fault"] += 1
     for (kind, verdict), count in sorted(tally.items()):
-        print(f"{kind}s {verdict}: {count}")
+        print(f"{kind}, {verdict}: {count}")
     return int(any(verdict == "wrong" for _, verdict in tally))
 
 

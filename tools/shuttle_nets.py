@@ -66,7 +66,9 @@ def main() -> int:
         sys.exit(f"{given.projects}: no projects")
     tally = Counter[str]()
     with ThreadPoolExecutor(given.jobs) as pool:
-        for project, (verdict, reasons) in zip(projects, pool.map(lambda one: judge(given, one), projects), strict=True):
+        for project, (verdict, reasons) in zip(
+            projects, pool.map(lambda one: judge(given, one), projects), strict=True
+        ):
             tally[verdict] += 1
             if verdict not in GOOD:
                 print(f"{project.name} {verdict}: {reasons}", flush=True)
