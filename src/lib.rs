@@ -45,7 +45,11 @@ pub use report::{Bbox, FileFormat as ReportFormat, RuleCount, Shape as Marker, V
 
 /// For the `griddrc` program and the Python module alone; no part of the library's interface.
 #[doc(hidden)]
-pub use cli::{end_process_for_lack_of_memory, find_pdk, main};
+pub mod embedding {
+    pub use crate::checker::{Outcome, WORKER_STACK_BYTES};
+    pub use crate::cli::{Allocator, find_pdk, main, return_freed_memory_soon, write_report};
+    pub use crate::report::Plain;
+}
 
 /// For `benches/` alone; no part of the library's interface.
 #[doc(hidden)]

@@ -6,7 +6,7 @@ set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# Unoptimised, and with the dependencies built once for all three.
+# Unoptimised, and with the dependencies built once for all.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$project/target}
 git clone -q "$project" "$scratch/source"
 cp "$project"/testdata/demo.gds "$scratch/chip.gds"
@@ -39,8 +39,8 @@ tar -xzf "$scratch"/package/griddrc-*.crate -C "$scratch"
 cargo install -q --debug --locked --path "$scratch"/griddrc-*/ --root "$scratch/from-package"
 try "$scratch/from-package/bin/griddrc"
 
-python3 -m venv "$scratch/from-wheel"
-"$scratch/from-wheel/bin/pip" install -q maturin
-(cd "$scratch/source" && "$scratch/from-wheel/bin/maturin" build -q --out "$scratch/wheels")
-"$scratch/from-wheel/bin/pip" install -q --no-index "$scratch"/wheels/*.whl
-try "$scratch/from-wheel/bin/griddrc"
+export MATURIN_PEP517_ARGS="--profile dev"
+python3 -m venv "$scratch/from-pip"
+"$scratch/from-pip/bin/pip" install -q --disable-pip-version-check "git+file://$scratch/source"
+try "$scratch/from-pip/bin/griddrc"
+(cd "$scratch" && from-pip/bin/python -c 'import griddrc; assert griddrc.check("chip.gds").violations')

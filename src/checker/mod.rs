@@ -10,6 +10,7 @@
 //! fit       which built-in deck a layout is drawn for
 //! input     reads the layout
 //! report    the public report
+//! outcome   any report, as the Python module shows it
 //! profile   what the rules and steps cost
 //! ```
 
@@ -19,6 +20,7 @@ mod error;
 mod fit;
 mod input;
 mod nets;
+mod outcome;
 mod pdk;
 pub(crate) mod profile;
 mod report;
@@ -35,6 +37,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 pub use error::Error;
 pub use input::Input;
 pub use nets::{Net, NetReport};
+pub use outcome::Outcome;
 pub use report::Report;
 
 use crate::deck::klayout;
@@ -44,7 +47,7 @@ use crate::plan::Control;
 use crate::report::Shard;
 
 /// Workers run nested parallel steps on their own stacks. Pages that are never touched cost nothing.
-pub(crate) const WORKER_STACK_BYTES: usize = 64 << 20;
+pub const WORKER_STACK_BYTES: usize = 64 << 20;
 
 /// Checks layouts against design rules, and extracts their nets.
 ///
@@ -128,6 +131,16 @@ impl Checker {
         Self { top: Some(cell.into()), ..self }
     }
 
+    /// Changes a limit on the layout's size, given as for `--limit`: `shapes=5G`.
+    pub fn limit(self, setting: &str) -> Result<Self, Error> {
+        Ok(Self { limits: self.limits.with(setting.parse().map_err(Error::Options)?), ..self })
+    }
+
+    /// Measures the geometry snapped to a TOML deck's grid. Off-grid vertices are still reported.
+    pub fn snap(self) -> Self {
+        Self { snap: true, ..self }
+    }
+
     /// Says that the layout is a whole die, so that density is checked even without a seal ring.
     pub fn die(self) -> Self {
         Self { die: true, ..self }
@@ -175,6 +188,18 @@ impl Checker {
     /// Has [`nets`](Self::nets) compare the layout with this gate-level netlist, plain or gzipped.
     pub fn verilog(self, file: impl Into<PathBuf>) -> Self {
         Self { verilog: Some(file.into()), ..self }
+    }
+
+    /// Lets the labels that match these globs be on one net.
+    pub fn may_share(mut self, globs: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.may_share.push(globs.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Says that the nets of a label that matches this glob are joined outside the block.
+    pub fn joined_outside(mut self, glob: impl Into<String>) -> Self {
+        self.joined_outside.push(glob.into());
+        self
     }
 
     /// The listener is called from any thread of the pool, and should return quickly.

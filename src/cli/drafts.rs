@@ -4,6 +4,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -12,8 +13,18 @@ use signal_hook::iterator::Signals;
 /// Every draft so far. The names are random, so removing one that has since been renamed does no harm.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
+/// Whether the process is griddrc's own. The signals of a Python program are not ours to handle.
+static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
+
+pub fn take_charge_of_signals() {
+    OWNS_PROCESS.store(true, Ordering::Relaxed);
+}
+
 /// Makes a new file that will be removed if the process is cut short.
 pub fn create(path: &Path) -> io::Result<File> {
+    if !OWNS_PROCESS.load(Ordering::Relaxed) {
+        return File::create_new(path);
+    }
     static WATCHING: Once = Once::new();
     WATCHING.call_once(watch_signals);
     let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);

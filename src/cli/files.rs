@@ -9,6 +9,18 @@ use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
 
 use super::{Failure, drafts};
+use crate::report::FileFormat;
+
+/// For the Python module: makes a report file as `--report` does, or says why it cannot.
+pub fn write_report(
+    path: &Path,
+    write: impl FnOnce(FileFormat, &mut dyn Write) -> io::Result<()>,
+) -> Result<(), String> {
+    let format = FileFormat::of(path).map_err(|error| error.to_string())?;
+    OutputFile::new(path)
+        .and_then(|file| file.write(|out| write(format, out)))
+        .map_err(|failure| failure.message().into())
+}
 
 /// A path that was found to be writable.
 pub struct OutputFile {

@@ -2,6 +2,7 @@
 //!
 //! Each subcommand is a file with its `Arguments` and its `run`.
 
+mod allocator;
 mod check;
 mod drafts;
 mod failure;
@@ -29,10 +30,11 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::checker::WORKER_STACK_BYTES;
+pub use allocator::{Allocator, return_freed_memory_soon};
 pub use check::find_pdk;
 use failure::Failure;
-pub use failure::end_process_for_lack_of_memory;
 use files::OutputFile;
+pub use files::write_report;
 use klayout::RealKLayout;
 
 /// A fast, exact design-rule checker and net extractor for chip layouts
@@ -101,6 +103,7 @@ impl From<Verdict> for ExitCode {
 /// Runs the program on a command line, whose first word is the program's name.
 pub fn main(words: Vec<OsString>) -> ExitCode {
     failure::end_process_on_panic();
+    drafts::take_charge_of_signals();
     let program = Path::new(words.first().map_or("".as_ref(), OsString::as_os_str));
     let is_link = program.file_stem().is_some_and(|name| name == "klayout");
     // KLayout's flags, such as `-rd`, are not of a form that clap reads.

@@ -36,7 +36,7 @@ pub use selection::Selection;
 pub use shard::Shard;
 pub use styles::load_styles;
 pub use waivers::Waivers;
-pub use wording::{gaps, verdict};
+pub use wording::{brief, gaps, verdict};
 
 use crate::deck::RuleSet;
 use crate::layout::Design;

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::fold::Fault;
 pub use super::measure::{PATH_NOTE, measure};
 use super::model::{DeckRecord, RuleCount, Summary, Violation, WaiverCount};
-use super::{Report, Scale};
+use super::{Plain, Report, Scale};
 
 /// How much of a waiver's scope, and of its reason, a line shows.
 const WAIVER_CHARACTERS: usize = 400;
@@ -113,6 +113,21 @@ pub fn verdict(summary: &Summary) -> String {
         text += &format!("; variables not set: {}", Vec::from_iter(unset).join(", "));
     }
     text
+}
+
+/// The verdict on one short line, with the first fault and the failing rules' counts: a failed assertion shows no more.
+pub fn brief(report: &Report, most_characters: usize) -> String {
+    let mut text = verdict(&report.summary);
+    let mut failing = report.summary.violated().filter(|(_, rule)| rule.failing() > 0);
+    if let Some((position, rule)) = failing.next() {
+        let first = &report.faults(position).first(1)[0].first;
+        let measured = measure(first).split("; ").next().unwrap_or_default().to_owned();
+        let cell = if first.path.is_empty() { String::new() } else { format!("in {}", first.cell) };
+        let place = with_place(first, report.scale(), joined([measured, cell]));
+        text += &format!(". {}: {}, first at {place}", rule.id, rule.failing());
+        text.extend(failing.map(|(_, rule)| format!(". {}: {}", rule.id, rule.failing())));
+    }
+    shortened(&Plain(&text).to_string(), most_characters)
 }
 
 /// A line on each deck, unless there is one and the user named it.

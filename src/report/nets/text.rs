@@ -31,6 +31,13 @@ pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     if !survey.listed.is_empty() {
         writeln!(out)?;
     }
+    write_findings(survey, out)
+}
+
+/// All but the list of nets.
+pub fn write_findings(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
+    let wiring = &survey.wiring;
+    let scale = Scale::new(wiring.design.layout.dbu_um);
     let verdict = wiring.verdict.as_ref();
     let shorts: Vec<&Short> = survey.all_shorts().collect();
     let opens: Vec<&Open> = survey.all_opens().collect();
