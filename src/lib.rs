@@ -8,7 +8,7 @@
 //! report     violations as data, waivers, output formats
 //! deck       native and KLayout decks, lowered to a plan
 //! plan       the graph of layer operations and its parallel run
-//! netlist    Verilog, and its comparison with the nets of a layout
+//! netlist    Verilog and SPICE, and their comparison with the nets and devices of a layout
 //! devices    transistors and other devices, on the nets of a layout
 //! nets       connectivity, shorts and opens, antenna ratios
 //! density    the share of each window that a layer covers
@@ -40,7 +40,8 @@ mod plan;
 mod report;
 pub mod scanline;
 
-pub use checker::{Checker, Error, Input, Net, NetReport, Progress, Report};
+pub use checker::{Checker, Error, Input, LvsReport, Net, NetReport, Progress, Report};
+pub use report::nets::Finding;
 pub use report::{Bbox, FileFormat as ReportFormat, RuleCount, Shape as Marker, Violation};
 
 /// For the `griddrc` program and the Python module alone; no part of the library's interface.
@@ -62,6 +63,7 @@ pub mod benchmarking {
 pub mod fuzzing {
     pub use crate::deck::native::fuzz as deck;
     pub use crate::layout::{fuzz_gds as gds, fuzz_oasis as oasis};
+    pub use crate::netlist::lvs::fuzz as schematic;
 }
 
 /// Runs the example in the README.

@@ -4,6 +4,7 @@
 //! rules     the pipeline of a design-rule check
 //! nets      the pipeline of a net extraction, and its public report
 //! xor       the pipeline of a comparison of two layouts
+//! lvs       the pipeline of a comparison with a schematic, and its public report
 //! batch     the pipeline of a KLayout deck that names its own layout and reports
 //! decks     loads several decks, and lowers them into one program
 //! pdk, tcl  finds an installed PDK's decks and switches
@@ -19,6 +20,7 @@ mod decks;
 mod error;
 mod fit;
 mod input;
+mod lvs;
 mod nets;
 mod outcome;
 mod pdk;
@@ -36,6 +38,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use error::Error;
 pub use input::Input;
+pub use lvs::LvsReport;
 pub use nets::{Net, NetReport};
 pub use outcome::Outcome;
 pub use report::Report;
@@ -84,6 +87,7 @@ pub struct Checker {
     pub(crate) shard: Option<Shard>,
     pub(crate) profile: bool,
     pub(crate) verilog: Option<PathBuf>,
+    pub(crate) schematics: Vec<PathBuf>,
     pub(crate) may_share: Vec<Vec<String>>,
     pub(crate) joined_outside: Vec<String>,
     pub(crate) listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -147,6 +151,8 @@ impl Checker {
     }
 
     /// Accepts the placed cells that match this glob and are not defined. The report lists them as not checked.
+    ///
+    /// [`lvs`](Self::lvs) compares the cells that match by their pins alone.
     pub fn black_box(mut self, glob: impl Into<String>) -> Self {
         self.black_boxes.push(glob.into());
         self
@@ -202,6 +208,12 @@ impl Checker {
         self
     }
 
+    /// Adds a file to the schematic for [`lvs`](Self::lvs): SPICE, CDL or gate-level Verilog, plain or gzipped.
+    pub fn schematic(mut self, file: impl Into<PathBuf>) -> Self {
+        self.schematics.push(file.into());
+        self
+    }
+
     /// The listener is called from any thread of the pool, and should return quickly.
     pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { listener: Some(Arc::new(listener)), ..self }
@@ -237,6 +249,12 @@ impl Checker {
     pub fn xor<'a>(&self, old: impl Into<Input<'a>>, new: impl Into<Input<'a>>) -> Result<Report, Error> {
         let layouts = [old.into(), new.into()];
         self.in_pool(|threads| xor::compare(self, layouts, threads))
+    }
+
+    /// Extracts the layout's devices with the one built-in or TOML deck, and compares them with the schematic.
+    pub fn lvs<'a>(&self, layout: impl Into<Input<'a>>) -> Result<LvsReport, Error> {
+        let layout = layout.into();
+        self.in_pool(|threads| lvs::compare(self, layout, threads))
     }
 
     /// The files of the decks, with those that they include or extend, and the waivers.

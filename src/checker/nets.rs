@@ -102,23 +102,7 @@ fn survey_to(depth: Depth, checker: &Checker, layout: Input, threads: Threads) -
     checker.enter("reading the deck")?;
     let extractor = checker.extractor()?;
     let waivers = checker.waivers.as_deref().map(Waivers::load).transpose()?;
-    checker.enter("reading the layout")?;
-    let (design, black_boxes) = layout.open(checker)?;
-    if let Some(cell) = black_boxes.first() {
-        return Err(Error::Options(format!("nets cannot be traced through the black box `{cell}`; give its layout")));
-    }
-    fit::demand_process(&design, &extractor.deck)?;
-    checker.enter("extracting")?;
-    let wiring = extractor.extract_to(depth, Arc::new(design))?;
-    if wiring.nets.count == 0 {
-        let layout = &wiring.design.layout;
-        return Err(Error::Mismatch(format!(
-            "{}: cell `{}` has no shape on any layer that the deck `{}` connects; check --rules and --top",
-            layout.origin.name,
-            layout.cells[wiring.design.top].name,
-            extractor.deck.name()
-        )));
-    }
+    let wiring = extractor.read_and_extract(depth, layout)?;
     checker.enter("reporting")?;
     Ok(NetReport { survey: Survey::new(wiring, &extractor.deck, waivers.as_ref()), threads })
 }
@@ -140,7 +124,9 @@ impl Checker {
         let [deck] = &self.decks[..] else {
             return Err(Error::Options("nets are extracted with one built-in or TOML deck; name exactly one".into()));
         };
-        if klayout::is_script(deck) {
+        let is_lvs =
+            deck.extension().is_some_and(|one| ["lvs", "lylvs"].iter().any(|known| one.eq_ignore_ascii_case(known)));
+        if klayout::is_script(deck) || is_lvs {
             let problem = "nets are extracted with a built-in or TOML deck, not a KLayout deck";
             return Err(Error::Deck(format!("{}: {problem}", deck.display())));
         }
@@ -151,6 +137,30 @@ impl Checker {
 }
 
 impl Extractor<'_> {
+    pub(super) fn read_and_extract(&self, depth: Depth, layout: Input) -> Result<Wiring, Error> {
+        let checker = self.checker;
+        checker.enter("reading the layout")?;
+        let (design, black_boxes) = layout.open(checker)?;
+        if let Some(cell) = black_boxes.first() {
+            return Err(Error::Options(format!(
+                "nets cannot be traced through the black box `{cell}`; give its layout"
+            )));
+        }
+        fit::demand_process(&design, &self.deck)?;
+        checker.enter("extracting")?;
+        let wiring = self.extract_to(depth, Arc::new(design))?;
+        if wiring.nets.count == 0 {
+            let layout = &wiring.design.layout;
+            return Err(Error::Mismatch(format!(
+                "{}: cell `{}` has no shape on any layer that the deck `{}` connects; check --rules and --top",
+                layout.origin.name,
+                layout.cells[wiring.design.top].name,
+                self.deck.name()
+            )));
+        }
+        Ok(wiring)
+    }
+
     pub fn extract(&self, design: Arc<Design>) -> Result<Wiring, Error> {
         self.extract_to(Depth::Nets, design)
     }

@@ -10,6 +10,7 @@ mod files;
 mod info;
 mod input;
 mod klayout;
+mod lvs;
 mod manual;
 mod merge;
 mod nets;
@@ -60,6 +61,7 @@ enum Command {
     Check(Box<check::Arguments>),
     Merge(merge::Arguments),
     Nets(nets::Arguments),
+    Lvs(lvs::Arguments),
     Xor(xor::Arguments),
     Info(info::Arguments),
     Probe(probe::Arguments),
@@ -129,6 +131,7 @@ fn run(line: CommandLine, program: &Path, real: Option<RealKLayout>) -> Result<E
         Command::Merge(arguments) => merge::run(arguments).map(ExitCode::from),
         Command::Nets(arguments) => nets::run(arguments).map(ExitCode::from),
         Command::Xor(arguments) => xor::run(arguments).map(ExitCode::from),
+        Command::Lvs(arguments) => lvs::run(arguments).map(ExitCode::from),
         Command::Info(arguments) => info::run(arguments).map(ExitCode::from),
         Command::Probe(arguments) => probe::run(arguments).map(ExitCode::from),
         Command::Rules(arguments) => rules::run(arguments).map(ExitCode::from),

@@ -99,6 +99,8 @@ pub struct Model {
     pub name: String,
     /// Its other names in schematics. Letter case does not count, and two models may share one.
     pub aliases: Vec<String>,
+    /// Further names, under which a schematic's sizes mean nothing.
+    pub unsized_aliases: Vec<String>,
     /// How many of its kind's terminals it has.
     pub terminals: usize,
     pub terminal_names: Vec<String>,

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashMap;
 
 use super::intent::Intent;
-use super::matching::{Circuit, Instance, Pair};
+use super::matching::{Circuit, Instance, Pair, Paired};
 use super::verilog::Netlist;
 use super::{Difference, Placed, Terminal, pairing, plain_name};
 
@@ -112,11 +112,15 @@ fn pair(netlist: &Netlist, layout: &Placed, intent: &Intent) -> Vec<Option<usize
             wanted.nets - 1
         };
         let nets = telling(kind).map(|pin| intent.pins[gate][pin].unwrap_or_else(&mut loose)).collect();
-        wanted.instances.push(Instance { kind, nets });
+        wanted.instances.push(Instance { kind, nets, is_symmetric: false });
     }
     let instance = |&cell: &usize| {
         let cell = &layout.cells[cell];
-        Instance { kind: cell.master, nets: telling(cell.master).map(|pin| cell.nets[pin]).collect() }
+        Instance {
+            kind: cell.master,
+            nets: telling(cell.master).map(|pin| cell.nets[pin]).collect(),
+            is_symmetric: false,
+        }
     };
     let found = Circuit { instances: cells.iter().map(instance).collect(), nets: layout.nets };
 
@@ -124,7 +128,7 @@ fn pair(netlist: &Netlist, layout: &Placed, intent: &Intent) -> Vec<Option<usize
     let position_of = |cell: usize| gates.binary_search_by_key(&gate_of[cell]?, |&(gate, _)| gate).ok();
     let named: Vec<Pair> = cells.iter().enumerate().filter_map(|(at, &cell)| Some([position_of(cell)?, at])).collect();
     let taken: BTreeSet<usize> = gate_of.iter().flatten().copied().collect();
-    for [gate, cell] in pairing::pair([&wanted, &found], &ports, &named) {
+    for Paired { pair: [gate, cell], .. } in pairing::pair([&wanted, &found], &ports, &named, pairing::MOST_ATTEMPTS) {
         let (gate, cell) = (gates[gate].0, cells[cell]);
         gate_of[cell] = gate_of[cell].or((!taken.contains(&gate)).then_some(gate));
     }

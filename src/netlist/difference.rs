@@ -34,6 +34,12 @@ pub enum Difference {
         /// A label that differs only in letter case, and its place.
         like: Option<(String, Rect)>,
     },
+    /// Devices or their connections differ from a schematic's, as the text says.
+    Worded {
+        kind: &'static str,
+        text: String,
+        bbox: Rect,
+    },
 }
 
 impl Difference {
@@ -45,12 +51,13 @@ impl Difference {
             Self::WrongCell { .. } => "wrong_cell",
             Self::MissingPin { .. } => "missing_pin",
             Self::MissingPort { .. } => "missing_port",
+            Self::Worded { kind, .. } => kind,
         }
     }
 
     pub fn bbox(&self) -> Option<Rect> {
         match self {
-            Self::ExtraInstance { bbox, .. } | Self::WrongCell { bbox, .. } => Some(*bbox),
+            Self::ExtraInstance { bbox, .. } | Self::WrongCell { bbox, .. } | Self::Worded { bbox, .. } => Some(*bbox),
             Self::MissingPort { like, .. } => like.as_ref().map(|(_, place)| *place),
             Self::MissingInstance { .. } | Self::MissingPin { .. } => None,
         }

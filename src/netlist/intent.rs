@@ -169,7 +169,11 @@ impl Intent {
             })
             .collect();
         for connection in &gate.connections {
-            for (name, &net) in bit_names(connection, master).iter().rev().zip(connection.nets.iter().rev()) {
+            for (name, &net) in bit_names(plain_name(&connection.port), connection, &master.pins)
+                .iter()
+                .rev()
+                .zip(connection.nets.iter().rev())
+            {
                 let on_supply = net.is_some() && self.supplies.values().any(|&supply| supply == net);
                 match master.pins.binary_search(name) {
                     Ok(pin) => pins[pin] = net,
@@ -192,16 +196,16 @@ impl Intent {
 }
 
 /// The names of a port's bits, from left to right. A bus that the netlist does not declare runs downwards.
-fn bit_names(connection: &Connection, master: &Master) -> Vec<String> {
-    let port = plain_name(&connection.port);
+/// The cell's `pins` are sorted.
+pub fn bit_names(port: String, connection: &Connection, pins: &[String]) -> Vec<String> {
     let indices: Vec<i32> = match connection.range {
-        _ if connection.nets.len() == 1 && master.pins.binary_search(&port).is_ok() => return vec![port],
+        _ if connection.nets.len() == 1 && pins.binary_search(&port).is_ok() => return vec![port],
         Some((left, right)) if left <= right => (left..=right).collect(),
         Some((left, right)) => (right..=left).rev().collect(),
         None => {
             let index =
                 |pin: &String| pin.strip_prefix(&port)?.strip_prefix('[')?.strip_suffix(']')?.parse::<i32>().ok();
-            match master.pins.iter().filter_map(index).min() {
+            match pins.iter().filter_map(index).min() {
                 None if connection.nets.len() == 1 => return vec![port],
                 lowest => {
                     (0..connection.nets.len() as i32).rev().map(|bit| bit.saturating_add(lowest.unwrap_or(0))).collect()
@@ -213,8 +217,8 @@ fn bit_names(connection: &Connection, master: &Master) -> Vec<String> {
 }
 
 /// The level of a supply, going by the names that are customary for them.
-fn level_of(name: &str) -> Option<bool> {
+pub fn level_of(name: &str) -> Option<bool> {
     let name = name.to_ascii_lowercase();
     let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
-    if has(&["vss", "gnd"]) { Some(false) } else { has(&["vdd", "vcc", "vpwr"]).then_some(true) }
+    if has(&["vss", "gnd"]) { Some(false) } else { has(&["vdd", "vcc", "vpwr", "vdpwr"]).then_some(true) }
 }

@@ -24,6 +24,32 @@ pub type Pair = [usize; 2];
 pub struct Instance {
     pub kind: usize,
     pub nets: Vec<usize>,
+    /// Whether its first two pins may be swapped, as drain and source may.
+    pub is_symmetric: bool,
+}
+
+impl Instance {
+    /// The number that a pin shares with the one that it may be swapped with.
+    pub fn role(&self, pin: usize) -> usize {
+        if self.is_symmetric && pin == 1 { 0 } else { pin }
+    }
+}
+
+/// Two instances that correspond.
+#[derive(Clone, Copy, Debug)]
+pub struct Paired {
+    pub pair: Pair,
+    /// Whether the first pin of each goes with the second of the other.
+    pub is_crossed: bool,
+}
+
+impl Paired {
+    /// The two nets at each pin; none if the instances are of different kinds.
+    pub fn links(self, circuits: [&Circuit; 2]) -> impl Iterator<Item = Pair> {
+        let [a, b] = SIDES.map(|side| &circuits[side].instances[self.pair[side]]);
+        let pins = if a.kind == b.kind { a.nets.len() } else { 0 };
+        (0..pins).map(move |pin| [a.nets[pin], b.nets[pin ^ usize::from(self.is_crossed && pin < 2)]])
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -57,7 +83,8 @@ pub struct Matching<'a> {
     /// Zero where a net has none.
     pub(super) colours: [Vec<usize>; 2],
     pub(super) signatures: [Vec<u64>; 2],
-    pub(super) partners: [Vec<Option<usize>>; 2],
+    is_paired: [Vec<bool>; 2],
+    pairs: Vec<Paired>,
     /// How often two nets were paired although one had another partner.
     pub(super) conflicts: usize,
     last_colour: usize,
@@ -72,7 +99,8 @@ impl<'a> Matching<'a> {
             users,
             colours: circuits.map(|circuit| vec![0; circuit.nets]),
             signatures: circuits.map(|circuit| vec![0; circuit.instances.len()]),
-            partners: circuits.map(|circuit| vec![None; circuit.instances.len()]),
+            is_paired: circuits.map(|circuit| vec![false; circuit.instances.len()]),
+            pairs: Vec::new(),
             conflicts: 0,
             last_colour: 0,
             buckets: FxHashMap::default(),
@@ -80,7 +108,7 @@ impl<'a> Matching<'a> {
         };
         for side in SIDES {
             for (number, instance) in circuits[side].instances.iter().enumerate() {
-                let blank = (0..instance.nets.len()).map(|pin| pin_signature(pin, 0));
+                let blank = (0..instance.nets.len()).map(|pin| pin_signature(instance.role(pin), 0));
                 matching.signatures[side][number] = blank.fold(scramble(instance.kind), u64::wrapping_add);
                 matching.file(side, number, 1);
             }
@@ -109,35 +137,64 @@ impl<'a> Matching<'a> {
     }
 
     /// These two instances correspond, unless one has its partner already.
-    pub fn pair_instances(&mut self, pair: Pair) {
-        if SIDES.iter().any(|&side| self.partners[side][pair[side]].is_some()) {
+    pub fn pair_instances(&mut self, paired: Paired) {
+        let pair = paired.pair;
+        if SIDES.iter().any(|&side| self.is_paired[side][pair[side]]) {
             return;
         }
         for side in SIDES {
             self.file(side, pair[side], -1);
-            self.partners[side][pair[side]] = Some(pair[1 - side]);
+            self.is_paired[side][pair[side]] = true;
         }
-        let [a, b] = SIDES.map(|side| &self.circuits[side].instances[pair[side]]);
-        if a.kind == b.kind {
-            a.nets.iter().zip(&b.nets).for_each(|(&a, &b)| self.pair_nets([a, b]));
+        self.pairs.push(paired);
+        paired.links(self.circuits).for_each(|nets| self.pair_nets(nets));
+    }
+
+    /// The two instances, turned so that their colours agree best.
+    pub fn turned(&self, pair: Pair) -> Paired {
+        let agreement = |is_crossed: bool| -> i32 {
+            let score = |nets: Pair| match SIDES.map(|side| self.colours[side][nets[side]]) {
+                [0, 0] => 0,
+                [0, _] | [_, 0] => -1,
+                [a, b] if a == b => 2,
+                _ => -3,
+            };
+            Paired { pair, is_crossed }.links(self.circuits).take(2).map(score).sum()
+        };
+        Paired {
+            pair,
+            is_crossed: self.circuits[0].instances[pair[0]].is_symmetric && agreement(true) > agreement(false),
         }
     }
 
+    /// Whether nothing tells yet which way round the instance is.
+    fn is_undecided(&self, instance: usize) -> bool {
+        let Instance { nets, is_symmetric, .. } = &self.circuits[0].instances[instance];
+        *is_symmetric && nets[0] != nets[1] && nets[..2].iter().all(|&net| self.colours[0][net] == 0)
+    }
+
     /// Pairs all that can be paired. With `dice`, the first stalemates are settled by chance.
-    pub fn complete(mut self, mut dice: impl Iterator<Item = u64>) -> Vec<Pair> {
+    pub fn complete(mut self, mut dice: impl Iterator<Item = u64>) -> Vec<Paired> {
         let mut unpaired = self.circuits.map(|circuit| (0..circuit.instances.len()).collect::<Vec<_>>());
         loop {
             while let Some(signature) = self.changed.pop_front() {
-                if let Some(&Bucket { count: [1, 1], mixed }) = self.buckets.get(&signature) {
-                    self.pair_instances(mixed);
+                if let Some(&Bucket { count: [1, 1], mixed }) = self.buckets.get(&signature)
+                    && !self.is_undecided(mixed[0])
+                {
+                    self.pair_instances(self.turned(mixed));
                 }
             }
-            SIDES.iter().for_each(|&side| unpaired[side].retain(|&number| self.partners[side][number].is_none()));
+            SIDES.iter().for_each(|&side| unpaired[side].retain(|&number| !self.is_paired[side][number]));
             let pairs = stalemate::resolve(&self, &unpaired, dice.next());
             if pairs.is_empty() {
-                return self.partners[0].iter().enumerate().filter_map(|(a, &b)| Some([a, b?])).collect();
+                return self.pairs;
             }
-            pairs.into_iter().for_each(|pair| self.pair_instances(pair));
+            for step in pairs {
+                self.pair_instances(
+                    step.is_crossed
+                        .map_or_else(|| self.turned(step.pair), |is_crossed| Paired { pair: step.pair, is_crossed }),
+                );
+            }
         }
     }
 
@@ -146,13 +203,14 @@ impl<'a> Matching<'a> {
         for at in 0..self.users[side][net].len() {
             let number = self.users[side][net][at];
             let repeated = at > 0 && self.users[side][net][at - 1] == number;
-            if repeated || self.partners[side][number].is_some() {
+            if repeated || self.is_paired[side][number] {
                 continue;
             }
             self.file(side, number, -1);
-            for (pin, _) in self.circuits[side].instances[number].nets.iter().enumerate().filter(|&(_, &on)| on == net)
+            let instance = &self.circuits[side].instances[number];
+            for role in (0..instance.nets.len()).filter(|&pin| instance.nets[pin] == net).map(|pin| instance.role(pin))
             {
-                let change = pin_signature(pin, colour).wrapping_sub(pin_signature(pin, 0));
+                let change = pin_signature(role, colour).wrapping_sub(pin_signature(role, 0));
                 self.signatures[side][number] = self.signatures[side][number].wrapping_add(change);
             }
             self.file(side, number, 1);

@@ -1,13 +1,23 @@
-//! Compares a layout with the gate-level netlist that it was built from, and locates what differs.
+//! Compares a layout with the netlist that it was built from, and locates what differs.
+//!
+//! ```text
+//! lvs                                        devices, against a schematic
+//! compare, intent, placed, inside            library cells, against gate-level Verilog
+//! pairing, matching, stalemate, refinement   the matcher that both use
+//! spice, verilog, source                     the readers
+//! ```
 
 mod compare;
 mod difference;
 mod inside;
 mod intent;
+pub mod lvs;
 mod matching;
 mod pairing;
 mod placed;
+mod refinement;
 mod source;
+mod spice;
 mod stalemate;
 mod verilog;
 

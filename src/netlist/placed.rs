@@ -29,7 +29,7 @@ pub struct Master {
     /// The texts on its other layers.
     pub texts: BTreeSet<String>,
     /// The layers and points of each pin, and then of each inner net.
-    points: Vec<Vec<(usize, Point)>>,
+    pub points: Vec<Vec<(usize, Point)>>,
 }
 
 pub struct Instance {
@@ -117,7 +117,7 @@ impl Placed {
     }
 }
 
-fn spots(points: &[(usize, Point)], transform: &Transform, nets: &Nets) -> impl Iterator<Item = Spot> {
+pub fn spots(points: &[(usize, Point)], transform: &Transform, nets: &Nets) -> impl Iterator<Item = Spot> {
     points.iter().filter_map(|&(layer, at)| nets.spot(layer, transform.apply(at)))
 }
 
@@ -168,7 +168,7 @@ fn instances(design: &Design, library: &[CellId]) -> Vec<Instance> {
 }
 
 impl Master {
-    fn new(cell: &Cell, nets: &Nets) -> Self {
+    pub fn new(cell: &Cell, nets: &Nets) -> Self {
         let mut pins = BTreeMap::<String, Vec<(usize, Point)>>::new();
         // A library can come without what lies under its routing. Pins there cannot be checked.
         let is_drawn = |(_, layer): &(usize, &Layer)| layer.conductor.role == Role::Routing || !layer.region.is_empty();

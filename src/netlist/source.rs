@@ -33,4 +33,15 @@ impl Source {
         let text = String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into());
         Ok(Self { path: path.to_owned(), text })
     }
+
+    /// By its extension, or else by how it begins.
+    pub fn is_verilog(&self) -> bool {
+        let name = self.path.to_string_lossy().to_ascii_lowercase();
+        let starts = ["module ", "module\t", "//", "/*", "(*", "`"];
+        match name.trim_end_matches(".gz").rsplit('.').next() {
+            Some("v" | "sv" | "vg" | "gv") => true,
+            Some("spice" | "sp" | "spi" | "cdl" | "cir") => false,
+            _ => starts.iter().any(|start| self.text.trim_start().starts_with(start)),
+        }
+    }
 }

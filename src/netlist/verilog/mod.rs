@@ -79,10 +79,24 @@ impl VerilogError {
 impl Netlist {
     /// Flattens the module named `top`, or else the only one with instances that no other uses.
     pub fn read(sources: &[Source], top: &str, drawn: &dyn Fn(&str) -> Drawn) -> Result<Self, VerilogError> {
-        let files = sources.iter().zip(0..).map(|(source, file)| parser::parse(source, file));
-        let modules: Vec<_> = files.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-        flatten::flatten(sources, &modules, top, drawn)
+        flatten::flatten(sources, &modules(sources)?, top, drawn)
     }
+
+    /// Flattens the module of that name, if there is one and it is more than a list of ports.
+    pub fn read_named(
+        sources: &[Source],
+        name: &str,
+        drawn: &dyn Fn(&str) -> Drawn,
+    ) -> Result<Option<Self>, VerilogError> {
+        let modules = modules(sources)?;
+        let is_there = modules.iter().any(|module| module.name == name && !module.instances.is_empty());
+        is_there.then(|| flatten::flatten(sources, &modules, name, drawn)).transpose()
+    }
+}
+
+fn modules(sources: &[Source]) -> Result<Vec<parser::Module<'_>>, VerilogError> {
+    let files = sources.iter().zip(0..).map(|(source, file)| parser::parse(source, file));
+    Ok(files.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
 
 #[cfg(test)]

@@ -34,6 +34,37 @@ const DEVICE_KINDS: [(&str, &str); 2] = [
     ("malformed_device", "A device lacks a terminal, or has one too many"),
 ];
 
+const SCHEMATIC_KINDS: [(&str, &str); 7] = [
+    ("missing_device", "A device of the schematic is not in the layout"),
+    ("extra_device", "A device of the layout is not in the schematic"),
+    ("wrong_device", "A device is of another model"),
+    ("wrong_size", "A device is of another size"),
+    ("swapped_pins", "Pins are on each other's nets"),
+    ("swapped_ports", "Labels of ports are on each other's nets"),
+    ("wrong_connection", "A pin or a label is on another net"),
+];
+
+/// What was looked for, and what there is to say besides the faults.
+pub struct Subject<'a> {
+    kinds: Vec<(&'static str, &'static str)>,
+    /// For each fault, or for none.
+    remarks: &'a [String],
+    not_checked: Vec<String>,
+    has_netlist: bool,
+}
+
+impl<'a> Subject<'a> {
+    pub fn of_nets(wiring: &Wiring) -> Self {
+        let kinds = if wiring.verdict.is_some() { &KINDS[..] } else { &KINDS[..2] };
+        let kinds = [kinds, if wiring.circuit.is_some() { &DEVICE_KINDS } else { &[] }].concat();
+        Self { kinds, remarks: &[], not_checked: not_checked(wiring), has_netlist: wiring.verdict.is_some() }
+    }
+
+    pub fn of_schematic(remarks: &'a [String], not_checked: Vec<String>) -> Self {
+        Self { kinds: [&KINDS[..], &SCHEMATIC_KINDS, &DEVICE_KINDS].concat(), remarks, not_checked, has_netlist: true }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Fault<'a> {
     Short(&'a Short),
@@ -69,15 +100,18 @@ impl<'a> Fault<'a> {
         }
     }
 
-    pub fn finding(self, wiring: &Wiring) -> Finding {
-        let text = match self {
+    pub fn text(self, wiring: &Wiring) -> String {
+        match self {
             Self::Short(short) => format!("{} are one net", short.names.join(", ")),
             Self::Open(open) => open.describe(&wiring.nets),
             Self::Reject(reject) => reject.to_string(),
             Self::Difference(difference) => describe(difference, Scale::new(wiring.design.layout.dbu_um)),
-        };
+        }
+    }
+
+    pub fn finding(self, wiring: &Wiring) -> Finding {
         let bbox = self.markers(wiring).iter().map(|one| one.marker.bbox()).fold(Rect::EMPTY, Rect::union);
-        Finding { kind: self.kind(), text, bbox: bbox.into() }
+        Finding { kind: self.kind(), text: self.text(wiring), bbox: bbox.into() }
     }
 
     /// One for each path of a short and each gap of an open, and at least one.
@@ -155,21 +189,30 @@ pub fn describe(difference: &Difference, scale: Scale) -> String {
             let hint = hint(like.as_ref().map(|(label, _)| label));
             format!("port {port} has no label on a shape of the top cell{hint}")
         }
+        Difference::Worded { text, .. } => text.clone(),
     }
 }
 
 /// The report, and whether each fault is waived, which takes a waiver for all of its markers.
-pub fn report(wiring: &Wiring, deck: &Deck, faults: &[Fault], waivers: Option<&Waivers>) -> (Report, Vec<bool>) {
-    let kinds = if wiring.verdict.is_some() { &KINDS[..] } else { &KINDS[..2] };
-    let kinds = [kinds, if wiring.circuit.is_some() { &DEVICE_KINDS } else { &[] }].concat();
+pub fn report(
+    wiring: &Wiring,
+    deck: &Deck,
+    faults: &[Fault],
+    subject: Subject,
+    waivers: Option<&Waivers>,
+) -> (Report, Vec<bool>) {
+    let Subject { kinds, remarks, not_checked, has_netlist } = subject;
     let mut markers = vec![Vec::new(); kinds.len()];
-    let mut file = |fault: &Fault| {
+    let mut file = |(number, fault): (usize, &Fault)| {
         let rule = kinds.iter().position(|(id, _)| *id == fault.kind()).expect("each kind has a rule");
         let first = markers[rule].len();
         markers[rule].extend(fault.markers(wiring));
+        if let Some(remark) = remarks.get(number).filter(|remark| !remark.is_empty()) {
+            markers[rule][first..].iter_mut().for_each(|one| one.notes.push(("note:".into(), remark.clone())));
+        }
         (rule, first..markers[rule].len())
     };
-    let positions: Vec<_> = faults.iter().map(&mut file).collect();
+    let positions: Vec<_> = faults.iter().enumerate().map(&mut file).collect();
 
     let node = Program::default().add(Op::Empty(Kind::Findings), &[]).expect("an empty step has no operands");
     let rule = |&(id, text): &(&str, &str)| Rule {
@@ -181,7 +224,7 @@ pub fn report(wiring: &Wiring, deck: &Deck, faults: &[Fault], waivers: Option<&W
         name: deck.name().into(),
         rules: kinds.iter().map(rule).collect(),
         layers: deck.layer_names().into_iter().map(|(id, name)| (id, Some(name))).collect(),
-        leaves_out: not_checked(wiring),
+        leaves_out: not_checked,
         ..RuleSet::default()
     };
     let values = markers.into_iter().map(|markers| Value::Findings(Arc::new(markers.into_iter().collect())));
@@ -202,7 +245,7 @@ pub fn report(wiring: &Wiring, deck: &Deck, faults: &[Fault], waivers: Option<&W
         .iter_mut()
         .filter(|rule| rule.count + rule.waived > 0)
         .for_each(|rule| rule.layers.clone_from(&conductors));
-    if wiring.verdict.is_none() && wiring.nets.labels.is_empty() && faults.is_empty() {
+    if !has_netlist && wiring.nets.labels.is_empty() && faults.is_empty() {
         let rules = summary.rules.drain(..2).map(|rule| rule.id.to_string()).collect();
         summary.unjudged.push(Unjudged { rules, reason: "no label of the top cell lies on a connected shape".into() });
     }

@@ -90,7 +90,7 @@ fn netlist(wiring: &Wiring, verdict: &Verdict) -> Value {
     })
 }
 
-fn shorts(wiring: &Wiring, shorts: &[Short], names: &str) -> Value {
+pub(super) fn shorts(wiring: &Wiring, shorts: &[Short], names: &str) -> Value {
     let steps = |path: &Path| -> Value {
         let step = |(at, &layer): (usize, &usize)| {
             let shape = path.shapes.polygons().bbox(at);
@@ -106,7 +106,7 @@ fn shorts(wiring: &Wiring, shorts: &[Short], names: &str) -> Value {
     shorts.iter().map(short).collect()
 }
 
-fn opens(wiring: &Wiring, opens: &[Open], name: &str) -> Value {
+pub(super) fn opens(wiring: &Wiring, opens: &[Open], name: &str) -> Value {
     let open = |open: &Open| {
         let gaps = open.gaps.iter().map(|gap| {
             let (layers, distance) =
@@ -134,6 +134,7 @@ fn difference(difference: &Difference) -> Value {
         Difference::MissingPin { cell, pin, like: Some(label) } => json!({"cell": cell, "pin": pin, "label": label}),
         Difference::MissingPort { port, like: None } => json!({"port": port}),
         Difference::MissingPort { port, like: Some((label, _)) } => json!({"port": port, "label": label}),
+        Difference::Worded { text, .. } => json!({"text": text}),
     };
     fields["kind"] = difference.kind().into();
     if let Some(place) = difference.bbox() {

@@ -2,6 +2,7 @@
 
 mod faults;
 pub mod json;
+pub mod lvs;
 pub mod text;
 
 use std::sync::Arc;
@@ -19,7 +20,8 @@ use crate::netlist::Verdict;
 use crate::nets::extract::join_all;
 use crate::nets::op::LabelRules;
 use crate::nets::{Nets, Open, Short, labels, wells};
-use faults::{Fault, Finding};
+pub use faults::Finding;
+use faults::{Fault, Subject};
 
 /// A layout's nets, and how they compare with a netlist.
 pub struct Wiring {
@@ -93,7 +95,7 @@ impl Survey {
         let mut faults: Vec<Fault> = shorts.iter().map(Fault::Short).chain(opens.iter().map(Fault::Open)).collect();
         faults.extend(verdict.iter().flat_map(Fault::all_of));
         faults.extend(wiring.rejects().iter().map(Fault::Reject));
-        let (report, is_waived) = faults::report(&wiring, deck, &faults, waivers);
+        let (report, is_waived) = faults::report(&wiring, deck, &faults, Subject::of_nets(&wiring), waivers);
         let waived = faults.iter().zip(&is_waived).filter(|(_, is_waived)| **is_waived);
         let waived = waived.map(|(fault, _)| fault.finding(&wiring)).collect();
         let mut is_waived = is_waived.into_iter();

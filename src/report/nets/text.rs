@@ -4,17 +4,17 @@ use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use super::faults::describe;
+use super::faults::{Fault, describe};
 use super::{Survey, Wiring, tidy};
 use crate::nets::{Open, Short};
 use crate::report::wording::{self, counted};
 use crate::report::{Plain, Scale};
 
-const FAULT: Style = AnsiColor::Red.on_default().bold();
-const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(super) const FAULT: Style = AnsiColor::Red.on_default().bold();
+pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 /// Of an open's pieces and gaps, and of a short's paths. JSON has them all.
 const MOST_SHOWN: usize = 10;
-const WAIVERS_SHOWN: usize = 20;
+pub(super) const WAIVERS_SHOWN: usize = 20;
 const REJECTS_SHOWN: usize = 50;
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
@@ -41,8 +41,8 @@ pub fn write_findings(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     let verdict = wiring.verdict.as_ref();
     let shorts: Vec<&Short> = survey.all_shorts().collect();
     let opens: Vec<&Open> = survey.all_opens().collect();
-    shorts.iter().try_for_each(|short| write_short(wiring, short, scale, out))?;
-    opens.iter().try_for_each(|open| write_open(wiring, open, scale, out))?;
+    shorts.iter().try_for_each(|short| write_short(wiring, short, &Fault::Short(short).text(wiring), scale, out))?;
+    opens.iter().try_for_each(|open| write_open(wiring, open, &Fault::Open(open).text(wiring), scale, out))?;
     for difference in verdict.iter().flat_map(|verdict| &verdict.differences) {
         writeln!(out, "{FAULT}differs{FAULT:#}: {}\n", Plain(&describe(difference, scale)))?;
     }
@@ -89,8 +89,14 @@ fn names(wiring: &Wiring, net: usize, labels: &[String]) -> Option<String> {
     if labels.is_empty() { wiring.name_of(net).map(str::to_owned) } else { Some(labels.join(", ")) }
 }
 
-fn write_short(wiring: &Wiring, short: &Short, scale: Scale, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{FAULT}short{FAULT:#}: {} are one net", Plain(&short.names.join(", ")))?;
+pub(super) fn write_short(
+    wiring: &Wiring,
+    short: &Short,
+    text: &str,
+    scale: Scale,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "{FAULT}short{FAULT:#}: {}", Plain(text))?;
     for path in short.paths.iter().take(MOST_SHOWN) {
         writeln!(out, "  from {} to {}:", Plain(&path.ends[0]), Plain(&path.ends[1]))?;
         for (at, &layer) in path.layers.iter().enumerate() {
@@ -103,8 +109,14 @@ fn write_short(wiring: &Wiring, short: &Short, scale: Scale, out: &mut dyn Write
     writeln!(out)
 }
 
-fn write_open(wiring: &Wiring, open: &Open, scale: Scale, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "{FAULT}open{FAULT:#}: {}", Plain(&open.describe(&wiring.nets)))?;
+pub(super) fn write_open(
+    wiring: &Wiring,
+    open: &Open,
+    text: &str,
+    scale: Scale,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "{FAULT}open{FAULT:#}: {}", Plain(text))?;
     for (number, &piece) in (1..).zip(open.pieces.iter().take(MOST_SHOWN)) {
         writeln!(out, "  piece {number}  {}", scale.rect(piece))?;
     }

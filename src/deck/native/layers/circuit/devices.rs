@@ -52,6 +52,9 @@ pub struct Device {
     /// Its other names in schematics.
     #[serde(default)]
     aliases: Many<String>,
+    /// Further names, under which a schematic's sizes mean nothing and are not compared.
+    #[serde(default)]
+    unsized_aliases: Many<String>,
     kind: DeviceKind,
     pub when: Option<Located<When>>,
     /// Repeats the device: a list of tables of values, or a table of lists.
@@ -198,7 +201,9 @@ impl Device {
         use Measure::{Area, DrainArea, DrainPerimeter, Length, Perimeter, SourceArea, SourcePerimeter, Width};
         let is_word =
             |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_graphic() && !"=(),;".contains(c));
-        if let Some(name) = self.aliases.iter().chain([&self.model]).find(|name| !is_word(name)) {
+        if let Some(name) =
+            self.aliases.iter().chain(self.unsized_aliases.iter()).chain([&self.model]).find(|name| !is_word(name))
+        {
             return Err(name.fault("a model's name is one word of a netlist"));
         }
         if let Some(name) = self.parameters.iter().flatten().map(|entry| entry.0).find(|name| !is_word(name)) {
@@ -246,6 +251,7 @@ impl Device {
             kind,
             name: self.model.value.clone(),
             aliases: self.aliases.iter().map(|alias| alias.value.clone()).collect(),
+            unsized_aliases: self.unsized_aliases.iter().map(|alias| alias.value.clone()).collect(),
             terminals: keys.len(),
             terminal_names: names.iter().map(|&name| name.to_owned()).collect(),
             is_symmetric: self.symmetric.unwrap_or(keys.iter().any(|key| is_twin(keys, key))),
