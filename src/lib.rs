@@ -48,7 +48,7 @@ pub use report::{Bbox, FileFormat as ReportFormat, RuleCount, Shape as Marker, V
 #[doc(hidden)]
 pub mod embedding {
     pub use crate::checker::{Outcome, WORKER_STACK_BYTES};
-    pub use crate::cli::{Allocator, find_pdk, main, return_freed_memory_soon, write_report};
+    pub use crate::cli::{Allocator, find_pdk, main, report_format, return_freed_memory_soon, write_file};
     pub use crate::report::Plain;
 }
 

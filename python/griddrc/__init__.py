@@ -16,9 +16,23 @@ from . import _native
 from ._layouts import Layout, source
 from ._native import Error, __version__
 from ._options import Limits, Names, Options, Paths, StrPath, Switches, label_groups, limit_texts, several, switch_texts
-from ._reports import Net, NetReport, Report, Rule, Violation
+from ._reports import Finding, LvsReport, Net, NetReport, Report, Rule, Violation
 
-__all__ = ["Error", "Net", "NetReport", "Report", "Rule", "Violation", "__version__", "check", "nets", "xor"]
+__all__ = [
+    "Error",
+    "Finding",
+    "LvsReport",
+    "Net",
+    "NetReport",
+    "Report",
+    "Rule",
+    "Violation",
+    "__version__",
+    "check",
+    "lvs",
+    "nets",
+    "xor",
+]
 
 
 def check(
@@ -85,6 +99,7 @@ def nets(
     switches: Switches = None,
     *,
     verilog: StrPath | None = None,
+    spice: StrPath | None = None,
     may_share: Iterable[str | Iterable[str]] | None = None,
     joined_outside: Names = None,
     waivers: StrPath | None = None,
@@ -96,6 +111,7 @@ def nets(
     Args:
         rules: A built-in deck, or a TOML deck with a [connect] table.
         verilog: The gate-level netlist that the layout should match.
+        spice: Extract the devices too, and write them to this file as a SPICE netlist.
         may_share: Groups of labels that may be on one net, as in [["VGND", "VNB"]].
         joined_outside: Patterns for the labels whose nets are joined outside this block.
     """
@@ -110,7 +126,46 @@ def nets(
         limits=limit_texts(limits),
         threads=threads,
     )
-    return NetReport(_native.nets(source(layout), options))
+    if spice is None:
+        return NetReport(_native.nets(source(layout), options))
+    outcome = _native.circuit(source(layout), options)
+    outcome.write_spice(spice)
+    return NetReport(outcome)
+
+
+def lvs(
+    layout: Layout,
+    rules: StrPath,
+    schematic: StrPath | Iterable[StrPath],
+    top: str | None = None,
+    switches: Switches = None,
+    *,
+    black_boxes: Names = None,
+    may_share: Iterable[str | Iterable[str]] | None = None,
+    joined_outside: Names = None,
+    waivers: StrPath | None = None,
+    limits: Limits = None,
+    threads: int | None = None,
+) -> LvsReport:
+    """Compares the layout's devices with a schematic, as `griddrc lvs` does. Other arguments are as for `nets`.
+
+    Args:
+        schematic: One file or several, of SPICE, CDL or gate-level Verilog, which together define the top cell.
+        black_boxes: Patterns for the cells to compare by their pins alone.
+    """
+    options = Options(
+        rules=[rules],
+        schematics=several(schematic),
+        top=top,
+        switches=switch_texts(switches),
+        black_boxes=several(black_boxes),
+        may_share=label_groups(may_share),
+        joined_outside=several(joined_outside),
+        waivers=waivers,
+        limits=limit_texts(limits),
+        threads=threads,
+    )
+    return LvsReport(_native.lvs(source(layout), options))
 
 
 def xor(

@@ -34,6 +34,7 @@ class Options:
     baseline: StrPath | None = None
     lyp: StrPath | None = None
     verilog: StrPath | None = None
+    schematics: Sequence[StrPath] = ()
     may_share: Sequence[Sequence[str]] = ()
     joined_outside: Sequence[str] = ()
     ignore: Sequence[str] = ()

@@ -102,6 +102,18 @@ class Net:
     """By layer."""
 
 
+@dataclass(frozen=True)
+class Finding:
+    """One difference between a layout and its schematic."""
+
+    kind: str
+    """Such as `short` or `wrong_size`."""
+    text: str
+    """One sentence, in the schematic's names."""
+    bbox: Box
+    bbox_um: BoxUm
+
+
 class Report:
     """The result of a call. `str` gives the summary that the command prints, and a notebook shows the HTML report."""
 
@@ -149,6 +161,10 @@ class Report:
         """What the command prints with `--format json`."""
         return cast("dict[str, Any]", json.loads(self._outcome.printed_json()))
 
+    @cached_property
+    def _printed(self) -> dict[str, Any]:
+        return self.to_dict()
+
     def __bool__(self) -> bool:
         """So that `assert check(cell)` cannot pass on a faulty layout."""
         return self.clean
@@ -194,6 +210,24 @@ class NetReport(Report):
         by_labels = [fault["label"] for fault in self._printed["opens"]]
         return by_labels + [fault["net"] for fault in self._printed.get("netlist", {}).get("opens", ())]
 
+
+class LvsReport(Report):
+    """The result of `lvs`. Its violations are the markers of its findings."""
+
+    @property
+    def matches(self) -> bool:
+        """The same as `clean`."""
+        return self.clean
+
+    @property
+    def devices(self) -> int:
+        """How many the layout has outside black boxes. Each gate finger is one."""
+        return int(self._printed["devices"])
+
     @cached_property
-    def _printed(self) -> dict[str, Any]:
-        return self.to_dict()
+    def findings(self) -> list[Finding]:
+        """One for each fault that is not waived."""
+        return [
+            Finding(entry["kind"], entry["text"], _box(entry["bbox"]), _box_um(entry["bbox"], self.dbu_um))
+            for entry in self._printed["findings"]
+        ]

@@ -60,6 +60,16 @@ fn nets(py: Python, layout: Layout, options: Options) -> PyResult<Outcome> {
 }
 
 #[pyfunction]
+fn circuit(py: Python, layout: Layout, options: Options) -> PyResult<Outcome> {
+    run(py, options, move |checker| embedding::Outcome::of_circuit(&checker, layout.input()))
+}
+
+#[pyfunction]
+fn lvs(py: Python, layout: Layout, options: Options) -> PyResult<Outcome> {
+    run(py, options, move |checker| checker.lvs(layout.input()).map(embedding::Outcome::Lvs))
+}
+
+#[pyfunction]
 fn xor(py: Python, old: Layout, new: Layout, options: Options) -> PyResult<Outcome> {
     run(py, options, move |checker| checker.xor(old.input(), new.input()).map(embedding::Outcome::Rules))
 }
@@ -77,7 +87,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use super::{Error, Outcome, check, main, nets, xor};
+    use super::{Error, Outcome, check, circuit, lvs, main, nets, xor};
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {

@@ -41,6 +41,7 @@ pub struct Options {
     baseline: Option<PathBuf>,
     lyp: Option<PathBuf>,
     verilog: Option<PathBuf>,
+    schematics: Vec<PathBuf>,
     may_share: Vec<Vec<String>>,
     joined_outside: Vec<String>,
     ignore: Vec<String>,
@@ -68,6 +69,7 @@ impl Options {
         checker = self.baseline.into_iter().fold(checker, Checker::baseline);
         checker = self.lyp.into_iter().fold(checker, Checker::lyp);
         checker = self.verilog.into_iter().fold(checker, Checker::verilog);
+        checker = self.schematics.into_iter().fold(checker, Checker::schematic);
         checker = self.may_share.into_iter().fold(checker, Checker::may_share);
         checker = self.ignore.into_iter().fold(checker, Checker::ignore);
         Ok(self.joined_outside.into_iter().fold(checker, Checker::joined_outside))

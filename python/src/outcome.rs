@@ -3,12 +3,12 @@
 //! A job makes the text and the calling thread writes it, so that after Ctrl-C nothing more reaches the file.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
 use griddrc::ReportFormat;
-use griddrc::embedding::{self, write_report};
+use griddrc::embedding::{self, report_format, write_file};
 use pyo3::prelude::*;
 
 use crate::failure;
@@ -51,39 +51,43 @@ impl Outcome {
     }
 
     fn write(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        py.detach(|| {
-            let mut raised = None;
-            let written = write_report(&path, |format, file| {
-                self.copy(move |result, out| result.write(format, out), file).unwrap_or_else(|exception| {
-                    raised = Some(exception);
-                    Err(io::ErrorKind::Other.into())
-                })
-            });
-            written.map_err(|message| raised.unwrap_or_else(|| failure(message)))
-        })
+        let format = report_format(&path).map_err(failure)?;
+        py.detach(|| self.to_file(&path, move |result, out| result.write(format, out)))
+    }
+
+    fn write_spice(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.to_file(&path, embedding::Outcome::write_spice))
     }
 }
+
+/// Writes a result in one format.
+trait Writer: FnOnce(&embedding::Outcome, &mut dyn Write) -> io::Result<()> + Send + 'static {}
+
+impl<F: FnOnce(&embedding::Outcome, &mut dyn Write) -> io::Result<()> + Send + 'static> Writer for F {}
 
 impl Outcome {
     pub fn new(result: embedding::Outcome, threads: Threads) -> Self {
         Self { result: Arc::new(result), threads }
     }
 
-    fn in_memory(
-        &self,
-        py: Python,
-        write: fn(&embedding::Outcome, &mut dyn Write) -> io::Result<()>,
-    ) -> PyResult<Vec<u8>> {
+    fn in_memory(&self, py: Python, write: impl Writer) -> PyResult<Vec<u8>> {
         let mut bytes = Vec::new();
         py.detach(|| self.copy(write, &mut bytes))?.map_err(failure)?;
         Ok(bytes)
     }
 
-    fn copy(
-        &self,
-        write: impl FnOnce(&embedding::Outcome, &mut dyn Write) -> io::Result<()> + Send + 'static,
-        destination: &mut dyn Write,
-    ) -> PyResult<io::Result<()>> {
+    fn to_file(&self, path: &Path, write: impl Writer) -> PyResult<()> {
+        let mut raised = None;
+        let written = write_file(path, |file| {
+            self.copy(write, file).unwrap_or_else(|exception| {
+                raised = Some(exception);
+                Err(io::ErrorKind::Other.into())
+            })
+        });
+        written.map_err(|message| raised.unwrap_or_else(|| failure(message)))
+    }
+
+    fn copy(&self, write: impl Writer, destination: &mut dyn Write) -> PyResult<io::Result<()>> {
         let result = self.result.clone();
         let mut job = Job::start(self.threads, move |_, sender| {
             let mut out = BufWriter::with_capacity(PIECE_BYTES, Pieces(&sender));

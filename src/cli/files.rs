@@ -11,15 +11,14 @@ use tempfile::NamedTempFile;
 use super::{Failure, drafts};
 use crate::report::FileFormat;
 
-/// For the Python module: makes a report file as `--report` does, or says why it cannot.
-pub fn write_report(
-    path: &Path,
-    write: impl FnOnce(FileFormat, &mut dyn Write) -> io::Result<()>,
-) -> Result<(), String> {
-    let format = FileFormat::of(path).map_err(|error| error.to_string())?;
-    OutputFile::new(path)
-        .and_then(|file| file.write(|out| write(format, out)))
-        .map_err(|failure| failure.message().into())
+/// For the Python module: the format that `--report` takes this path for.
+pub fn report_format(path: &Path) -> Result<FileFormat, String> {
+    FileFormat::of(path).map_err(|error| error.to_string())
+}
+
+/// For the Python module: makes a file as the command does, or says why it cannot.
+pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), String> {
+    OutputFile::new(path).and_then(|file| file.write(write)).map_err(|failure| failure.message().into())
 }
 
 /// A path that was found to be writable.

@@ -35,7 +35,7 @@ pub use allocator::{Allocator, return_freed_memory_soon};
 pub use check::find_pdk;
 use failure::Failure;
 use files::OutputFile;
-pub use files::write_report;
+pub use files::{report_format, write_file};
 use klayout::RealKLayout;
 
 /// A fast, exact design-rule checker and net extractor for chip layouts
