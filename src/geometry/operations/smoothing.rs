@@ -1,8 +1,8 @@
 //! Removes the vertices that a polygon can do without, within a tolerance.
 //!
 //! The rules were found by trying KLayout's `smoothed`. Passes take every other vertex of a contour, the odd and the
-//! even ones in turn, until two passes in a row drop none. A vertex goes if it ends a jog no longer than the
-//! tolerance; or if it is concave or blunt, and all that was between its neighbours stays near the edge that joins them.
+//! even ones in turn, until two passes in a row drop none. A vertex goes if it is concave, is blunt or ends a jog no
+//! longer than the tolerance, and if all that was between its neighbours stays near the edge that joins them.
 //! Cost: linear in the vertices for each pass. A curve takes a logarithmic number of passes.
 
 use super::options::Smoothing;
@@ -50,9 +50,7 @@ fn is_needless(points: &[Point], [earlier, before, vertex, after]: [usize; 4], s
     if smoothing.keeps_orthogonal && !(incoming.is_slanted() && outgoing.is_slanted()) {
         return false;
     }
-    if incoming.length() <= tolerance && run_alike(edge(earlier, before), outgoing) {
-        return true;
-    }
+    let ends_jog = incoming.length() <= tolerance && run_alike(edge(earlier, before), outgoing);
     let shortcut = edge(before, after);
     let is_near = |at: usize| {
         let offset = Vector::between(shortcut.from, points[at % points.len()]);
@@ -60,7 +58,7 @@ fn is_needless(points: &[Point], [earlier, before, vertex, after]: [usize; 4], s
     };
     let is_concave = Vector::of(incoming).cross(Vector::of(outgoing)) > 0.0;
     let end = if after > before { after } else { after + points.len() };
-    (is_concave || run_alike(incoming, outgoing)) && (before + 1..end).all(is_near)
+    (ends_jog || is_concave || run_alike(incoming, outgoing)) && (before + 1..end).all(is_near)
 }
 
 /// KLayout rounds both lengths.
