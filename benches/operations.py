@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import side_by_side
+from timing import Command, side_by_side
 
 # It forks, so that being killed at the limit does not count as a failure.
 PYTHON = """
@@ -68,7 +68,8 @@ def main() -> None:
         for name, expression in operations(given).items():
             deck.write_text(RUBY.format(expression=expression))
             script = PYTHON.format(limit=given.limit, path=given.layout, expression=expression)
-            commands = [[given.griddrc, "klayout", "-b", "-r", deck, given.layout], [sys.executable, "-c", script]]
+            batch: Command = [given.griddrc, "klayout", "-b", "-r", deck, given.layout]
+            commands = [batch, [sys.executable, "-c", script]]
             ours, theirs = (cost.cpu_seconds for cost in side_by_side(commands, given.runs))
             over = "over " if theirs > 0.98 * given.limit else ""
             print(f"| {name} | {ours:.2f} | {over}{theirs:.2f} | {over}{theirs / ours:.3g} |", flush=True)

@@ -20,6 +20,9 @@ use crate::layout::{CellId, Design, Drawing, LayerId, Placement, Repetition, Sha
 /// A larger array that does not cancel whole counts as changed from end to end.
 const MOST_COPIES: u64 = 1 << 20;
 
+/// How many items in a row can be new or gone before two lists fall out of step.
+const LOOK_AHEAD: usize = 16;
+
 pub struct Changes {
     /// For each cell of the new layout.
     cells: Vec<CellChanges>,
@@ -117,8 +120,14 @@ impl CellChanges {
         let [old, new] = [0, 1].map(|side| &designs[side].layout.cells[pair[side]]);
         let layers: BTreeSet<LayerId> = old.layers.keys().chain(new.layers.keys()).copied().collect();
         let on_layer = |layer: LayerId| {
-            let drawings = [old, new].map(|cell| cell.layers.get(&layer));
-            let sides = (drawings[0] != drawings[1]).then(|| drawings.map(|it| it.into_iter().flat_map(shapes)))?;
+            let nothing = Drawing::default();
+            let [old, new] = [old, new].map(|cell| cell.layers.get(&layer).unwrap_or(&nothing));
+            let rects = out_of_step(&old.rects, &new.rects);
+            let polygons = out_of_step(&old.polygons, &new.polygons);
+            let repeated = out_of_step(&old.repeated, &new.repeated);
+            let sides = [0, 1].map(|side| {
+                elements(rects[side].iter().copied(), polygons[side].iter().copied(), repeated[side].iter().copied())
+            });
             let boxes: Vec<Rect> = one_sided(sides).iter().flatten().map(Element::whole_box).collect();
             (!boxes.is_empty()).then_some((layer, boxes))
         };
@@ -177,14 +186,41 @@ fn partners(old: &Design, new: &Design, [old_prints, new_prints]: [&[u64]; 2]) -
     partners
 }
 
+/// What is left of two lists once the items that they have in the same order are dropped. An edited copy keeps its
+/// order, and this is many times as fast as hashing.
+fn out_of_step<'a, T: PartialEq>(mut old: &'a [T], mut new: &'a [T]) -> [Vec<&'a T>; 2] {
+    let mut left = [Vec::new(), Vec::new()];
+    while let ([first, ..], [other, ..]) = (old, new) {
+        let find = |item: &T, list: &[T]| list.iter().take(LOOK_AHEAD).position(|later| later == item);
+        let (skipped, matched) = match find(first, new).map(|at| [0, at]).or_else(|| Some([find(other, old)?, 0])) {
+            Some(skipped) => (skipped, 1),
+            None => ([1, 1], 0),
+        };
+        left[0].extend(&old[..skipped[0]]);
+        left[1].extend(&new[..skipped[1]]);
+        (old, new) = (&old[skipped[0] + matched..], &new[skipped[1] + matched..]);
+    }
+    left[0].extend(old);
+    left[1].extend(new);
+    left
+}
+
 fn shapes(drawing: &Drawing) -> impl Iterator<Item = Element<'_, Body>> {
-    let repeated = drawing.repeated.iter().filter_map(|(shape, repetition)| match shape {
+    elements(drawing.rects.iter(), drawing.polygons.iter(), drawing.repeated.iter())
+}
+
+fn elements<'a>(
+    rects: impl Iterator<Item = &'a Rect>,
+    polygons: impl Iterator<Item = &'a Box<[Point]>>,
+    repeated: impl Iterator<Item = &'a (Shape, Repetition)>,
+) -> impl Iterator<Item = Element<'a, Body>> {
+    let repeated = repeated.filter_map(|(shape, repetition)| match shape {
         Shape::Rect(rect) => Some(Element::of_rect(*rect, Some(repetition))),
         Shape::Polygon(outline) => Element::of_outline(outline, Some(repetition)),
         Shape::Label(_) => None,
     });
-    let rects = drawing.rects.iter().map(|&rect| Element::of_rect(rect, None));
-    rects.chain(drawing.polygons.iter().filter_map(|outline| Element::of_outline(outline, None))).chain(repeated)
+    let rects = rects.map(|&rect| Element::of_rect(rect, None));
+    rects.chain(polygons.filter_map(|outline| Element::of_outline(outline, None))).chain(repeated)
 }
 
 fn placements(

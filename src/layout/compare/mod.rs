@@ -18,7 +18,7 @@ use std::sync::Arc;
 use super::{Content, Design, LayerId, Selected};
 use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 use crate::geometry::{Fit, Item, RTree, Region, Transform, boolean, select};
-use crate::grid::Rect;
+use crate::grid::{Point, Rect};
 use changes::Changes;
 use near::Near;
 
@@ -97,9 +97,15 @@ fn xor((old, new): (Region, Region)) -> Region {
 }
 
 /// A box around whatever lay in `rect`, wherever its vertices are rounded to.
+#[inline]
 fn placed(rect: Rect, transform: &Transform) -> Rect {
+    if *transform == Transform::IDENTITY {
+        return rect;
+    }
     match transform.orientation() {
-        Some(_) => transform.apply_to_box(rect),
+        Some(_) => {
+            Rect::spanning(transform.apply(rect.lower_left()), transform.apply(Point::new(rect.right, rect.top)))
+        }
         None => transform.apply_to_box(rect.grown(1)).grown(1),
     }
 }

@@ -40,7 +40,9 @@ impl Walk<'_> {
     fn cell(&self, cell: CellId, transform: &Transform, near: &mut Near) -> Option<()> {
         let cell = &self.design.layout.cells[cell];
         for drawing in self.layers.iter().filter_map(|layer| cell.layers.get(layer)) {
-            drawing.rects.iter().try_for_each(|rect| self.shape(&rect.corners(), None, transform, near))?;
+            for rect in drawing.rects.iter().filter(|&&rect| self.zone.touches(placed(rect, transform))) {
+                self.shape(&rect.corners(), None, transform, near)?;
+            }
             drawing.polygons.iter().try_for_each(|outline| self.shape(outline, None, transform, near))?;
             for (shape, repetition) in &drawing.repeated {
                 match shape {
