@@ -69,7 +69,7 @@ impl From<Stopped> for Error {
     fn from(stopped: Stopped) -> Self {
         match stopped {
             Stopped::Cancelled => Self::Cancelled,
-            Stopped::TooDear { .. } => Self::Resources(stopped.to_string()),
+            Stopped::TooDear { .. } | Stopped::TooMany { .. } => Self::Resources(stopped.to_string()),
         }
     }
 }

@@ -12,7 +12,8 @@ use crate::deck::native::Deck;
 use crate::devices::{self, Recipe};
 use crate::layout::Design;
 use crate::netlist::{self, Source};
-use crate::plan::{Node, Run, Value};
+use crate::nets::NetOp;
+use crate::plan::{Node, Op, Run, Value};
 use crate::report::nets::{Survey, Wiring, json};
 use crate::report::{Bbox, FileFormat, Waivers};
 
@@ -90,12 +91,14 @@ impl std::fmt::Debug for NetReport {
 /// How much of a layout is extracted.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Depth {
+    /// Each net's labels, box and areas, and its polygons only if there is a fault to locate.
+    Census,
     Nets,
     Devices,
 }
 
 pub(super) fn survey(checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
-    survey_to(Depth::Nets, checker, layout, threads)
+    survey_to(Depth::Census, checker, layout, threads)
 }
 
 fn survey_to(depth: Depth, checker: &Checker, layout: Input, threads: Threads) -> Result<NetReport, Error> {
@@ -179,8 +182,10 @@ impl Extractor<'_> {
         let (node, mut rules) = run.extend(|program| self.deck.lower_connectivity(program, design.layout.dbu_um))??;
         rules.may_share.extend_from_slice(&self.checker.may_share);
         rules.joined_outside.extend_from_slice(&self.checker.joined_outside);
+        let is_census = depth == Depth::Census && netlist.is_none();
+        let node = if is_census { run.add(Op::Net(NetOp::Census(rules.clone())), &[node])? } else { node };
         let recipes = match depth {
-            Depth::Nets => Vec::new(),
+            Depth::Census | Depth::Nets => Vec::new(),
             Depth::Devices => run.extend(|program| self.deck.lower_devices(program, design.layout.dbu_um))??,
         };
         let wanted: Vec<Node> = recipes.iter().flat_map(Recipe::layers).chain([node]).collect();

@@ -46,6 +46,12 @@ pub fn costs(run: &Run, rule_set: &RuleSet, profile: &Profile) -> String {
     table + &windows(run, profile, &times)
 }
 
+/// The time in each kind of geometric pass.
+pub fn passes(times: &[(&str, Duration)]) -> String {
+    let rows: String = times.iter().map(|&(name, time)| row(time, name)).collect();
+    format!("\nGeometric passes, on all threads\n{rows}")
+}
+
 /// The passes over windows, and the steps that they left to whole layers.
 fn windows(run: &Run, profile: &Profile, times: &FxHashMap<Node, Duration>) -> String {
     let mut table = String::from(if profile.passes.is_empty() { "" } else { "\nPasses over windows\n" });
@@ -54,11 +60,14 @@ fn windows(run: &Run, profile: &Profile, times: &FxHashMap<Node, Duration>) -> S
         let sizes = format!("{} values, {} windows with a margin of {margin:.1} µm", pass.targets, pass.windows);
         table += &row(pass.time, &format!("{sizes}; {} ran, in {} rounds", pass.runs, pass.rounds));
     }
-    if !profile.unsure.is_empty() {
-        table += "\nSteps that ran on whole layers, since windows were unsure of them\n";
+    for (nodes, title) in [
+        (&profile.stitched, "Steps whose polygons were followed from window to window"),
+        (&profile.unsure, "Steps that ran on whole layers, since windows were unsure of them"),
+    ] {
+        if !nodes.is_empty() {
+            table += &format!("\n{title}\n");
+        }
+        table.extend(nodes.iter().map(|node| row(times.get(node).copied().unwrap_or_default(), &run.describe(*node))));
     }
-    table.extend(
-        profile.unsure.iter().map(|node| row(times.get(node).copied().unwrap_or_default(), &run.describe(*node))),
-    );
     table
 }

@@ -5,13 +5,18 @@ use std::sync::Arc;
 use super::decks::{Decks, Lowered};
 use super::{Checker, Error, Input, Report, Threads, pdk, profile};
 use crate::deck::RuleSet;
+use crate::geometry::Pass;
 use crate::nets::NetOp;
 use crate::plan::{Node, Op, Run, Value};
-use crate::report::{self, Baseline, NamePattern, Selection, Unjudged, Waivers};
+use crate::report::{self, Baseline, NamePattern, Selection, Shard, Unjudged, Waivers};
 
 pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Result<Report, Error> {
     // Whatever can fail quickly does so before the layout is read, and Ruby starts meanwhile.
     checker.enter("reading the deck")?;
+    if checker.baseline.is_some() && checker.shard.is_some_and(Shard::is_by_area) {
+        let problem = "a baseline is matched with all violations of a rule, which a shard by area does not have";
+        return Err(Error::Options(format!("{problem}; use --shard-by rules")));
+    }
     let waivers = checker.waivers.as_deref().map(Waivers::load).transpose()?;
     let baseline = checker.baseline.as_deref().map(Baseline::load).transpose()?;
     let given_styles = checker.lyp.as_deref().map(report::load_styles).transpose()?;
@@ -27,19 +32,23 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
         [&checker.only, &checker.skip].map(|globs| Vec::from_iter(globs.iter().map(|glob| NamePattern::new(glob))));
     let skipped = Selection { only: &only, skip: &skip }.apply(&mut rule_set)?;
     let unjudged = remove_unjudged(&mut run, &mut rule_set)?;
-    let shard = checker.shard.map(|shard| shard.apply(&run, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
+    let shard = checker.shard.map(|shard| shard.apply(&mut run, &mut rule_set, waivers.as_ref(), baseline.as_ref()));
 
     checker.enter("checking")?;
     let wanted: Vec<Node> = rule_set.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node).collect();
     let parts = rule_set.rules.iter().flat_map(|rule| rule.parts.iter().map(|part| (rule.id.as_str(), part.node)));
-    let outcome = run.finish(&wanted).map_err(|stopped| stopped.blamed(&run, parts))?;
+    let mut finish = || run.finish(&wanted);
+    let (outcome, passes) = if checker.profile { Pass::timed(finish) } else { (finish(), Vec::new()) };
+    let outcome = outcome.map_err(|stopped| stopped.blamed(&run, parts))?;
 
     checker.enter("reporting")?;
-    let profile = checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.profile));
+    let profile =
+        checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.profile) + &profile::passes(&passes));
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
     let mut data = report::Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
+    shard.into_iter().for_each(|record| data.set_shard(record));
     let summary = &mut data.summary;
-    (summary.decks, summary.shard) = (records, shard);
+    summary.decks = records;
     (summary.skipped, summary.unjudged, summary.black_boxes) = (skipped, unjudged, black_boxes);
     // A PDK's own file only dresses the report, so a fault in it is no reason to fail.
     let styles = given_styles.or_else(|| {
@@ -57,8 +66,9 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
 fn remove_unjudged(run: &mut Run, rule_set: &mut RuleSet) -> Result<Vec<Unjudged>, Error> {
     const REASON: &str = "no label of the top cell lies on a connected shape";
     let mut lacks_labels = |node: Node| -> Result<bool, Error> {
-        let (Op::Net(NetOp::Shorts(_) | NetOp::Opens(_)), &[nets]) = run.step(node) else { return Ok(false) };
-        Ok(matches!(run.value(nets)?, Value::Nets(nets) if nets.labels.is_empty()))
+        let (Op::Net(NetOp::Shorts(rules) | NetOp::Opens(rules)), &[nets]) = run.step(node) else { return Ok(false) };
+        let census = run.add(Op::Net(NetOp::Census(rules.clone())), &[nets])?;
+        Ok(matches!(run.value(census)?, Value::Nets(nets) if nets.labels.is_empty()))
     };
     let mut rules = Vec::new();
     for rule in std::mem::take(&mut rule_set.rules) {

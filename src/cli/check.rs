@@ -7,7 +7,7 @@ use super::output::OutputArguments;
 use super::progress::Progress;
 use super::{Failure, OutputFile, Verdict, in_pool, profile, terminal, watch};
 use crate::checker::{Checker, Report};
-use crate::report::Shard;
+use crate::report::{Shard, Split};
 
 /// Check a layout against design rules
 #[derive(clap::Args)]
@@ -68,9 +68,13 @@ pub struct Arguments {
     #[arg(long)]
     snap: bool,
 
-    /// Run part K of N of the rules; `griddrc merge` joins the parts' JSON reports
+    /// Run part K of N of the check; `griddrc merge` joins the parts' JSON reports
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
+
+    /// How --shard splits the check; by area, it takes no --baseline [default: rules]
+    #[arg(long, value_name = "SPLIT", requires = "shard")]
+    shard_by: Option<Split>,
 
     /// Check again whenever the layout, a deck or the waivers change, and say what is new and what is fixed
     #[arg(long)]
@@ -103,7 +107,7 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
         waivers: arguments.waivers,
         baseline: arguments.baseline,
         snap: arguments.snap,
-        shard: arguments.shard,
+        shard: arguments.shard.map(|shard| shard.by(arguments.shard_by.unwrap_or_default())),
         profile: arguments.profile,
         lyp: arguments.lyp,
         ..arguments.input.checker()

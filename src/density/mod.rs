@@ -9,6 +9,7 @@ use crate::geometry::boolean::boolean;
 use crate::geometry::options::{Boolean, Bounds, Float, Keep};
 use crate::geometry::{Polygons, Region, State};
 use crate::grid::Rect;
+pub use windows::Part;
 use windows::{Tiling, WindowPlan};
 
 /// Selects windows by the share of them that a region covers.
@@ -45,37 +46,54 @@ pub enum Padding {
 const MAX_WINDOWS: f64 = 4e6;
 
 pub fn check(rule: &Density, region: &Region, boundary: Option<&Region>, dbu: f64) -> Findings {
-    let own_box = Region::from_rects(region.bbox());
+    let covered = match boundary {
+        Some(boundary) if clips(rule, boundary) => boolean(region, boundary, Boolean::And),
+        _ => region.clone(),
+    };
+    check_parts(rule, &[Part::whole(&covered)], region.bbox(), boundary, dbu)
+}
+
+/// Whether what lies outside the boundary has to be cut off first. No window leaves the boundary's box.
+pub fn clips(rule: &Density, boundary: &Region) -> bool {
+    !matches!(rule.windows, Windows::Tiles { .. }) && !(boundary.len() == 1 && boundary.polygon(0).is_rectangle())
+}
+
+/// For a layer with this box, in parts that do not overlap and need no clipping.
+pub fn check_parts(
+    rule: &Density,
+    parts: &[Part],
+    bbox: Option<Rect>,
+    boundary: Option<&Region>,
+    dbu: f64,
+) -> Findings {
+    let own_box = Region::from_rects(bbox);
     let boundary = boundary.unwrap_or(&own_box);
-    let (plan, covered, padding) = match rule.windows {
+    let (plan, padding) = match rule.windows {
         Windows::Tiles { size, step, origin, count, padding } => {
-            let frame = region.bbox().into_iter().chain(boundary.bbox()).reduce(Rect::union);
+            let frame = bbox.into_iter().chain(boundary.bbox()).reduce(Rect::union);
             let tiling = |axis: usize| Tiling {
                 size: size[axis].0,
                 step: step[axis].0,
                 origin: origin.map(|origin| origin[axis].0),
                 count: count.map(|count| count[axis]),
             };
-            (WindowPlan::tiled(frame, [tiling(0), tiling(1)], dbu), region.clone(), padding)
+            (WindowPlan::tiled(frame, [tiling(0), tiling(1)], dbu), padding)
         }
         Windows::Whole | Windows::Inside { .. } => {
             let plan = boundary.bbox().map(|frame| match rule.windows {
                 Windows::Inside { size, step } => WindowPlan::inside(frame, size, step),
                 _ => WindowPlan { columns: vec![(frame.left, frame.right)], rows: vec![(frame.bottom, frame.top)] },
             });
-            // No window leaves the boundary's box, so a boundary that is its box cuts nothing off.
-            let is_box = boundary.len() == 1 && boundary.polygon(0).is_rectangle();
-            let covered = if is_box { region.clone() } else { boolean(region, boundary, Boolean::And) };
-            (plan.unwrap_or_default(), covered, Padding::Ignore)
+            (plan.unwrap_or_default(), Padding::Ignore)
         }
     };
     let windows = plan.windows();
     let whole_areas = match padding {
         Padding::Zero => windows.iter().map(|window| window.area() as f64).collect(),
-        Padding::Ignore => plan.areas(boundary),
+        Padding::Ignore => plan.areas(&[Part::whole(boundary)]),
     };
     let (mut markers, mut densities) = (Polygons::default(), Vec::new());
-    for ((window, area), whole) in windows.into_iter().zip(plan.areas(&covered)).zip(whole_areas) {
+    for ((window, area), whole) in windows.into_iter().zip(plan.areas(parts)).zip(whole_areas) {
         if whole >= 0.25 && window.has_area() && rule.keep.keeps(rule.bounds.contains(area / whole)) {
             markers.push_rect(window);
             densities.push(area / whole);

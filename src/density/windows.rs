@@ -6,7 +6,7 @@
 //! Cost: O(edges + crossings of edges with borders + cells).
 
 use crate::geometry::{Region, round};
-use crate::grid::{Edge, Rect};
+use crate::grid::{Edge, Point, Rect};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct WindowPlan {
@@ -21,6 +21,20 @@ pub struct Tiling {
     pub step: f64,
     pub origin: Option<f64>,
     pub count: Option<u32>,
+}
+
+/// Some merged polygons of a layer, and the shift that takes them to their place.
+pub struct Part<'a> {
+    pub region: &'a Region,
+    pub shift: Point,
+    /// Their box before the shift, and their area, if those are known. They then serve where no border is in the way.
+    pub summary: Option<(Rect, f64)>,
+}
+
+impl<'a> Part<'a> {
+    pub fn whole(region: &'a Region) -> Self {
+        Self { region: region.union(), shift: Point::default(), summary: None }
+    }
 }
 
 impl WindowPlan {
@@ -48,13 +62,13 @@ impl WindowPlan {
         self.columns.iter().flat_map(column).collect()
     }
 
-    /// The area that the region covers of each of [`Self::windows`].
-    pub fn areas(&self, region: &Region) -> Vec<f64> {
+    /// The area that the parts cover of each of [`Self::windows`].
+    pub fn areas(&self, parts: &[Part]) -> Vec<f64> {
         if self.columns.is_empty() || self.rows.is_empty() {
             return Vec::new();
         }
         let mut cells = Cells::new(self);
-        region.union().polygons().iter().flat_map(|polygon| polygon.edges()).for_each(|edge| cells.add(edge));
+        parts.iter().for_each(|part| cells.add_part(part));
         let sums = cells.running_sums();
         let at = |x: i32, y: i32| sums[rank(&cells.xs, x.into()) * cells.ys.len() + rank(&cells.ys, y.into())];
         let area = |w: Rect| at(w.right, w.top) - at(w.left, w.top) - at(w.right, w.bottom) + at(w.left, w.bottom);
@@ -79,6 +93,25 @@ impl Cells {
             borders.into_iter().map(f64::from).collect::<Vec<_>>()
         });
         Self { areas: vec![0.0; xs.len() * ys.len()], widths: vec![0.0; xs.len() * ys.len()], xs, ys }
+    }
+
+    fn add_part(&mut self, part: &Part) {
+        let summed = part.summary.and_then(|(bbox, area)| Some((self.holding(bbox.shifted(part.shift))?, area)));
+        if let Some((cell, area)) = summed {
+            self.areas[cell] += area;
+        } else {
+            let edges = part.region.polygons().iter().flat_map(|polygon| polygon.edges());
+            edges.for_each(|edge| self.add(edge.shifted(part.shift)));
+        }
+    }
+
+    /// The cell that has all of the box.
+    fn holding(&self, bbox: Rect) -> Option<usize> {
+        let between = |borders: &[f64], low: i32, high: i32| {
+            let first = rank(borders, low.into());
+            (borders[first] <= low.into() && *borders.get(first + 1)? >= high.into()).then_some(first)
+        };
+        Some(between(&self.xs, bbox.left, bbox.right)? * self.ys.len() + between(&self.ys, bbox.bottom, bbox.top)?)
     }
 
     fn add(&mut self, edge: Edge) {
@@ -186,7 +219,7 @@ mod tests {
                 squares.filter(|&square| rects.iter().any(|rect| rect.contains(square))).count() as f64
             };
             let counted: Vec<f64> = plan.windows().into_iter().map(count).collect();
-            assert_eq!(plan.areas(&Region::from_rects(rects.iter().copied())), counted, "seed {seed}");
+            assert_eq!(plan.areas(&[Part::whole(&Region::from_rects(rects.iter().copied()))]), counted, "seed {seed}");
         }
     }
 
@@ -195,7 +228,7 @@ mod tests {
         let mut triangle = Polygons::default();
         triangle.push_outline(&[Point::new(-10, -10), Point::new(-10, 40), Point::new(40, -10)]);
         let plan = WindowPlan::inside(Rect::new(0, 0, 40, 40), [20, 20], [20, 20]);
-        let areas = plan.areas(&Region::new(triangle, State::Merged));
+        let areas = plan.areas(&[Part::whole(&Region::new(triangle, State::Merged))]);
         assert!(areas.iter().zip([350.0, 50.0, 50.0, 0.0]).all(|(a, b)| (a - b).abs() < 1e-9), "{areas:?}");
     }
 

@@ -16,7 +16,8 @@ mod values;
 mod tests;
 
 pub use machinery::{
-    Fit, Item, Lazy, Mirror, RTree, Transform, Vector, crosses_itself, diagonal_extent, ring, round, sides,
+    Digest, Fit, Item, Lazy, Mirror, Pass, Piece, RTree, Transform, Vector, chunks, crosses_itself, diagonal_extent,
+    ring, round, sides,
 };
 pub use operations::{
     around, boolean, check, contact, corners, edges, filter, fracture, hulls, merge, options, reshape, rounding,

@@ -59,6 +59,11 @@ impl Design {
         Self::new(layout, Some(&name), limits)
     }
 
+    /// On all layers.
+    pub fn flat_shapes(&self) -> u64 {
+        self.layers.values().map(|count| count.shapes).fold(0, u64::saturating_add)
+    }
+
     fn checked(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, Fault> {
         let mut bottom_up = children_first(&layout)?;
         let top = choose_top(&layout, top)?;

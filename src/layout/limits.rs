@@ -19,7 +19,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { shapes: 1_000_000_000, depth: 200, unpacked: 200_000_000, memory: 2_000_000_000 }
+        Self { shapes: 2_000_000_000, depth: 200, unpacked: 200_000_000, memory: 2_000_000_000 }
     }
 }
 

@@ -4,7 +4,7 @@
 
 use std::cell::OnceCell;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Nets;
 use super::op::EarlierProperties;
@@ -17,14 +17,24 @@ pub fn on_nets(nets: &Nets, layers: &[usize], program: &Program, dbu: f64) -> Fi
     let totals = Totals { nets, layers, dbu, of_layer: vec![Default::default(); layers.len()], names: OnceCell::new() };
     let primary = &nets.layers[layers[0]];
     let mut machine = Machine::new(program);
-    let mut columns = vec![Vec::with_capacity(primary.region.len()); program.writes.len()];
+    let mut columns = vec![Vec::new(); program.writes.len()];
+    // Most nets are dropped, and most have the amounts of an earlier one.
+    let (mut dropped, mut amounts) = (FxHashSet::<Vec<u64>>::default(), Vec::new());
     let mut keep = Vec::with_capacity(primary.region.len());
-    for &net in &primary.net_of[..primary.region.len()] {
-        keep.push(machine.run(&Net { totals: &totals, net: net as usize }).is_some() && !machine.skipped);
-        columns.iter_mut().zip(&machine.written).for_each(|(column, datum)| column.push(datum.clone()));
+    for net in primary.net_of[..primary.region.len()].iter().map(|&net| net as usize) {
+        totals.read_so_far(net, &mut amounts);
+        let is_known = dropped.contains(&amounts);
+        let is_kept = !is_known && machine.run(&Net { totals: &totals, net }).is_some() && !machine.skipped;
+        keep.push(is_kept);
+        if is_kept {
+            columns.iter_mut().zip(&machine.written).for_each(|(column, datum)| column.push(datum.clone()));
+        } else if !is_known {
+            totals.read_so_far(net, &mut amounts);
+            dropped.insert(amounts.clone());
+        }
     }
     let columns = program.writes.iter().cloned().zip(columns.into_iter().map(Into::into)).collect();
-    Table { region: primary.region.clone(), columns }.rows(&keep).into()
+    Table { region: primary.region.subset(|polygon| keep[polygon]), columns }.into()
 }
 
 pub fn on_polygons(findings: &Findings, program: &Program, earlier: EarlierProperties, dbu: f64) -> Findings {
@@ -74,6 +84,15 @@ struct Totals<'a> {
     dbu: f64,
     of_layer: Vec<[OnceCell<Vec<f64>>; 2]>,
     names: OnceCell<FxHashMap<usize, Vec<&'a str>>>,
+}
+
+impl Totals<'_> {
+    /// All that any run so far has asked about, for this net. The list grows when a run asks about something new.
+    fn read_so_far(&self, net: usize, amounts: &mut Vec<u64>) {
+        amounts.clear();
+        amounts.extend(self.of_layer.iter().flatten().filter_map(OnceCell::get).map(|totals| totals[net].to_bits()));
+        amounts.extend(self.names.get().map(|_| net as u64));
+    }
 }
 
 struct Net<'a, 'b> {

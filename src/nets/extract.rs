@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::op::{Conductor, Extraction};
 use crate::geometry::contact::touching;
-use crate::geometry::{Label, Region};
+use crate::geometry::{Label, Polygon, Region};
 use crate::glob::Glob;
 use crate::grid::{DisjointSets, Point, Rect};
 use crate::layout::{Cell, LayerId, Shape};
@@ -30,8 +30,29 @@ pub struct Layer {
     /// Merged; empty on a layer of labels.
     pub region: Region,
     labels: Arc<[Label]>,
-    /// The net of each polygon, or of each label.
+    tallies: Arc<[Tally]>,
+    /// The net of each polygon and then of each tally, or of each label.
     pub net_of: Vec<u32>,
+}
+
+/// Stands for polygons of one net that are not kept.
+#[derive(Clone, Copy)]
+pub struct Tally {
+    pub bbox: Rect,
+    area: f64,
+    perimeter: f64,
+}
+
+impl Tally {
+    /// Halves and whole numbers, so that the order of a sum does not matter.
+    pub fn of(polygon: Polygon) -> Self {
+        Self { bbox: polygon.bbox(), area: polygon.area(), perimeter: polygon.perimeter().round() }
+    }
+
+    pub fn add(&mut self, other: Self) {
+        (self.area, self.perimeter) = (self.area + other.area, self.perimeter + other.perimeter);
+        self.bbox = self.bbox.union(other.bbox);
+    }
 }
 
 /// A point on a net.
@@ -71,6 +92,18 @@ impl Nets {
         }
         layers[0].net_of = numbers;
         Self { connections: Vec::from_iter((layers.len() == 2).then_some([0, 1])), layers, count, labels: Vec::new() }
+    }
+
+    /// From merged shapes, tallies, and the net of each, numbered without gaps.
+    pub fn numbered(layers: Vec<(Shapes, Vec<Tally>, Vec<u32>)>, connections: Vec<[usize; 2]>) -> Self {
+        let layer = |(shapes, tallies, net_of): (_, Vec<Tally>, _)| Layer {
+            tallies: tallies.into(),
+            net_of,
+            ..Layer::new(&shapes)
+        };
+        let layers: Vec<Layer> = layers.into_iter().map(layer).collect();
+        let count = layers.iter().map(|layer| count_of(&layer.net_of)).max().unwrap_or(0);
+        Self { layers, connections, count, labels: Vec::new() }
     }
 
     /// Joins the nets of the parts wherever they have a shape in common. `top` holds the labels.
@@ -119,6 +152,7 @@ impl Nets {
             conductor: extraction.layers[number].clone(),
             region: sources[number].0.region.clone(),
             labels: sources[number].0.labels.clone(),
+            tallies: sources[number].0.tallies.clone(),
             net_of: members(number).map(|net| numbers[net]).collect(),
         };
         Self {
@@ -149,8 +183,9 @@ impl Nets {
     pub fn boxes(&self) -> Vec<Rect> {
         let mut boxes = vec![Rect::EMPTY; self.count];
         for layer in &self.layers {
-            for (polygon, &net) in layer.net_of[..layer.region.len()].iter().enumerate() {
-                boxes[net as usize] = boxes[net as usize].union(layer.region.polygons().bbox(polygon));
+            let all = layer.region.polygons().iter().map(|polygon| polygon.bbox());
+            for (bbox, &net) in all.chain(layer.tallies.iter().map(|tally| tally.bbox)).zip(&layer.net_of) {
+                boxes[net as usize] = boxes[net as usize].union(bbox);
             }
         }
         boxes
@@ -158,18 +193,19 @@ impl Nets {
 
     /// Each net's area on a layer, in square database units.
     pub fn areas(&self, layer: usize) -> Vec<f64> {
-        self.totals(layer, |polygon| polygon.area())
+        self.totals(layer, |polygon| polygon.area(), |tally| tally.area)
     }
 
     /// The length of each net's outline on a layer, in database units.
     pub fn perimeters(&self, layer: usize) -> Vec<f64> {
-        self.totals(layer, |polygon| polygon.perimeter().round())
+        self.totals(layer, |polygon| polygon.perimeter().round(), |tally| tally.perimeter)
     }
 
-    fn totals(&self, layer: usize, measure: impl Fn(crate::geometry::Polygon) -> f64) -> Vec<f64> {
-        let Layer { region, net_of, .. } = &self.layers[layer];
+    fn totals(&self, layer: usize, of_polygon: fn(Polygon) -> f64, of_tally: fn(&Tally) -> f64) -> Vec<f64> {
+        let Layer { region, tallies, net_of, .. } = &self.layers[layer];
         let mut totals = vec![0.0; self.count];
-        region.polygons().iter().zip(net_of).for_each(|(polygon, &net)| totals[net as usize] += measure(polygon));
+        let all = region.polygons().iter().map(of_polygon).chain(tallies.iter().map(of_tally));
+        all.zip(net_of).for_each(|(amount, &net)| totals[net as usize] += amount);
         totals
     }
 }
@@ -180,7 +216,7 @@ impl Layer {
             Shapes::Polygons(region) => (region.union().clone(), Arc::default()),
             Shapes::Labels(labels) => (Region::default(), labels.clone()),
         };
-        Self { conductor: Conductor::default(), region, labels, net_of: Vec::new() }
+        Self { conductor: Conductor::default(), region, labels, tallies: Arc::default(), net_of: Vec::new() }
     }
 
     fn net_at(&self, at: Point) -> Option<usize> {

@@ -15,6 +15,17 @@ use crate::layout::Design;
 
 /// The nets with labels that may not be together. `settled` tells the labels that something else has judged.
 pub fn shorts(nets: &Nets, design: &Design, rules: &LabelRules, settled: &dyn Fn(&str) -> bool) -> Vec<Short> {
+    trace::locate(nets, design, &clashes(nets, rules, settled))
+}
+
+/// Whether there is no short and no open. This needs only the polygons of wells and taps, and those under labels.
+pub fn are_sound(nets: &Nets, rules: &LabelRules) -> bool {
+    clashes(nets, rules, &|_| false).is_empty()
+        && parted(nets, rules, &|_| false).is_empty()
+        && super::wells::parted(nets, rules, std::iter::empty()).is_empty()
+}
+
+fn clashes(nets: &Nets, rules: &LabelRules, settled: &dyn Fn(&str) -> bool) -> Vec<Clash> {
     let mut clashes: Vec<Clash> = Vec::new();
     for on_net in nets.labels.chunk_by(|a, b| a.0.net == b.0.net) {
         let by_text = on_net.chunk_by(|a, b| a.1 == b.1);
@@ -26,7 +37,7 @@ pub fn shorts(nets: &Nets, design: &Design, rules: &LabelRules, settled: &dyn Fn
         }
     }
     clashes.sort_unstable();
-    trace::locate(nets, design, &clashes)
+    clashes
 }
 
 /// Whether every two of the names are together in some group.
@@ -39,13 +50,17 @@ pub fn may_share(rules: &LabelRules, names: &[&str]) -> bool {
 
 /// The labels that lie on several nets. `settled` tells the labels that something else has judged.
 pub fn opens(nets: &Nets, rules: &LabelRules, settled: &dyn Fn(&str) -> bool) -> Vec<Open> {
+    gap::locate(nets, parted(nets, rules, settled))
+}
+
+fn parted(nets: &Nets, rules: &LabelRules, settled: &dyn Fn(&str) -> bool) -> Vec<(String, Vec<Piece>)> {
     let mut by_text = BTreeMap::<&str, Vec<usize>>::new();
     nets.labels.iter().for_each(|(spot, text)| by_text.entry(text).or_default().push(spot.net));
     by_text.values_mut().for_each(Vec::dedup);
     let excused = Glob::of_labels(&rules.joined_outside);
     by_text.retain(|text, on| on.len() > 1 && !excused.matches(text) && !settled(text));
     let pieces = |on: Vec<usize>| on.into_iter().map(|net| Piece { nets: vec![net], bbox: Rect::EMPTY }).collect();
-    gap::locate(nets, by_text.into_iter().map(|(text, on)| (text.to_owned(), pieces(on))).collect())
+    by_text.into_iter().map(|(text, on)| (text.to_owned(), pieces(on))).collect()
 }
 
 /// A marker for each path: the outline of its shapes.

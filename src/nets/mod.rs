@@ -12,7 +12,7 @@ mod taps;
 pub mod trace;
 pub mod wells;
 
-pub use extract::{Nets, Shapes, Spot};
+pub use extract::{Nets, Shapes, Spot, Tally, labels_of};
 pub use gap::Open;
 pub use op::NetOp;
 pub use trace::{Path, Short, drawn_part};

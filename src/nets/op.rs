@@ -48,6 +48,9 @@ pub enum NetOp {
     Annotate(Vec<String>),
     /// A region, and optionally a boundary (by default the region's box) → `Findings`: windows with their density.
     Density(Density),
+    /// `Nets` → the same nets. Unless they have a short or an open to locate, tallies may stand for their polygons.
+    #[serde(skip)]
+    Census(LabelRules),
     /// `Nets` → `Findings`: for each two labels that share a net, the chain of shapes between them.
     Shorts(LabelRules),
     /// `Nets` → `Findings`: for each label on several nets, the gaps between them.

@@ -35,7 +35,7 @@ pub fn joined(mut nets: Nets) -> Nets {
     }
     // The substrate is not drawn, so under bare wiring it is no net. Its number goes to any other.
     let mut front_end = nets.layers.iter().take_while(|layer| layer.conductor.role != Role::Routing);
-    if front_end.all(|layer| layer.conductor.role == Role::Substrate || layer.region.is_empty())
+    if front_end.all(|layer| layer.conductor.role == Role::Substrate || layer.net_of.is_empty())
         && let Some(substrate) = nets.layers.iter_mut().find(|layer| layer.conductor.role == Role::Substrate)
         && let Some(net) = substrate.net_of.first().map(|&net| net as usize).filter(|net| !labelled.contains(net))
     {
@@ -54,6 +54,15 @@ pub fn joined(mut nets: Nets) -> Nets {
 /// The nets that are joined only through a well, one open for each net that has the well. Pieces of the `known` opens
 /// are left out, and so is a piece that has no label and leads to no device, such as a guard ring that is not wired.
 pub fn opens<'a>(nets: &Nets, rules: &LabelRules, known: impl Iterator<Item = &'a Open>) -> Vec<Open> {
+    gap::locate(nets, parted(nets, rules, known))
+}
+
+/// The name and the pieces of each of those opens.
+pub(super) fn parted<'a>(
+    nets: &Nets,
+    rules: &LabelRules,
+    known: impl Iterator<Item = &'a Open>,
+) -> Vec<(String, Vec<Piece>)> {
     let mut strays = taps(nets);
     strays.retain(|tap| tap.net != tap.well_net);
     if strays.is_empty() {
@@ -81,7 +90,7 @@ pub fn opens<'a>(nets: &Nets, rules: &LabelRules, known: impl Iterator<Item = &'
         let name = if labels.is_empty() { nets.layers[well].conductor.name.clone() } else { labels.join(", ") };
         (name, all.into_iter().map(|net| Piece { nets: vec![net], bbox: Rect::EMPTY }).collect())
     };
-    gap::locate(nets, by_main.into_iter().map(open).collect())
+    by_main.into_iter().map(open).collect()
 }
 
 /// For each net, whether it has a shape that devices are made of. Taps and contacts are not.

@@ -112,6 +112,7 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Rounded(by) => rounding::rounded(region, by),
         Op::Smoothed(by) => smoothing::smoothed(region, by),
         Op::Holes => hulls::holes(region),
+        Op::ShortHoles(most) => hulls::short_holes(region, most as f64),
         Op::Hull(kind) => hulls::hulls(region, kind),
         Op::Closure(kind) => hulls::closure(region, kind),
         Op::Polygons { .. } | Op::MayHaveHoles(_) => region.clone(),

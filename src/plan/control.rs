@@ -25,14 +25,23 @@ pub enum Stopped {
         .pairs / 1_000_000
     )]
     TooDear { node: Node, culprit: String, micrometres: f64, pairs: u64 },
+    #[error(
+        "{culprit} would hold {} million shapes or markers in memory; check the cell that repeats by itself, with --top, \
+         or set GRIDDRC_BLOCKS=off on a machine that has the room",
+        .objects / 1_000_000
+    )]
+    TooMany { node: Node, culprit: String, objects: usize },
 }
 
 impl Stopped {
     /// Puts the name of the first rule that needs the step in the place of the step's own.
-    pub fn blamed<'a>(self, run: &Run, mut rules: impl Iterator<Item = (&'a str, Node)>) -> Self {
-        let Self::TooDear { node, culprit, micrometres, pairs } = self else { return self };
-        let rule = rules.find(|&(_, part)| run.needed(&[part]).contains(&node));
-        Self::TooDear { node, culprit: rule.map_or(culprit, |(id, _)| format!("rule `{id}`")), micrometres, pairs }
+    pub fn blamed<'a>(mut self, run: &Run, mut rules: impl Iterator<Item = (&'a str, Node)>) -> Self {
+        if let Self::TooDear { node, culprit, .. } | Self::TooMany { node, culprit, .. } = &mut self
+            && let Some((id, _)) = rules.find(|&(_, part)| run.needed(&[part]).contains(node))
+        {
+            *culprit = format!("rule `{id}`");
+        }
+        self
     }
 }
 

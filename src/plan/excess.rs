@@ -4,6 +4,7 @@
 
 use super::{Node, Op, Run, Stopped, Value};
 use crate::geometry::options::{Check, Relation};
+use crate::grid::Rect;
 use crate::nets::NetOp;
 
 /// A check is refused if it has more pairs of neighbours than this, which would take gigabytes...
@@ -20,6 +21,13 @@ pub fn refuse_excess(run: &Run, node: Node, inputs: &[Value]) -> Result<(), Stop
     Err(Stopped::TooDear { node, culprit: format!("the check `{}`", run.describe(node)), micrometres, pairs })
 }
 
+/// Whether a square of twice the check's distance has at least `most` vertices of the second layer, in the mean.
+/// That clears most checks, and is quicker than building a tree for the sample.
+pub fn may_be_excessive(check: &Check, vertices: [f64; 2], most: f64, bbox: impl FnOnce() -> Rect) -> bool {
+    let square = (2.0 * f64::from(check.distance)).powi(2);
+    vertices[0] * vertices[1] >= MOST_PAIRS && square * vertices[1] >= most * bbox().area() as f64
+}
+
 /// The distance of a check, and about how many pairs it has, if they are too many.
 pub fn excess(op: &Op, inputs: &[Value]) -> Option<(i32, u64)> {
     let (check, layers): (&Check, &[Value]) = match op {
@@ -29,11 +37,9 @@ pub fn excess(op: &Op, inputs: &[Value]) -> Option<(i32, u64)> {
     };
     let (first, second) = (layers.first()?, layers.last()?);
     let is_within_polygons = matches!((first, check.relation), (Value::Region(_), Relation::Width | Relation::Notch));
-    // Most checks are cleared by the layer's mean density, which is quicker than building a tree for the sample.
     let count =
         |layer: &Value| if let Value::Region(region) = layer { region.vertex_count() } else { layer.len() } as f64;
-    let square = (2.0 * f64::from(check.distance)).powi(2);
-    if count(first) * count(second) < MOST_PAIRS || square * count(second) < 16.0 * second.bbox()?.area() as f64 {
+    if !may_be_excessive(check, [count(first), count(second)], 16.0, || second.bbox().unwrap_or_default()) {
         return None;
     }
     let (first, second) = (first.merged(), second.merged());

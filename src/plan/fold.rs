@@ -2,7 +2,7 @@
 
 use super::properties::Properties;
 use super::{Kind, Node, Op, PlanError, Run, Source, Total, Value, net_steps};
-use crate::geometry::options::{Boolean, Check, Filter, Keep, Kissing, Measure, Relation};
+use crate::geometry::options::{Boolean, Check, Keep, Kissing, Measure, Relation};
 use crate::layout::{Content, LayerId, Selected};
 
 const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
@@ -85,7 +85,13 @@ impl Run {
             (Op::Check(check), &[a]) if check.relation == Relation::Width && check.distance <= 1 => {
                 inputs[0] = self.corners_only(a).unwrap_or(a);
             }
-            (&Op::Filter(filter), &[a]) => inputs[0] = self.guarded_holes(filter, a).unwrap_or(a),
+            (&Op::Filter(filter), &[a]) => {
+                let area =
+                    filter.bounds.max.filter(|_| filter.measure == Measure::Area && filter.keep == Keep::Matching);
+                let area = area.map(|area| area.ceil() as i64);
+                inputs[0] =
+                    area.and_then(|area| self.guarded_holes(area, a).or_else(|| self.small_gaps(area, a))).unwrap_or(a);
+            }
             (Op::Net(rule), _) => {
                 let measured = rule.layers_measured();
                 for (input, measured) in inputs.iter_mut().zip(measured.iter().cycle()) {
@@ -111,10 +117,10 @@ impl Run {
         self.intern(op, inputs)
     }
 
-    /// Whether the step has a good share of the shapes of a layout that is large enough for windows.
+    /// Whether the step has a good share of the shapes of a layout that is large enough for blocks or windows.
     pub(super) fn is_dense(&self, node: Node) -> bool {
-        let (all, least) = (self.design.layers.values().map(|count| count.shapes), self.windowing.least_shapes);
-        all.fold(0, u64::saturating_add) >= least && self.sizes[node.index()] > least / 128
+        let least = if self.tiling().is_some() { self.blocking.least_shapes } else { self.windowing.least_shapes };
+        self.design.flat_shapes() >= least && self.sizes[node.index()] > least / 128
     }
 
     fn is_void(&self, node: Node) -> bool {
@@ -136,15 +142,26 @@ impl Run {
     }
 
     /// A hole depends on its whole polygon, but windows can show that there is no small one.
-    fn guarded_holes(&mut self, filter: Filter, holes: Node) -> Option<Node> {
+    fn guarded_holes(&mut self, area: i64, holes: Node) -> Option<Node> {
         let (Op::Holes, &[region]) = self.step(holes) else { return None };
-        let is_large = self.is_dense(region) && self.kind(region) == Kind::Region;
-        let area = filter
-            .bounds
-            .max
-            .filter(|_| is_large && filter.measure == Measure::Area && filter.keep == Keep::Matching)?;
-        let guarded = self.intern(Op::MayHaveHoles(area.ceil() as i64), vec![region]);
+        if !self.is_dense(region) || self.kind(region) != Kind::Region || self.tiling().is_some() {
+            return None;
+        }
+        let guarded = self.intern(Op::MayHaveHoles(area), vec![region]);
         Some(self.intern(Op::Holes, vec![guarded]))
+    }
+
+    /// A layer's holes less the layer, as far as they have at most this area. What lies in a hole keeps more than half
+    /// a unit from its outline, so a hole with a long outline leaves a large piece, and otherwise only the holes of its
+    /// islands. That spares cutting a whole die out of its seal ring.
+    fn small_gaps(&mut self, area: i64, gaps: Node) -> Option<Node> {
+        let (Op::Boolean(Boolean::Not), &[holes, layer]) = self.step(gaps) else { return None };
+        let is_merged = matches!(self.step(layer).0, Op::Shapes(_) | Op::Boolean(Boolean::And));
+        if !is_merged || self.step(holes) != (&Op::Holes, &[layer][..]) {
+            return None;
+        }
+        let short = self.intern(Op::ShortHoles(area.max(0).saturating_add(8).saturating_mul(2)), vec![layer]);
+        Some(self.intern(Op::Boolean(Boolean::Not), vec![short, layer]))
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.

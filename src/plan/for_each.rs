@@ -8,12 +8,13 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::apply::apply;
+use super::collected::Collected;
 use super::properties::Emptiness;
 use super::{Kind, Node, Op, PlanError, Program, Value};
 use crate::geometry::around::Surroundings;
 use crate::geometry::options::Contact;
-use crate::geometry::{EdgePair, Edges, Pairs, Polygons, Region, State};
-use crate::grid::{Edge, Point};
+use crate::geometry::{Region, State};
+use crate::grid::Point;
 use crate::layout::Design;
 
 const BATCH: usize = 4096;
@@ -70,25 +71,6 @@ impl Op {
     }
 }
 
-/// The objects that some polygons gave. Only one list is in use.
-#[derive(Default)]
-struct Collected {
-    polygons: Polygons,
-    edges: Vec<Edge>,
-    pairs: Vec<EdgePair>,
-}
-
-impl Collected {
-    fn add(&mut self, value: &Value, shift: Point) {
-        match value {
-            Value::Region(region) => self.polygons.share(region.polygons(), 0..region.len(), shift),
-            Value::Edges(edges) => self.edges.extend(edges.list().iter().map(|edge| edge.shifted(shift))),
-            Value::Pairs(pairs) => self.pairs.extend(pairs.list().iter().map(|pair| pair.shifted(shift))),
-            _ => {}
-        }
-    }
-}
-
 impl Body {
     /// The kind of the result, if the body can run on these layers.
     pub(super) fn kind(&self, layers: &[Kind]) -> Option<Kind> {
@@ -120,14 +102,9 @@ impl Body {
             out
         };
         let parts: Vec<Collected> = (0..layers[0].len()).into_par_iter().step_by(BATCH).map(batch).collect();
-        let parts = parts.into_iter();
-        match self.steps[self.steps.len() - 1].2 {
-            Kind::Edges => Value::Edges(Edges::new(parts.flat_map(|part| part.edges).collect(), State::Unmerged)),
-            Kind::Pairs => Value::Pairs(Pairs::new(parts.flat_map(|part| part.pairs).collect())),
-            _ => {
-                Value::Region(Region::new(Polygons::concat(parts.map(|part| part.polygons).collect()), State::Unmerged))
-            }
-        }
+        let mut all = Collected::default();
+        parts.into_iter().for_each(|part| all.append(part));
+        all.into_value(self.steps[self.steps.len() - 1].2, State::Unmerged)
     }
 
     fn run_on(&self, surroundings: &Surroundings, subject: usize, design: &Design) -> Value {

@@ -5,10 +5,14 @@
 //! program, stack   a graph of operations, which knows no layout
 //! run, fold        one program on one layout, less what that layout makes needless (`thinning`, for nets)
 //! schedule, apply  the steps, side by side, on whole layers, unless one is in `excess`
-//! windows/         the steps on a large layout, window by window
+//! strip            the part of a layout whose markers one shard reports
+//! blocks/          the steps on a repetitive layout, once for each distinct part
+//! windows/         the steps on any other large layout, window by window
 //! ```
 
 mod apply;
+mod blocks;
+mod collected;
 mod control;
 mod excess;
 mod fold;
@@ -21,6 +25,7 @@ mod properties;
 mod run;
 mod schedule;
 mod stack;
+mod strip;
 #[cfg(test)]
 mod tests;
 mod thinning;
@@ -33,4 +38,5 @@ pub use op::{Kind, Op, Source, Total};
 pub use program::{Node, PlanError, Program};
 pub use run::{Profile, Run, StepTime};
 pub use stack::Stack;
+pub use strip::Strip;
 pub use value::Value;

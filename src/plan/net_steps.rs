@@ -65,13 +65,15 @@ pub fn properties(op: &NetOp, inputs: &[Kind]) -> Result<Properties, PlanError> 
         NetOp::Density(_) => {
             (matches!(inputs.len(), 1 | 2) && all_polygons, "density is measured on polygons, within polygons")
         }
-        NetOp::Shorts(_) | NetOp::Opens(_) => (inputs == [Kind::Nets], "shorts and opens are found on nets"),
+        NetOp::Census(_) | NetOp::Shorts(_) | NetOp::Opens(_) => {
+            (inputs == [Kind::Nets], "shorts and opens are found on nets")
+        }
     };
     if !fits {
         return Err(PlanError(wanted.into()));
     }
     let (result, empty_with, reads): (Kind, &[usize], Reads) = match op {
-        NetOp::Link | NetOp::Extract(_) => (Kind::Nets, &[], Reads::Merged),
+        NetOp::Link | NetOp::Extract(_) | NetOp::Census(_) => (Kind::Nets, &[], Reads::Merged),
         NetOp::Check(NetCheck { check, layers, .. }) => {
             (Kind::Pairs, if layers.len() == 2 && !check.negative { &[1, 2] } else { &[1] }, Reads::Merged)
         }
@@ -109,6 +111,7 @@ pub fn apply(op: &NetOp, inputs: &[Value], design: &Design) -> Value {
                 &design.layout.cells[design.top],
             ))));
         }
+        NetOp::Census(_) => return inputs[0].clone(),
         NetOp::Bridges => {
             let others: Vec<Region> = inputs[1..].iter().map(Value::region).collect();
             return Value::Region(bridges(&inputs[0].region(), &others, |_| true));
@@ -176,7 +179,7 @@ fn size_by_nets(&NetSize { layer, dx, dy, corners }: &NetSize, nets: &Nets) -> R
     Region::new(Polygons::concat(sized.collect()), State::Raw)
 }
 
-fn shapes(value: &Value) -> Shapes {
+pub fn shapes(value: &Value) -> Shapes {
     match value {
         Value::Labels(labels) => Shapes::Labels(labels.list().into()),
         _ => Shapes::Polygons(value.region()),

@@ -109,6 +109,10 @@ pub enum Op {
     /// The region; or nothing, if it is plain that it has no hole of at most this area. Only a run adds this step.
     #[serde(skip)]
     MayHaveHoles(i64),
+    /// The holes, perhaps without some whose horizontal and vertical edges are longer than this in all.
+    /// Only a run adds this step.
+    #[serde(skip)]
+    ShortHoles(i64),
     Hull(Hull),
     Closure(Closure),
     /// Each object's box, grown; also one without area.

@@ -110,7 +110,7 @@ impl Op {
             Self::Filter(filter) => (same.filter(|&kind| filter.fits(kind)), FIRST, Merged, filter.reach(first)),
             Self::Rounded(_) | Self::Smoothed(_) | Self::Closure(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             // A hole, a hull or a box covers points that are far from its polygon.
-            Self::Holes | Self::Hull(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
+            Self::Holes | Self::ShortHoles(_) | Self::Hull(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             Self::MayHaveHoles(_) => (unary(&[Region], Region), FIRST, Merged, Objects(1)),
             Self::Extents { .. } => (unary(&any, Region), FIRST, Merged, Layer),
             Self::ExtentPart { as_edges, .. } => {

@@ -9,10 +9,12 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::blocks::{self, Blocking, Held};
 use super::schedule::Afterwards;
 use super::windows::{self, Windowing};
-use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Value};
-use crate::layout::{Design, LayerId};
+use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Strip, Value};
+use crate::geometry::Lazy;
+use crate::layout::{Design, LayerId, Tiling};
 
 /// What one step cost.
 #[derive(Clone, Debug)]
@@ -44,6 +46,8 @@ pub struct Profile {
     pub passes: Vec<PassTime>,
     /// The steps that ran on whole layers because windows were unsure of them.
     pub unsure: Vec<Node>,
+    /// The steps whose polygons had to be followed from window to window.
+    pub stitched: Vec<Node>,
 }
 
 /// The values of the wanted nodes, in their order, and what the steps have cost since the last such outcome.
@@ -63,14 +67,39 @@ pub struct Run {
     pub(super) sizes: Vec<u64>,
     pub(super) values: Vec<Option<Value>>,
     pub(super) windowing: Windowing,
+    pub(super) blocking: Blocking,
+    /// If only its markers are wanted.
+    pub(super) strip: Option<Strip>,
+    tiling: Lazy<Option<Tiling>>,
+    /// The values of a run with blocks.
+    held: Vec<Option<Held>>,
     profile: Profile,
 }
 
 impl Run {
     /// A run of a program that is still empty.
     pub fn new(design: Arc<Design>, control: Control) -> Self {
-        let (program, folded, sizes, values, windowing, profile) = Default::default();
-        Self { program, design, control, folded, sizes, values, windowing, profile }
+        let (program, folded, sizes, values, windowing, tiling, held, profile) = Default::default();
+        let blocking = Blocking::of(&design);
+        Self {
+            program,
+            design,
+            control,
+            folded,
+            sizes,
+            values,
+            windowing,
+            blocking,
+            strip: None,
+            tiling,
+            held,
+            profile,
+        }
+    }
+
+    /// `None` unless the layout is checked in blocks.
+    pub(super) fn tiling(&self) -> Option<&Tiling> {
+        self.tiling.get(|| self.blocking.tiling(&self.design)).as_ref()
     }
 
     /// Lets `build` add steps to the program, and folds them. A KLayout deck goes on building after it has seen values.
@@ -162,14 +191,25 @@ impl Run {
 
     /// Computes the wanted values, and frees every other after its last use.
     pub fn finish(&mut self, wanted: &[Node]) -> Result<Outcome, Stopped> {
-        Ok(Outcome { values: self.compute(wanted, Afterwards::Free)?, profile: std::mem::take(&mut self.profile) })
+        let values = self.compute(wanted, Afterwards::Free)?.into_iter();
+        let values = values.map(|value| if let Some(strip) = self.strip { strip.part_of(value) } else { value });
+        Ok(Outcome { values: values.collect(), profile: std::mem::take(&mut self.profile) })
+    }
+
+    /// Has [`Self::finish`], which has to come next, give only the markers of this strip. Findings stay whole.
+    pub fn confine(&mut self, strip: Strip) {
+        (self.strip, self.windowing.least_shapes) = (Some(strip), 0);
     }
 
     fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {
         let wanted = self.all_folded(wanted);
         let (mut values, mut profile) = (std::mem::take(&mut self.values), std::mem::take(&mut self.profile));
-        let ended = windows::compute(self, &mut values, &wanted, afterwards, &mut profile);
-        (self.values, self.profile) = (values, profile);
+        let mut held = std::mem::take(&mut self.held);
+        let ended = match self.tiling() {
+            Some(_) => blocks::compute(self, &mut values, &mut held, &wanted, afterwards, &mut profile),
+            None => windows::compute(self, &mut values, &wanted, afterwards, &mut profile),
+        };
+        (self.values, self.held, self.profile) = (values, held, profile);
         ended?;
         let value = |node: &Node| self.values[node.index()].clone().expect("a run keeps the wanted values");
         Ok(wanted.iter().map(value).collect())

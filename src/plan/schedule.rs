@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use super::apply::apply;
 use super::excess::refuse_excess;
-use super::{Node, Run, StepTime, Stopped, Value};
+use super::{Kind, Node, Run, StepTime, Stopped, Value};
 
 /// A drawn layer of this many flat shapes is not read while another step runs. Its loops have work for every thread,
 /// and a full die would otherwise hold one such layer in memory for each thread.
@@ -24,6 +24,41 @@ pub enum Afterwards {
     Free,
 }
 
+/// The result of a step, in the form in which a run holds it.
+pub trait Computed: Clone + Send {
+    fn compute(run: &Run, node: Node, inputs: &[Self]) -> Result<Self, Stopped>;
+    fn empty(run: &Run, kind: Kind) -> Self;
+    fn count(&self) -> usize;
+    fn is_number(&self) -> bool;
+
+    fn is_void(&self) -> bool {
+        self.count() == 0
+    }
+}
+
+impl Computed for Value {
+    fn compute(run: &Run, node: Node, inputs: &[Self]) -> Result<Self, Stopped> {
+        refuse_excess(run, node, inputs)?;
+        Ok(apply(run.step(node).0, run.program.properties(node).emptiness, inputs, run.design()))
+    }
+
+    fn empty(_: &Run, kind: Kind) -> Self {
+        Self::empty(kind)
+    }
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn is_number(&self) -> bool {
+        self.number().is_some()
+    }
+
+    fn is_void(&self) -> bool {
+        self.is_empty()
+    }
+}
+
 #[derive(Clone, Default)]
 struct Task {
     /// The position in the order; `None` if the step is not needed, or is taken, done or called off.
@@ -34,10 +69,10 @@ struct Task {
     read_by: Vec<Node>,
 }
 
-struct Board<'a> {
+struct Board<'a, V> {
     run: &'a Run,
     afterwards: Afterwards,
-    values: Vec<Option<Value>>,
+    values: Vec<Option<V>>,
     tasks: Vec<Task>,
     ready: BTreeSet<(usize, Node)>,
     unfinished: usize,
@@ -50,13 +85,13 @@ struct Board<'a> {
     stopped: Option<Stopped>,
     times: Vec<StepTime>,
     /// Values to drop, once the lock is released.
-    litter: Vec<Value>,
+    litter: Vec<V>,
 }
 
 /// Fills in the values of the wanted nodes, which are folded.
-pub fn run(
+pub fn run<V: Computed>(
     run: &Run,
-    values: &mut Vec<Option<Value>>,
+    values: &mut Vec<Option<V>>,
     wanted: &[Node],
     afterwards: Afterwards,
 ) -> Result<Vec<StepTime>, Stopped> {
@@ -67,12 +102,12 @@ pub fn run(
     board.stopped.map_or(Ok(board.times), Err)
 }
 
-fn lock<'a, 'b>(board: &'a Mutex<Board<'b>>) -> MutexGuard<'a, Board<'b>> {
+fn lock<T>(board: &Mutex<T>) -> MutexGuard<'_, T> {
     board.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// A runner.
-fn take_steps<'scope>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board>) {
+fn take_steps<'scope, V: Computed>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board<V>>) {
     let thread = rayon::current_thread_index().unwrap_or_default();
     let mut board = lock(shared);
     board.called = board.called.saturating_sub(1);
@@ -89,12 +124,11 @@ fn take_steps<'scope>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board>
         }
         drop(board);
         let start = Instant::now();
-        if let Err(stopped) = refuse_excess(run, node, &inputs) {
-            lock(shared).stopped = Some(stopped);
-            return;
-        }
-        let value = apply(run.step(node).0, run.program.properties(node).emptiness, &inputs, run.design());
-        let time = StepTime { node, time: start.elapsed(), objects: value.len() };
+        let value = match V::compute(run, node, &inputs) {
+            Ok(value) => value,
+            Err(stopped) => return lock(shared).stopped = Some(stopped),
+        };
+        let time = StepTime { node, time: start.elapsed(), objects: value.count() };
         board = lock(shared);
         board.running -= 1;
         board.is_in_step[thread] = false;
@@ -111,8 +145,8 @@ fn take_steps<'scope>(scope: &rayon::Scope<'scope>, shared: &'scope Mutex<Board>
     }
 }
 
-impl<'a> Board<'a> {
-    fn new(run: &'a Run, values: Vec<Option<Value>>, wanted: &[Node], afterwards: Afterwards) -> Self {
+impl<'a, V: Computed> Board<'a, V> {
+    fn new(run: &'a Run, values: Vec<Option<V>>, wanted: &[Node], afterwards: Afterwards) -> Self {
         let order = run.order(wanted, |node| values[node.index()].is_some());
         let mut tasks = vec![Task::default(); values.len()];
         wanted.iter().for_each(|node| tasks[node.index()].readers += 1);
@@ -145,7 +179,7 @@ impl<'a> Board<'a> {
         };
         for node in order {
             if board.is_settled(node) && board.withdraw(node) {
-                board.finish(node, Value::empty(run.kind(node)));
+                board.finish(node, V::empty(run, run.kind(node)));
             }
         }
         (0..board.values.len()).for_each(|index| board.free_if_unread(index));
@@ -153,10 +187,12 @@ impl<'a> Board<'a> {
         board
     }
 
-    fn take(&mut self) -> Option<(Node, Vec<Value>)> {
+    fn take(&mut self) -> Option<(Node, Vec<V>)> {
         let node = self.ready.first()?.1;
         self.stopped = self.stopped.take().or(self.run.control.may_go_on().err());
-        let is_huge = self.run.step(node).1.is_empty() && self.run.sizes[node.index()] >= HUGE_LAYER;
+        let is_huge = self.run.tiling().is_none()
+            && self.run.step(node).1.is_empty()
+            && self.run.sizes[node.index()] >= HUGE_LAYER;
         if self.stopped.is_some() || (self.running > 0 && is_huge) {
             return None;
         }
@@ -175,11 +211,11 @@ impl<'a> Board<'a> {
     /// Whether an input that is known to be empty makes the step's result empty.
     fn is_settled(&self, node: Node) -> bool {
         let (inputs, emptiness) = (self.run.step(node).1, self.run.program.properties(node).emptiness);
-        let is_empty = |input: &Node| self.values[input.index()].as_ref().is_some_and(Value::is_empty);
+        let is_empty = |input: &Node| self.values[input.index()].as_ref().is_some_and(V::is_void);
         emptiness.positions().iter().any(|&at| inputs.get(at).is_some_and(is_empty))
     }
 
-    fn finish(&mut self, node: Node, value: Value) {
+    fn finish(&mut self, node: Node, value: V) {
         let mut finished = vec![(node, value)];
         while let Some((node, value)) = finished.pop() {
             self.values[node.index()] = Some(value);
@@ -190,7 +226,7 @@ impl<'a> Board<'a> {
                     self.ready.insert((position, reader));
                 }
                 if self.is_settled(reader) && self.withdraw(reader) {
-                    finished.push((reader, Value::empty(self.run.kind(reader))));
+                    finished.push((reader, V::empty(self.run, self.run.kind(reader))));
                 }
             }
             self.retire(node);
@@ -215,7 +251,7 @@ impl<'a> Board<'a> {
 
     fn free_if_unread(&mut self, index: usize) {
         if self.afterwards == Afterwards::Free && self.tasks[index].readers == 0 {
-            self.litter.extend(self.values[index].take_if(|value| value.number().is_none()));
+            self.litter.extend(self.values[index].take_if(|value| !value.is_number()));
         }
     }
 }

@@ -35,6 +35,18 @@ impl Value {
         }
     }
 
+    pub(super) fn kind(&self) -> Kind {
+        match self {
+            Self::Region(_) => Kind::Region,
+            Self::Edges(_) => Kind::Edges,
+            Self::Pairs(_) => Kind::Pairs,
+            Self::Labels(_) => Kind::Labels,
+            Self::Findings(_) => Kind::Findings,
+            Self::Nets(_) => Kind::Nets,
+            Self::Number(_) => Kind::Number,
+        }
+    }
+
     /// The number of markers.
     pub fn len(&self) -> usize {
         match self {

@@ -53,6 +53,8 @@ pub struct Found {
 }
 
 struct FoundPart {
+    /// Its position among the rule's parts, the empty ones included.
+    number: usize,
     part: RulePart,
     value: Value,
     /// The layout's layers that the part reads.
@@ -98,6 +100,16 @@ impl Found {
         self.listed(list).map(|one| (one.bbox.into(), self.standing(one.position) == Standing::Known))
     }
 
+    /// For each part, how many markers are open and how many waived.
+    pub fn counts_by_part(&self) -> Vec<[usize; 2]> {
+        let mut counts = vec![[0; 2]; self.parts.last().map_or(0, |last| last.number + 1)];
+        let numbers = self.parts.iter().flat_map(|part| std::iter::repeat_n(part.number, part.value.len()));
+        for (position, number) in numbers.enumerate() {
+            counts[number][usize::from(matches!(self.standing(position), Standing::Waived(_)))] += 1;
+        }
+        counts
+    }
+
     pub fn count(&self, text: String) -> RuleCount {
         let waived = self.standings.iter().filter(|standing| matches!(standing, Standing::Waived(_))).count();
         let known = self.standings.iter().filter(|&&standing| standing == Standing::Known).count();
@@ -110,15 +122,15 @@ impl Found {
 impl Computed {
     pub fn new(design: &Arc<Design>, rule_set: &RuleSet, values: Vec<Value>) -> Self {
         let mut values = values.into_iter();
-        let mut found = |&part| {
+        let mut found = |(number, &part)| {
             let value = values.next().expect("each part has a value");
-            FoundPart { part, value, layers: Vec::new(), reach: None }
+            FoundPart { number, part, value, layers: Vec::new(), reach: None }
         };
         let rules = (rule_set.rules.iter())
             .map(|rule| Found {
                 id: rule.id.as_str().into(),
                 standings: Vec::new(),
-                parts: rule.parts.iter().map(&mut found).filter(|part| !part.value.is_empty()).collect(),
+                parts: rule.parts.iter().enumerate().map(&mut found).filter(|part| !part.value.is_empty()).collect(),
             })
             .collect();
         let design = IndexedDesign::new(design.clone(), |design| Owners::new(design));

@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use super::model::{ShardRecord, Summary};
-use super::stored::{self, Spool};
-use super::{Report, ReportError, Source, shard};
+use super::model::{RuleCount, ShardRecord, Summary};
+use super::spool::Spool;
+use super::{Report, ReportError, Source, shard, stored};
 use crate::layout::Design;
 
 /// A whole report, and what its shards knew of their layout.
@@ -40,6 +40,8 @@ impl Merged {
 
 struct ShardReport<'a> {
     path: &'a Path,
+    /// Its position among the paths.
+    given: usize,
     record: ShardRecord,
     summary: Summary,
 }
@@ -50,17 +52,20 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
     let mut spool = Spool::new().map_err(no_room)?;
     let mut reports = Vec::new();
     let mut whole = None;
-    for path in paths {
+    for (given, path) in paths.iter().enumerate() {
         let mut spooled = Ok(());
         let mut summary = stored::read(path, &mut |list, violation| {
             if spooled.is_ok() {
-                spooled = spool.push(list, &violation);
+                spooled = spool.push(given, list, &violation);
             }
         })?;
         spooled.and_then(|()| spool.flush()).map_err(no_room)?;
         match summary.shard.take() {
-            Some(record) => reports.push(ShardReport { path, record, summary }),
-            None if paths.len() == 1 => whole = Some(summary),
+            Some(record) => reports.push(ShardReport { path, given, record, summary }),
+            None if paths.len() == 1 => {
+                spool.shares.extend(summary.rules.iter().map(|rule| (rule.id.clone(), vec![(given, Vec::new())])));
+                whole = Some(summary);
+            }
             None => {
                 let problem = "is a whole report, not a shard; give only the reports of `check --shard K/N`";
                 return Err(ReportError(format!("{} {problem}", path.display())));
@@ -68,11 +73,11 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged, ReportError> {
         }
     }
     let layout_hash = reports.first().and_then(|report| report.record.inputs.get(ShardRecord::LAYOUT)).cloned();
-    let summary = whole.map_or_else(|| join(reports), Ok)?;
+    let summary = whole.map_or_else(|| join(reports, &mut spool), Ok)?;
     Ok(Merged { summary, spool, layout_hash })
 }
 
-fn join(mut reports: Vec<ShardReport>) -> Result<Summary, ReportError> {
+fn join(mut reports: Vec<ShardReport>, spool: &mut Spool) -> Result<Summary, ReportError> {
     reports.sort_by_key(|report| report.record.number);
     let first = reports.first().ok_or_else(|| ReportError("there is no report to merge".into()))?;
     for report in &reports {
@@ -99,9 +104,19 @@ fn join(mut reports: Vec<ShardReport>) -> Result<Summary, ReportError> {
 
     let mut summary = Summary { rules: Vec::new(), fixed: Vec::new(), ..first.summary.clone() };
     summary.waivers.iter_mut().for_each(|waiver| waiver.count = 0);
-    let all_rules = first.record.all_rules;
+    let (all_rules, is_by_area) = (first.record.all_rules, first.record.strip.is_some());
+    let damaged = || ReportError("the shards do not hold each rule once; run them again".into());
     let mut rules = Vec::new();
     for report in reports {
+        let mut strip = report.record.strip.into_iter().flatten();
+        for rule in &report.summary.rules {
+            let counts = strip.next().unwrap_or_default();
+            let total = |list: usize| counts.iter().map(|part| part[list]).fold(0, usize::saturating_add);
+            if is_by_area && (total(0), total(1)) != (rule.count, rule.waived) {
+                return Err(damaged());
+            }
+            spool.shares.entry(rule.id.clone()).or_default().push((report.given, counts));
+        }
         rules.extend(report.record.positions.into_iter().zip(report.summary.rules));
         summary.fixed.extend(report.summary.fixed);
         for (total, part) in summary.waivers.iter_mut().zip(report.summary.waivers) {
@@ -109,13 +124,29 @@ fn join(mut reports: Vec<ShardReport>) -> Result<Summary, ReportError> {
         }
     }
     rules.sort_by_key(|&(position, _)| position);
+    rules.dedup_by(|later, sum| {
+        let is_same = is_by_area && (later.0, &later.1.id) == (sum.0, &sum.1.id);
+        if is_same {
+            add(&mut sum.1, &later.1);
+        }
+        is_same
+    });
     let positions: FxHashMap<_, _> = rules.iter().map(|(position, rule)| (rule.id.clone(), *position)).collect();
     if positions.len() != all_rules || !rules.iter().map(|&(position, _)| position).eq(0..all_rules) {
-        return Err(ReportError("the shards do not hold each rule once; run them again".into()));
+        return Err(damaged());
     }
     summary.fixed.sort_by_key(|fixed| positions.get(&fixed.rule).copied());
     summary.rules = rules.into_iter().map(|(_, rule)| rule).collect();
     Ok(summary)
+}
+
+/// Adds what a rule found in another strip.
+fn add(sum: &mut RuleCount, more: &RuleCount) {
+    (sum.count, sum.waived) = (sum.count + more.count, sum.waived + more.waived);
+    sum.layers.extend_from_slice(&more.layers);
+    sum.layers
+        .sort_by_cached_key(|layer| layer.split('/').map(|number| number.parse::<u32>().ok()).collect::<Vec<_>>());
+    sum.layers.dedup();
 }
 
 /// What shows that two shards are not of one run. The paths of the inputs may differ from machine to machine.
@@ -124,6 +155,7 @@ fn difference(a: &ShardReport, b: &ShardReport) -> Option<String> {
     let same_input = |name: &str| ours.get(name) == theirs.get(name);
     let facts = [
         ("number of shards", a.record.of == b.record.of),
+        ("--shard-by", a.record.strip.is_some() == b.record.strip.is_some()),
         ("release of griddrc", a.summary.generator == b.summary.generator),
         ("layout", same_input(ShardRecord::LAYOUT)),
         ("top cell", a.summary.top == b.summary.top),

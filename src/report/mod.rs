@@ -17,6 +17,7 @@ mod plain;
 mod scale;
 mod selection;
 mod shard;
+mod spool;
 mod stored;
 mod styles;
 mod waivers;
@@ -33,7 +34,7 @@ pub use pattern::NamePattern;
 pub use plain::Plain;
 pub use scale::Scale;
 pub use selection::Selection;
-pub use shard::Shard;
+pub use shard::{Shard, Split};
 pub use styles::load_styles;
 pub use waivers::Waivers;
 pub use wording::{brief, gaps, verdict};
@@ -43,8 +44,8 @@ use crate::layout::Design;
 use crate::plan::{Run, Value};
 use computed::Computed;
 use fold::Faults;
-use model::{GroupOff, Summary};
-use stored::Spool;
+use model::{GroupOff, ShardRecord, Summary};
+use spool::Spool;
 
 /// A file that cannot serve as waivers, a baseline or a shard; or a choice of rules that cannot be met.
 #[derive(Debug, thiserror::Error)]
@@ -125,6 +126,14 @@ impl Report {
             fixed: Vec::new(),
         };
         Self { summary, design: Some(design), source: Source::Computed(computed), faults: OnceLock::new() }
+    }
+
+    /// Makes it the report of a shard.
+    pub fn set_shard(&mut self, mut record: ShardRecord) {
+        if let (Some(strip), Source::Computed(computed)) = (&mut record.strip, &self.source) {
+            *strip = computed.rules.iter().map(|rule| rule.counts_by_part()).collect();
+        }
+        self.summary.shard = Some(record);
     }
 
     fn scale(&self) -> Scale {

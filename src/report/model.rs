@@ -168,6 +168,10 @@ pub struct ShardRecord {
     pub positions: Vec<usize>,
     /// The number of rules in all shards.
     pub all_rules: usize,
+    /// Only in a shard by area. A rule's violations come in runs, one for each of its checks. For each of `rules`, this
+    /// has how many of each run are open, and how many waived.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub strip: Option<Vec<Vec<[usize; 2]>>>,
 }
 
 /// One place at which a rule is broken.

@@ -1,7 +1,8 @@
-//! Splits the rules among machines.
+//! Splits a check among machines, by rules or by area.
 //!
 //! The dearest rule is placed first, each on the shard that would then finish soonest. A step that a shard already
 //! has costs it nothing more, so rules that share work stay together. Every shard computes the same split on its own.
+//! By area, each shard has every rule, in its own strip, but for the rules on nets and density, which are dealt out.
 //! Cost: O(shards × the steps of all rules).
 
 use std::cmp::Reverse;
@@ -16,13 +17,21 @@ use super::model::ShardRecord;
 use super::{Baseline, Waivers};
 use crate::deck::{Rule, RuleSet};
 use crate::layout::Design;
-use crate::plan::{Node, Run};
+use crate::plan::{Kind, Node, Run, Strip};
 
 /// Part `number` of `of`, counted from 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Shard {
     number: u16,
     of: u16,
+    split: Split,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Split {
+    #[default]
+    Rules,
+    Area,
 }
 
 impl FromStr for Shard {
@@ -32,25 +41,42 @@ impl FromStr for Shard {
         let number = |text: &str| text.trim().parse::<u128>().ok();
         match text.split_once('/').and_then(|(k, n)| number(k).zip(number(n))) {
             Some((_, of)) if of > u16::MAX.into() => Err("N can be at most 65535"),
-            Some((number, of)) if (1..=of).contains(&number) => Ok(Self { number: number as u16, of: of as u16 }),
+            Some((number, of)) if (1..=of).contains(&number) => {
+                Ok(Self { number: number as u16, of: of as u16, split: Split::Rules })
+            }
             _ => Err("write K/N with K from 1 to N, such as 1/4"),
         }
     }
 }
 
 impl Shard {
-    /// Removes the other shards' rules, and notes what `merge` must know.
+    pub fn by(self, split: Split) -> Self {
+        Self { split, ..self }
+    }
+
+    pub fn is_by_area(self) -> bool {
+        self.split == Split::Area
+    }
+
+    /// Removes the other shards' rules and strips, and notes what `merge` must know.
     pub fn apply(
         self,
-        run: &Run,
+        run: &mut Run,
         rule_set: &mut RuleSet,
         waivers: Option<&Waivers>,
         baseline: Option<&Baseline>,
     ) -> ShardRecord {
         let needed = |rule: &Rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<Node>>());
         let steps: Vec<Vec<Node>> = rule_set.rules.iter().map(needed).collect();
-        let homes = split(&steps, |node| run.cost(node), self.of.into());
-        let positions: Vec<_> = (0..homes.len()).filter(|&rule| homes[rule] + 1 == usize::from(self.number)).collect();
+        let is_local = |rule: &Rule| rule.parts.iter().all(|part| run.kind(part.node) != Kind::Findings);
+        let is_dealt = |&rule: &usize| self.split == Split::Rules || !is_local(&rule_set.rules[rule]);
+        let dealt: Vec<usize> = (0..steps.len()).filter(is_dealt).collect();
+        let dealt_steps: Vec<Vec<Node>> = dealt.iter().map(|&rule| steps[rule].clone()).collect();
+        let mut is_own = vec![true; steps.len()];
+        for (&rule, home) in dealt.iter().zip(split(&dealt_steps, |node| run.cost(node), self.of.into())) {
+            is_own[rule] = home + 1 == usize::from(self.number);
+        }
+        let positions: Vec<_> = (0..steps.len()).filter(|&rule| is_own[rule]).collect();
 
         let mut deck = Xxh3::new();
         for (rule, steps) in rule_set.rules.iter().zip(&steps) {
@@ -66,9 +92,13 @@ impl Shard {
             hashes.into_iter().filter_map(|(name, hash)| Some((name.into(), format!("{:016x}", hash?)))).collect();
         inputs.insert(ShardRecord::LAYOUT.into(), layout_hash(run.design()));
 
-        let mut home = homes.iter();
-        rule_set.rules.retain(|_| home.next().is_some_and(|home| home + 1 == usize::from(self.number)));
-        ShardRecord { number: self.number, of: self.of, inputs, positions, all_rules: homes.len() }
+        let mut is_own = is_own.into_iter();
+        rule_set.rules.retain(|_| is_own.next() == Some(true));
+        if self.is_by_area() {
+            run.confine(Strip::new(run.design(), self.number - 1, self.of));
+        }
+        let strip = self.is_by_area().then(Vec::new);
+        ShardRecord { number: self.number, of: self.of, inputs, positions, all_rules: steps.len(), strip }
     }
 }
 

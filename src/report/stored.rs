@@ -1,10 +1,10 @@
-//! Reads JSON reports as a stream, and parks their violations in a temporary file. Memory does not grow with them.
+//! Reads JSON reports as a stream. Memory does not grow with their violations.
 
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::BufReader;
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -101,53 +101,5 @@ impl<'de> Visitor<'de> for Listed<'_> {
             (self.take)(self.list, violation);
         }
         Ok(())
-    }
-}
-
-const BLOCK_BYTES: usize = 1 << 20;
-
-type ListOfRule = (Arc<str>, List);
-
-/// Violations on disk, in blocks that each belong to one list of one rule.
-pub struct Spool {
-    file: Mutex<File>,
-    /// The offset and the length of each block.
-    blocks: FxHashMap<ListOfRule, Vec<(u64, usize)>>,
-    open: Option<(ListOfRule, Vec<u8>)>,
-}
-
-impl Spool {
-    pub fn new() -> io::Result<Self> {
-        Ok(Self { file: Mutex::new(tempfile::tempfile()?), blocks: FxHashMap::default(), open: None })
-    }
-
-    pub fn push(&mut self, list: List, violation: &Violation) -> io::Result<()> {
-        let key = (violation.rule.clone(), list);
-        if self.open.as_ref().is_some_and(|(open, bytes)| *open != key || bytes.len() > BLOCK_BYTES) {
-            self.flush()?;
-        }
-        let (_, bytes) = self.open.get_or_insert((key, Vec::new()));
-        Ok(serde_json::to_writer(bytes, violation)?)
-    }
-
-    /// To be called after the last `push`.
-    pub fn flush(&mut self) -> io::Result<()> {
-        let Some((key, bytes)) = self.open.take() else { return Ok(()) };
-        let file = self.file.get_mut().expect("a panic ends the process");
-        self.blocks.entry(key).or_default().push((file.stream_position()?, bytes.len()));
-        file.write_all(&bytes)
-    }
-
-    pub fn violations(&self, rule: &Arc<str>, list: List) -> impl Iterator<Item = Violation> {
-        let blocks = self.blocks.get(&(rule.clone(), list)).into_iter().flatten();
-        blocks.flat_map(|&(offset, length)| self.block(offset, length).expect("the spool reads back as it was written"))
-    }
-
-    fn block(&self, offset: u64, length: usize) -> io::Result<Vec<Violation>> {
-        let mut bytes = vec![0; length];
-        let mut file = self.file.lock().expect("a panic ends the process");
-        file.seek(SeekFrom::Start(offset))?;
-        file.read_exact(&mut bytes)?;
-        Ok(serde_json::Deserializer::from_slice(&bytes).into_iter().collect::<Result<_, _>>()?)
     }
 }

@@ -162,6 +162,11 @@ pub fn gaps(summary: &Summary) -> Vec<String> {
     let mut gaps = caveats(summary);
     if let Some(shard) = &summary.shard {
         let others = counted(shard.all_rules.saturating_sub(summary.rules.len()), "rule");
+        let others = match &shard.strip {
+            Some(_) if shard.all_rules > summary.rules.len() => format!("the strips and {others}"),
+            Some(_) => "the strips".into(),
+            None => others,
+        };
         gaps.push(format!("{others} of the other shards; `griddrc merge` joins their reports"));
     }
     if !summary.skipped.is_empty() {

@@ -32,6 +32,32 @@ fn merged_shards_are_exactly_the_unsharded_report() {
 }
 
 #[test]
+fn merged_strips_are_exactly_the_unsharded_report() {
+    let sandbox = sandbox_with(&chip());
+    sandbox.write("w.toml", "[[waiver]]\nbox = [2, 0, 4, 9]\nreason = 'a'");
+    let whole = check(&sandbox, &format!("--waivers w.toml {}", all_reports("whole")));
+    for shards in [1, 3, 7] {
+        let (mut names, mut failed) = (String::new(), 0);
+        for shard in (1..=shards).rev() {
+            let arguments = format!("--waivers w.toml --shard {shard}/{shards} --shard-by area --report {shard}.json");
+            let run = check(&sandbox, &arguments);
+            assert!(run.status < 2 && run.stdout.contains("the strips of the other shards"), "{run:?}");
+            (names, failed) = (format!("{names} {shard}.json"), failed + run.status);
+        }
+        assert_eq!(failed > 1, shards > 1, "the violations lie in several strips");
+        let merged = run(&sandbox, &format!("merge{names} {}", all_reports("merged")));
+        assert_eq!((merged.status, &merged.stdout, merged.stderr.as_str()), (whole.status, &whole.stdout, ""));
+        for extension in EXTENSIONS {
+            let [merged, whole] = ["merged", "whole"].map(|stem| sandbox.read(&format!("{stem}.{extension}")));
+            assert!(merged == whole, ".{extension} differs with {shards} shards");
+        }
+    }
+    check(&sandbox, "--waivers w.toml --shard 2/7 --report 2.json");
+    assert!(refusal(run(&sandbox, "merge 1.json 2.json")).contains("differ in their --shard-by"));
+    assert!(refusal(check(&sandbox, "--shard 1/2 --shard-by area --baseline whole.json")).contains("--shard-by rules"));
+}
+
+#[test]
 fn merge_refuses_what_is_not_one_whole_run() {
     let sandbox = sandbox_with(&chip());
     sandbox.write("w.toml", "[[waiver]]\nrule = 'm1.1'\nreason = 'a'");

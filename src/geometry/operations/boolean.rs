@@ -28,6 +28,11 @@ pub fn boolean(a: &Region, b: &Region, operation: Boolean) -> Region {
     }
 }
 
+/// `and`, or else `not`, of merged regions. It needs the boxes of `other` only where they touch the subjects.
+pub fn cut_by(subjects: &Region, other: &Region, operation: Boolean) -> Region {
+    cut(subjects, other, if operation == Boolean::And { Fill::And } else { Fill::Not })
+}
+
 /// The mean area of a sample of the polygons' boxes.
 fn typical_area(region: &Region) -> i128 {
     let sample = (0..region.len()).step_by(region.len() / 64 + 1);

@@ -1,8 +1,8 @@
 //! Which objects of two layers touch, overlap, or lie within each other.
 
 use crate::geometry::machinery::{Fill, Operand, Overlay, batches, sides};
-use crate::geometry::values::{Object, Polygon, Region, edges_meet, join, object_pairs};
-pub use crate::geometry::values::{Objects, touched, touching};
+use crate::geometry::values::{Object, Polygon, Region, edges_meet, object_pairs};
+pub use crate::geometry::values::{Objects, join, self_join, touched, touching};
 use crate::grid::Edge;
 
 /// The numbers of the stored polygons that share area, sorted.

@@ -1,15 +1,24 @@
 //! Filled outlines of polygons: their holes, their hulls, and the closures of a whole layer.
 
 use super::options::{Closure, Hull};
-use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay};
+use crate::geometry::machinery::{Fill, Kissing, Operand, Overlay, ring};
 use crate::geometry::values::{Polygon, Polygons, Region, State};
-use crate::grid::{Edge, Rect};
+use crate::grid::{Edge, Point, Rect};
 use crate::scanline;
 
 /// Each hole as a filled polygon. Islands in it are not taken out.
 pub fn holes(region: &Region) -> Region {
+    short_holes(region, f64::INFINITY)
+}
+
+/// As [`holes`], but it may leave out a hole whose horizontal and vertical edges are longer than this in all, and which
+/// touches no other.
+pub fn short_holes(region: &Region, most: f64) -> Region {
+    let is_long = |hole: &[Point]| ring(hole).filter(|edge| !edge.is_slanted()).map(Edge::length).sum::<f64>() > most;
     let holes = region.merged_unless_raw().derive_polygons(|polygon, out| {
-        polygon.contours().take(polygon.hole_count() + 1).skip(1).for_each(|hole| out.push_outline(&hole));
+        let holes = || polygon.contours().skip(1);
+        let drops = most.is_finite() && holes().any(|hole| is_long(&hole)) && !polygon.touches_itself();
+        holes().filter(|hole| !drops || !is_long(hole)).for_each(|hole| out.push_outline(&hole));
     });
     Region::new(holes, State::Unmerged)
 }

@@ -5,7 +5,7 @@
 
 use super::join;
 use super::{Polygon, Region};
-use crate::geometry::machinery::{Item, RTree, batches, distance_to, passes_over, ring};
+use crate::geometry::machinery::{Item, Pass, RTree, batches, distance_to, passes_over, ring};
 use crate::grid::{Edge, Point, Rect};
 use crate::scanline::near_pairs_between;
 
@@ -20,6 +20,18 @@ pub enum Object<'a> {
 impl Object<'_> {
     pub fn of_edge(edge: Edge) -> Self {
         Self::Ring([edge.from, edge.to, edge.to, edge.from])
+    }
+
+    pub fn shifted(self, by: Point) -> Self {
+        match self {
+            Self::Polygon(polygon) => Self::Polygon(polygon.shifted(by)),
+            Self::Ring(points) => Self::Ring(points.map(|point| point.shifted(by))),
+        }
+    }
+
+    /// Whether the objects share a point in the window. Windows that cover their common area decide together.
+    pub fn touches_in(self, other: Self, window: Rect) -> bool {
+        meet(self, other, window, Edge::touches)
     }
 
     pub(in crate::geometry) fn edges_near(self, window: Rect) -> Vec<Edge> {
@@ -89,7 +101,7 @@ pub fn edges_meet(a: &[Edge], b: &[Edge], meet: impl Fn(Edge, Edge) -> bool) -> 
         return a.iter().any(|&x| b.iter().any(|&y| is_near(x, y) && meet(x, y)));
     }
     let mut any = false;
-    near_pairs_between(a, b, 1, |i, j| any = any || meet(a[i], b[j]));
+    Pass::SegmentIntersection.run(|| near_pairs_between(a, b, 1, |i, j| any = any || meet(a[i], b[j])));
     any
 }
 
@@ -139,5 +151,5 @@ pub fn touched(a: &dyn Objects, b: &dyn Objects) -> Vec<bool> {
 #[inline]
 fn touch(a: &dyn Objects, x: Item, b: &dyn Objects, y: Item) -> bool {
     (!x.is_box_only() & !y.is_box_only())
-        || meet(a.object(x.object()), b.object(y.object()), x.rect.clipped(y.rect), Edge::touches)
+        || a.object(x.object()).touches_in(b.object(y.object()), x.rect.clipped(y.rect))
 }

@@ -8,7 +8,7 @@
 use rayon::prelude::*;
 
 use super::{Object, Objects};
-use crate::geometry::machinery::{Fit, Item, RTree, Vector, batches, distance_to};
+use crate::geometry::machinery::{Fit, Item, Pass, RTree, Vector, batches, distance_to};
 use crate::grid::{Edge, Rect};
 use crate::scanline::{margin, swept_near_pairs, swept_near_pairs_between, swept_rects};
 
@@ -140,14 +140,18 @@ impl Split {
     fn strokes_near_boxes(&self, other: &Self, reach: i32) -> impl Iterator<Item = (u32, u32)> {
         let distance = margin(reach).saturating_add(self.radius);
         let boxes: Vec<Rect> = other.boxes.items().map(|item| item.rect.grown(distance)).collect();
-        swept_rects(&self.strokes, &boxes).into_iter().map(|(stroke, rect)| (self.first_stroke() + stroke, rect))
+        Pass::SegmentIntersection
+            .run(|| swept_rects(&self.strokes, &boxes))
+            .into_iter()
+            .map(|(stroke, rect)| (self.first_stroke() + stroke, rect))
     }
 
     fn pairs_with(&self, other: &Self, reach: i32) -> Vec<(u32, u32)> {
         let mut pairs = self.boxes.join(&other.boxes, reach, list).concat();
         pairs.extend(self.strokes_near_boxes(other, reach));
         pairs.extend(other.strokes_near_boxes(self, reach).map(|(j, i)| (i, j)));
-        let strokes = swept_near_pairs_between(&self.strokes, &other.strokes, self.stroke_distance(other, reach));
+        let strokes = Pass::SegmentIntersection
+            .run(|| swept_near_pairs_between(&self.strokes, &other.strokes, self.stroke_distance(other, reach)));
         pairs.extend(strokes.into_iter().map(|(i, j)| (self.first_stroke() + i, other.first_stroke() + j)));
         batches::distinct(pairs)
     }
@@ -155,7 +159,8 @@ impl Split {
     fn own_pairs(&self, reach: i32) -> Vec<(u32, u32)> {
         let mut pairs = self.boxes.self_join(reach, list).concat();
         pairs.extend(self.strokes_near_boxes(self, reach));
-        let strokes = swept_near_pairs(&self.strokes, self.stroke_distance(self, reach));
+        let strokes =
+            Pass::SegmentIntersection.run(|| swept_near_pairs(&self.strokes, self.stroke_distance(self, reach)));
         pairs.extend(strokes.into_iter().map(|(i, j)| (self.first_stroke() + i, self.first_stroke() + j)));
         batches::distinct(pairs)
     }

@@ -41,4 +41,4 @@ use region::cover;
 pub use region::{Adopted, Polygons, Region, State};
 pub use shape::Form;
 use shape::Shape;
-use union::unite;
+use union::{unite, unite_locally};

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use super::{Form, Marker, Outline, Shape};
-use crate::geometry::machinery::{Fit, Item, Transform, double_area, passes_over, ring, sides};
+use crate::geometry::machinery::{Digest, Fit, Item, Transform, double_area, passes_over, ring, sides};
 use crate::grid::{Edge, Point, Rect};
 
 #[derive(Clone, Copy)]
@@ -23,6 +23,17 @@ impl<'a> Polygon<'a> {
     #[inline]
     pub fn bbox(self) -> Rect {
         self.bbox
+    }
+
+    #[inline]
+    pub fn shifted(self, by: Point) -> Self {
+        Self { bbox: self.bbox.shifted(by), ..self }
+    }
+
+    /// Of its outline and its place.
+    #[inline]
+    pub fn digest(self) -> Digest {
+        self.shape.map_or(Digest::default(), Shape::digest).and_rect(self.bbox)
     }
 
     /// `None` for a rectangle.
@@ -80,7 +91,7 @@ impl<'a> Polygon<'a> {
     }
 
     /// Whether the outline passes through some point twice.
-    pub(in crate::geometry) fn touches_itself(self) -> bool {
+    pub fn touches_itself(self) -> bool {
         let mut corners: Vec<Point> = self.edges().map(|edge| edge.from).collect();
         corners.sort_unstable();
         corners.array_windows().any(|[a, b]| a == b)

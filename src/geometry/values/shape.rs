@@ -5,7 +5,7 @@
 //! The one exception is an *irregular* shape, which no merged region holds; see `region/irregular.rs`.
 
 use super::{Cover, Outline};
-use crate::geometry::machinery::{Fit, Item, Lazy, RTree, diagonal_extent, ring};
+use crate::geometry::machinery::{Digest, Fit, Item, Lazy, RTree, diagonal_extent, ring};
 use crate::grid::{Edge, Point, Rect};
 
 /// Up to this many edges are quicker to look through than to look up.
@@ -38,8 +38,8 @@ impl Form {
         }
         let (points, holes) = (points.into(), holes.into());
         let diagonals = slanted.then(|| Box::new(diagonal_extent(hull.iter().copied(), bbox.lower_left())));
-        let (drawn, cover, edge_rtree) = Default::default();
-        Self::Shape(Shape { bbox, points, holes, diagonals, is_irregular: false, drawn, cover, edge_rtree })
+        let (drawn, cover, edge_rtree, digest) = Default::default();
+        Self::Shape(Shape { bbox, points, holes, diagonals, is_irregular: false, drawn, cover, edge_rtree, digest })
     }
 
     /// An outline that has no area or crosses itself, as it is. Only its box is known to cover it.
@@ -58,6 +58,7 @@ impl Form {
             drawn: Box::default(),
             cover: Lazy::ready(Cover { rects: [bbox].into(), exact: 0 }),
             edge_rtree: Lazy::default(),
+            digest: Lazy::default(),
         })
     }
 }
@@ -75,6 +76,7 @@ pub struct Shape {
     pub(super) drawn: Box<[Point]>,
     cover: Lazy<Cover>,
     edge_rtree: Lazy<Box<RTree>>,
+    digest: Lazy<Digest>,
 }
 
 impl Shape {
@@ -106,6 +108,17 @@ impl Shape {
 
     pub(in crate::geometry) fn cover(&self) -> &Cover {
         self.cover.get(|| Cover::of(self))
+    }
+
+    /// Equal for shapes that differ only by a shift.
+    #[inline]
+    pub(super) fn digest(&self) -> Digest {
+        *self.digest.get(|| {
+            let back = self.bbox.lower_left().shift_to(Point::default());
+            let of = |edge: Edge| Digest::default().and_edge(edge.shifted(back));
+            let edges: Digest = self.edges().map(of).sum();
+            edges.and_number(self.is_irregular.into()) + ring(&self.drawn).map(of).sum()
+        })
     }
 
     /// Keeps the outline that the shape was resolved from.

@@ -2,17 +2,27 @@
 //!
 //! One join finds the polygons that touch. Most touch nothing and pass through, still sharing their shapes; each
 //! cluster of the others goes through the overlay alone. The boxes that covered a cluster also cover its union,
-//! so the R-tree of the join is kept for the result.
+//! so the R-tree of the join is kept for the result. A short list of rectangles is clustered by a sweep instead.
 
 use rayon::prelude::*;
 
 use super::{Clusters, Cover, Form, Hidden, Member, Polygons, Region, Role, State, cover};
 use super::{MANY_CONTOURS, overlay_polygons, without_copies};
-use crate::geometry::machinery::{Fill, Fit, Item, Kissing, Operand, Overlay, RTree};
+use crate::geometry::machinery::{Fill, Fit, Item, Kissing, Operand, Overlay, Pass, RTree};
 use crate::grid::Rect;
+use crate::scanline::components;
 
 /// Above this many neighbours for each box, listing the pairs costs more than merging in stages.
 const CROWDED: usize = 40;
+
+/// Up to this many rectangles are merged by the sweep for connected components. docs/algorithms.md has the figures.
+const MOST_SWEPT: usize = 1 << 14;
+
+/// As [`unite`], for a block or a window, where the polygons of the result may come in any order.
+pub fn unite_locally(polygons: Polygons) -> Region {
+    let is_swept = polygons.len() <= MOST_SWEPT && (0..polygons.len()).all(|number| polygons.is_rectangle(number));
+    if is_swept { unite_rects(polygons) } else { unite(polygons) }
+}
 
 pub fn unite(polygons: Polygons) -> Region {
     let mut polygons = without_copies(&polygons, 1).unwrap_or(polygons);
@@ -34,6 +44,29 @@ pub fn unite(polygons: Polygons) -> Region {
     let mut all = united;
     all.copy_some(&polygons, |number| clusters.role(number) == Role::Alone);
     Region::new(all, State::Merged)
+}
+
+/// Builds no R-tree, which the result may never need.
+fn unite_rects(rects: Polygons) -> Region {
+    let numbers = Pass::Components.run(|| components(&rects.boxes));
+    if numbers.last().is_none_or(|&last| last as usize + 1 == rects.len()) {
+        return Region::new(rects, State::Merged);
+    }
+    let mut members: Vec<(u32, Rect)> = numbers.into_iter().zip(rects.boxes).collect();
+    members.sort_unstable_by_key(|member| member.0);
+    let mut united = Polygons::default();
+    for component in members.chunk_by(|a, b| a.0 == b.0) {
+        let around = component.iter().fold(Rect::EMPTY, |all, member| all.union(member.1));
+        if component.iter().any(|member| member.1 == around) {
+            united.push_rect(around);
+            continue;
+        }
+        Overlay::with(|overlay| {
+            component.iter().for_each(|member| overlay.add_rect(Operand::A, member.1));
+            overlay.polygons(Fill::AtLeast(1), Kissing::Joined, &mut united);
+        });
+    }
+    Region::new(united, State::Merged)
 }
 
 /// Merges each run of neighbouring Manhattan polygons on its own, which leaves far fewer overlaps.
@@ -120,5 +153,5 @@ fn renumbered(polygons: &Polygons, rtree: RTree, clusters: &Clusters, united: &P
             Some(Item::new(item.rect, number, if item.is_box_only() { Fit::BoxOnly } else { Fit::Part }))
         }
     });
-    Region::with_rtree(all, rtree)
+    Region::with_rtree(all, State::Merged, rtree)
 }

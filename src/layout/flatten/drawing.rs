@@ -25,7 +25,7 @@ pub enum Irregular {
 
 impl Irregular {
     #[inline]
-    fn push_rect(self, rect: Rect, out: &mut Polygons) {
+    pub fn push_rect(self, rect: Rect, out: &mut Polygons) {
         if self == Self::Kept { out.push_drawn_rect(rect) } else { out.push_rect(rect) }
     }
 }

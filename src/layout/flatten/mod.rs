@@ -3,6 +3,8 @@
 mod atlas;
 mod drawing;
 mod placing;
+mod stamps;
+mod tiling;
 mod walk;
 
 use rustc_hash::FxHashMap;
@@ -13,6 +15,7 @@ use crate::grid::Point;
 pub use atlas::{Atlas, Form, Seen, Sheet};
 pub use drawing::push_drawing;
 use drawing::{Irregular, each_outline, push_transformed};
+pub use tiling::Tiling;
 pub use walk::{Content, Selected};
 
 impl Selected<'_> {

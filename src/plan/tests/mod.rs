@@ -2,6 +2,7 @@
 
 pub mod operations;
 mod reach;
+pub mod twins;
 
 use std::sync::Arc;
 

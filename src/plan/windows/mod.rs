@@ -48,6 +48,7 @@ use course::{Course, Target, is_layer};
 use diagonals::Diagonals;
 use harvest::Harvest;
 use partition::Partition;
+pub use route::CENTRAL;
 use route::Route;
 use window::Scene;
 
@@ -59,11 +60,8 @@ const SLACK_FACTORS: [i32; 2] = [1, 8];
 const REPETITIVE: f64 = 15.0;
 const LARGER_CORES: u64 = 8;
 
-/// A repetitive layout with long slanted edges takes this many times the shapes before it gets windows.
-const PAD_RING_FACTOR: u64 = 10;
-
 /// A multiple of the usual manufacturing grids, in database units.
-const CUT_GRID: i32 = 10;
+pub const CUT_GRID: i32 = 10;
 
 /// When a run uses windows, and how large they are. docs/performance.md has what was measured.
 #[derive(Clone, Copy, Debug)]
@@ -106,8 +104,9 @@ pub fn compute(
     // Far from the origin, a window's margin could leave the grid.
     let is_central = run.design.cell_boxes.iter().flatten().all(|&bbox| route::CENTRAL.contains(bbox));
     // The numbers of nets and the paths of shorts follow the order of the polygons, which windows do not keep.
-    let numbers_nets =
-        |node: &Node| matches!(run.step(*node).0, Op::Net(NetOp::Extract(_) | NetOp::Shorts(_) | NetOp::Opens(_)));
+    let numbers_nets = |node: &Node| {
+        matches!(run.step(*node).0, Op::Net(NetOp::Extract(_) | NetOp::Census(_) | NetOp::Shorts(_) | NetOp::Opens(_)))
+    };
     let mut on_whole_layers =
         || schedule::run(run, values, wanted, afterwards).map(|steps| profile.steps.extend(steps));
     if shapes < run.windowing.least_shapes.max(1) || !is_central || wanted.iter().all(numbers_nets) {
@@ -124,11 +123,8 @@ pub fn compute(
     };
     let sheets = layers.par_iter().map(sheet).collect();
     let diagonals = Diagonals::new(run, &run.needed(wanted), &sheets);
-    let driver = Driver { run, atlas: &atlas, sheets: &sheets, diagonals: &diagonals, slack, core_shapes };
-    // A die with a pad ring is slower in windows, so it gets them only where its flat layers would fit no machine.
-    if is_repetitive && driver.long_slants().next().is_some() && shapes / PAD_RING_FACTOR < run.windowing.least_shapes {
-        return on_whole_layers();
-    }
+    let confined = &if run.strip.is_some() { run.only_reported(wanted) } else { Vec::new() };
+    let driver = Driver { run, atlas: &atlas, sheets: &sheets, diagonals: &diagonals, confined, slack, core_shapes };
 
     let kept: Vec<bool> = values.iter().map(|value| afterwards == Afterwards::Keep && value.is_some()).collect();
     let mut unsure: FxHashSet<Node> =
@@ -176,6 +172,8 @@ struct Driver<'a> {
     atlas: &'a Atlas<'a>,
     sheets: &'a FxHashMap<Node, Sheet<'a>>,
     diagonals: &'a Diagonals,
+    /// The steps that are wanted only in the run's strip.
+    confined: &'a [Node],
     slack: i32,
     core_shapes: u64,
 }
@@ -212,7 +210,9 @@ impl Driver<'_> {
         });
         let keep_outs = &RTree::new(&keep_outs.collect::<Vec<_>>());
         let partition = Partition { atlas, sheet: &all, most_shapes: self.core_shapes, least_side, grid, keep_outs };
-        let cores: Vec<Rect> = partition.cores(trust::on_grid(extent.grown(first.widest_rim() + grid), grid));
+        let extent = trust::on_grid(extent.grown(first.widest_rim() + grid), grid);
+        let parts = run.strip.map_or(vec![extent], |strip| strip.divide(extent).collect());
+        let cores: Vec<Rect> = parts.into_iter().flat_map(|part| partition.cores(part)).collect();
 
         let mut cost = PassTime {
             targets: targets.len(),
@@ -220,13 +220,19 @@ impl Driver<'_> {
             windows: cores.len(),
             ..PassTime::default()
         };
-        let mut due: Vec<Vec<u32>> = vec![(0..targets.len() as u32).collect(); cores.len()];
+        let all_targets: Vec<u32> = (0..targets.len() as u32).collect();
+        let mut everywhere = all_targets.clone();
+        everywhere.retain(|&target| !self.confined.contains(&targets[target as usize].node));
+        let is_own = |core: &Rect| run.strip.is_none_or(|strip| strip.holds(core.left));
+        let mut due: Vec<Vec<u32>> =
+            cores.iter().map(|core| if is_own(core) { &all_targets } else { &everywhere }.clone()).collect();
         let mut results: Vec<Result<Vec<_>, Node>> = targets.iter().map(|_| Ok(Vec::new())).collect();
         for factor in SLACK_FACTORS {
             let course = Course::new(run, known, targets, slack * factor);
             let scene = Scene { run, course: &course, atlas, sheets, diagonals, all: &all };
             let outcome = pass::run(&scene, &cores, std::mem::replace(&mut due, vec![Vec::new(); cores.len()]))?;
             (cost.runs, cost.rounds) = (cost.runs + outcome.runs, cost.rounds + outcome.rounds);
+            profile.stitched.extend(outcome.stitched.iter().map(|&slot| course.slots[slot].node));
             let times = course.slots.iter().zip(outcome.costs).filter(|entry| !entry.1.0.is_zero());
             profile.steps.extend(times.map(|(slot, (time, objects))| StepTime { node: slot.node, time, objects }));
             for ((target, found), result) in (0..).zip(outcome.yields).zip(&mut results) {

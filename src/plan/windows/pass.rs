@@ -16,6 +16,7 @@ use super::harvest::Harvest;
 use super::selections::{Evidence, Survey};
 use super::stitch;
 use super::window::{Reply, Scene, Setback, View, Window};
+use crate::geometry::{Fit, Item, RTree};
 use crate::grid::Rect;
 use crate::plan::Stopped;
 
@@ -62,6 +63,8 @@ struct Work {
     window: Window,
     /// The targets that it still owes.
     due: Vec<u32>,
+    /// It owes nothing, and nor does any neighbour. It surveys only where a verdict cannot be found without it.
+    is_far: bool,
     surveys: FxHashMap<usize, Arc<Survey>>,
 }
 
@@ -87,6 +90,7 @@ pub struct Outcome {
     /// How often a window had to run steps, because not all its results were kept.
     pub runs: usize,
     pub rounds: usize,
+    pub stitched: BTreeSet<usize>,
 }
 
 struct Pass<'a> {
@@ -99,6 +103,8 @@ struct Pass<'a> {
     asked: Mutex<BTreeSet<usize>>,
     /// Those of them that have had their replies. A window that still asks will get none.
     stitched: BTreeSet<usize>,
+    /// Those for which the far windows are surveyed too.
+    widened: BTreeSet<usize>,
     /// In the values that windows keep for the next round.
     kept_objects: AtomicUsize,
 }
@@ -109,7 +115,7 @@ pub fn run(scene: &Scene, cores: &[Rect], due: Vec<Vec<u32>>) -> Result<Outcome,
         scene.course.targets.iter().map(|_| Yield::default()).collect(),
         vec![Default::default(); scene.course.slots.len()],
     );
-    let outcome = Mutex::new(Outcome { yields, costs, runs: 0, rounds: 0 });
+    let outcome = Mutex::new(Outcome { yields, costs, runs: 0, rounds: 0, stitched: BTreeSet::new() });
     let mut pass = Pass {
         scene,
         harvests: Cache(Mutex::default()),
@@ -117,20 +123,38 @@ pub fn run(scene: &Scene, cores: &[Rect], due: Vec<Vec<u32>>) -> Result<Outcome,
         outcome,
         asked: Mutex::default(),
         stitched: BTreeSet::new(),
+        widened: BTreeSet::new(),
         kept_objects: AtomicUsize::new(0),
     };
-    let work = |(&core, due)| Mutex::new(Work { window: Window::new(core, scene), due, surveys: FxHashMap::default() });
+    let owing = cores.iter().zip(&due).filter(|entry| !entry.1.is_empty());
+    let owing = RTree::new(&owing.map(|(&core, _)| Item::new(core, 0, Fit::Whole)).collect::<Vec<_>>());
+    let work = |(&core, due)| {
+        let (window, is_far) = (Window::new(core, scene), !owing.touches(core));
+        Mutex::new(Work { window, due, is_far, surveys: FxHashMap::default() })
+    };
     let mut works: Vec<Mutex<Work>> = cores.par_iter().zip(due).map(work).collect();
     loop {
         let asked: Vec<usize> = lock(&pass.asked).difference(&pass.stitched).copied().collect();
         if asked.is_empty() && works.iter().all(|work| lock(work).due.is_empty()) {
-            return Ok(pass.outcome.into_inner().unwrap_or_else(PoisonError::into_inner));
+            let outcome = pass.outcome.into_inner().unwrap_or_else(PoisonError::into_inner);
+            return Ok(Outcome { stitched: pass.stitched, ..outcome });
         }
         pass.round(&works, &asked)?;
         let mut works: Vec<&mut Work> =
             works.iter_mut().map(|work| work.get_mut().unwrap_or_else(PoisonError::into_inner)).collect();
         let all: Vec<_> = asked.par_iter().filter_map(|&slot| Some((slot, replies(slot, &works)?))).collect();
         for (slot, replies) in all {
+            let is_unclear = |reply: &Reply| reply.evidence.iter().any(|evidence| !evidence.is_verdict());
+            let waits = |(work, reply): (&&mut Work, &Option<Reply>)| {
+                !work.due.is_empty() && reply.as_ref().is_some_and(is_unclear)
+            };
+            if works.iter().any(|work| work.is_far)
+                && works.iter().zip(&replies).any(waits)
+                && pass.widened.insert(slot)
+            {
+                works.iter_mut().filter(|work| work.is_far).for_each(|work| drop(work.surveys.remove(&slot)));
+                continue;
+            }
             pass.stitched.insert(slot);
             for (work, reply) in works.iter_mut().zip(replies) {
                 work.surveys.remove(&slot);
@@ -164,6 +188,9 @@ impl Pass<'_> {
         let outcome = lock(&self.outcome);
         work.due.retain(|&target| !outcome.yields[target as usize].is_given_up);
         drop(outcome);
+        for &slot in asked.iter().filter(|slot| work.is_far && !self.widened.contains(slot)) {
+            work.surveys.entry(slot).or_insert_with(|| Arc::new(Survey::blind(work.window.core)));
+        }
         let is_open = |slot: &usize| !work.surveys.contains_key(slot);
         let mut surveys: Vec<usize> = asked.iter().copied().filter(is_open).collect();
         if work.due.is_empty() && surveys.is_empty() {

@@ -84,7 +84,7 @@ impl Survey {
         let mut listed: Vec<usize> = labels.keys().copied().collect();
         listed.sort_unstable_by_key(|net| (&labels[net], *net));
         listed.extend((0..nets.count).filter(|net| !labels.contains_key(net)));
-        let drawn = nets.layers.par_iter().enumerate().filter(|(_, layer)| !layer.region.is_empty());
+        let drawn = nets.layers.par_iter().enumerate().filter(|(_, layer)| !layer.net_of.is_empty());
         let (areas, boxes) =
             rayon::join(|| drawn.map(|(number, _)| (number, nets.areas(number))).collect(), || nets.boxes());
         let settled = |label: &str| verdict.as_ref().is_some_and(|verdict| verdict.labels.contains(label));

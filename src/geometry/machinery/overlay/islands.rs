@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{Contours, Fill, Kissing, Overlay, Traced, Winding};
-use crate::geometry::machinery::{Fit, Item, RTree, passes_over, ring, sides};
+use crate::geometry::machinery::{Fit, Item, Pass, RTree, passes_over, ring, sides};
 use crate::grid::{Edge, Point, Rect};
 use crate::scanline::components;
 
@@ -146,7 +146,7 @@ impl<'a> Groups<'a> {
         let mut boxes: Vec<Rect> = small.iter().map(|&number| own[number]).collect();
         let mut members: Vec<(u32, u32)> = (0..).zip(small).map(|(group, number)| (group, number as u32)).collect();
         for _ in 0..MOST_ROUNDS {
-            let numbers = components(&boxes);
+            let numbers = Pass::Components.run(|| components(&boxes));
             let mut joined = vec![Rect::EMPTY; numbers.iter().max().map_or(0, |&last| last as usize + 1)];
             if joined.len() == boxes.len() {
                 members.sort_unstable();

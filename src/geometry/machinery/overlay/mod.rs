@@ -17,6 +17,7 @@ use std::ops::Range;
 use serde::Deserialize;
 
 use super::ring;
+use crate::geometry::machinery::Pass;
 use crate::grid::{Edge, Point, Rect};
 pub use arrangement::Arrangement;
 pub use islands::{Loop, resolve_loops};
@@ -94,7 +95,7 @@ impl Overlay {
     pub fn with<T>(work: impl FnOnce(&mut Self) -> T) -> T {
         thread_local!(static SPARE: RefCell<Vec<Overlay>> = const { RefCell::new(Vec::new()) });
         let mut overlay = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
-        let result = work(&mut overlay);
+        let result = Pass::Overlay.run(|| work(&mut overlay));
         overlay.clear();
         if overlay.edges.capacity() < 1 << 16 {
             SPARE.with_borrow_mut(|spare| spare.push(overlay));

@@ -4,6 +4,7 @@
 //! square bends to it. An edge that is bent anywhere also bends to each vertex whose square it passes; an edge
 //! that is not bent stays straight. Horizontal and vertical edges never move. These are KLayout's results.
 
+use crate::geometry::machinery::Pass;
 use crate::grid::{Edge, Point, Rect, cross, dot};
 use crate::scanline::{edges_near_rects, near_pairs};
 
@@ -40,37 +41,41 @@ fn find_cuts(fragments: &[Fragment], round: Round) -> (Vec<(u32, Point)>, bool) 
     let edges: Vec<Edge> = fragments.iter().map(|fragment| fragment.edge).collect();
     let (mut cuts, mut hot, mut near) = (Vec::new(), Vec::new(), Vec::new());
     let mut loose = vec![false; fragments.len()];
-    near_pairs(&edges, 0, |i, j| {
-        let (a, b) = (edges[i], edges[j]);
-        if a.crosses(b) {
-            hot.push(crossing(a, b));
-        }
-        for (number, edge, vertex) in [(i, a, b.from), (i, a, b.to), (j, b, a.from), (j, b, a.to)] {
-            if !passes(edge, vertex) {
-                continue;
+    Pass::SegmentIntersection.run(|| {
+        near_pairs(&edges, 0, |i, j| {
+            let (a, b) = (edges[i], edges[j]);
+            if a.crosses(b) {
+                hot.push(crossing(a, b));
             }
-            if !edge.contains_point(vertex) {
-                near.push((vertex, number as u32));
-            } else if round == Round::First {
-                loose[number] = true;
-                hot.push(vertex);
-            } else {
-                cuts.push((number as u32, vertex));
+            for (number, edge, vertex) in [(i, a, b.from), (i, a, b.to), (j, b, a.from), (j, b, a.to)] {
+                if !passes(edge, vertex) {
+                    continue;
+                }
+                if !edge.contains_point(vertex) {
+                    near.push((vertex, number as u32));
+                } else if round == Round::First {
+                    loose[number] = true;
+                    hot.push(vertex);
+                } else {
+                    cuts.push((number as u32, vertex));
+                }
             }
-        }
+        })
     });
     hot.sort_unstable();
     hot.dedup();
     let mut bent = false;
     let pixels: Vec<Rect> = hot.iter().map(|&point| Rect::spanning(point, point)).collect();
-    edges_near_rects(&edges, &pixels, |number, point| {
-        let edge = edges[number];
-        if passes(edge, hot[point]) {
-            let bends = !edge.contains_point(hot[point]);
-            loose[number] |= bends;
-            bent |= bends;
-            cuts.push((number as u32, hot[point]));
-        }
+    Pass::SegmentIntersection.run(|| {
+        edges_near_rects(&edges, &pixels, |number, point| {
+            let edge = edges[number];
+            if passes(edge, hot[point]) {
+                let bends = !edge.contains_point(hot[point]);
+                loose[number] |= bends;
+                bent |= bends;
+                cuts.push((number as u32, hot[point]));
+            }
+        })
     });
     bent |= attract(near, loose, &mut cuts);
     (cuts, bent)

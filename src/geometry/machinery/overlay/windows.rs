@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::arrangement::Arrangement;
 use super::manhattan::Sweep;
 use super::{Fill, Kissing, Operand, Traced, Winding};
-use crate::geometry::machinery::{passes_over, ring};
+use crate::geometry::machinery::{Pass, passes_over, ring};
 use crate::grid::{Edge, Point, Rect};
 use crate::scanline::components;
 
@@ -28,7 +28,7 @@ impl Windows {
         let mut windows =
             slants.map(|slant| room.contains(slant).then(|| slant.grown(1))).collect::<Option<Vec<_>>>()?;
         for _ in 0..MOST_WINDOWS {
-            let numbers = components(&windows);
+            let numbers = Pass::Components.run(|| components(&windows));
             let mut joined = vec![Rect::EMPTY; numbers.iter().max().map_or(0, |&last| last as usize + 1)];
             if joined.len() == windows.len() {
                 return (windows.len() <= MOST_WINDOWS).then_some(Self(windows));

@@ -16,6 +16,7 @@ mod x86;
 
 use rayon::prelude::*;
 
+use crate::geometry::machinery::Pass;
 use crate::grid::Rect;
 use gather::{Gathered, Queries};
 use lanes::LANES;
@@ -48,6 +49,12 @@ impl Item {
             "a layer has more than 2^30 shapes or edges, which is the limit; check the layout cell by cell with --top"
         );
         Self { rect, tag: (object as u32) << 2 | fit as u32 }
+    }
+
+    /// An item that fits its object as this one does.
+    #[inline]
+    pub fn moved(self, rect: Rect, object: usize) -> Self {
+        Self { tag: Self::new(rect, object, Fit::Whole).tag | self.tag & 3, rect }
     }
 
     #[inline]
@@ -116,7 +123,11 @@ impl RTree {
             }
             state
         };
-        (0..leaves.div_ceil(batch)).into_par_iter().with_max_len(1).map(run).collect()
+        (0..leaves.div_ceil(batch))
+            .into_par_iter()
+            .with_max_len(1)
+            .map(|number| Pass::TreeJoin.run(|| run(number)))
+            .collect()
     }
 
     pub fn has_box_only(&self) -> bool {

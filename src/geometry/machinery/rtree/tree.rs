@@ -8,6 +8,7 @@ use super::Fit;
 use super::Item;
 use super::lanes::{LANES, Lanes, each};
 use super::order::spatial_order;
+use crate::geometry::machinery::Pass;
 use crate::grid::Rect;
 
 /// Items are kept in their given order if a search for one of them enters no more nodes than this, on average.
@@ -23,6 +24,10 @@ pub struct RTree {
 
 impl RTree {
     pub fn new(items: &[Item]) -> Self {
+        Pass::TreeBuilding.run(|| Self::sorted(items))
+    }
+
+    fn sorted(items: &[Item]) -> Self {
         let Some(order) = spatial_order(items) else { return Self::in_order(items) };
         let mut tags = vec![0; items.len()];
         let leaves = tags.par_chunks_mut(LANES).enumerate().with_min_len(1024);
@@ -55,12 +60,11 @@ impl RTree {
     /// For items that already lie near their neighbours in the list. Stays on the calling thread.
     pub fn in_order(items: &[Item]) -> Self {
         let mut tags = vec![0; items.len()];
-        let leaves = tags
-            .chunks_mut(LANES)
-            .zip(items.chunks(LANES))
-            .map(|(tags, items)| leaf(tags, |lane| items[lane]))
-            .collect();
-        Self::over(leaves, tags)
+        Pass::TreeBuilding.run(|| {
+            let leaves =
+                tags.chunks_mut(LANES).zip(items.chunks(LANES)).map(|(tags, items)| leaf(tags, |lane| items[lane]));
+            Self::over(leaves.collect(), tags)
+        })
     }
 
     fn over(leaves: Vec<Lanes>, tags: Vec<u32>) -> Self {

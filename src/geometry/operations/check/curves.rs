@@ -4,6 +4,7 @@
 //! wire. Both can be told for a whole run: from the range of its edges' directions, and from how far it strays from its chord.
 
 use super::edge_relation::EdgeRelation;
+use crate::geometry::machinery::Pass;
 use crate::geometry::machinery::Vector;
 use crate::grid::Edge;
 use crate::scanline::{margin, near_pairs, near_pairs_between};
@@ -45,14 +46,17 @@ impl<'a> Curves<'a> {
             (1..run.edges.len()).for_each(|at| visit_near(&run.edges[..at], &run.edges[at..=at], relation, visit));
         }
         let reach = relation.reach().saturating_add(self.bulge).saturating_add(self.bulge);
-        near_pairs(&self.chords, reach, |i, j| self.runs[i].meet(&self.runs[j], relation, visit));
+        Pass::SegmentIntersection
+            .run(|| near_pairs(&self.chords, reach, |i, j| self.runs[i].meet(&self.runs[j], relation, visit)));
     }
 
     /// Visits each edge of these with those of the other that it may violate against.
     pub fn between(&self, other: &Self, relation: &EdgeRelation, visit: &mut impl FnMut(Edge, Edge)) {
         let reach = relation.reach().saturating_add(self.bulge).saturating_add(other.bulge);
-        near_pairs_between(&self.chords, &other.chords, reach, |i, j| {
-            self.runs[i].meet(&other.runs[j], relation, visit)
+        Pass::SegmentIntersection.run(|| {
+            near_pairs_between(&self.chords, &other.chords, reach, |i, j| {
+                self.runs[i].meet(&other.runs[j], relation, visit)
+            })
         });
     }
 }

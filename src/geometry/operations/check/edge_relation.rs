@@ -24,6 +24,8 @@ pub struct EdgeRelation<'a> {
     pub facing_only: bool,
     /// Violations that their own polygons shield are dropped as they are found.
     pub shields: bool,
+    /// Every other polygon of the second layer is going to shield, so what one plainly does may be dropped too.
+    pub third_shields: bool,
     least_cosine: f64,
 }
 
@@ -43,6 +45,7 @@ impl<'a> EdgeRelation<'a> {
             reverse_second,
             facing_only: limit <= 90.0,
             shields: check.shielded,
+            third_shields: false,
             least_cosine: limit.to_radians().cos() + 1e-10,
         }
     }

@@ -31,7 +31,9 @@ impl Relation {
 
 /// Checks a region, or two. A two-layer relation without `second` compares the region's polygons with each other.
 pub fn regions(first: &Region, second: Option<&Region>, check: &Check) -> Pairs {
-    regions_where(first, second, check, |_, _| true)
+    let mut relation = EdgeRelation::new(check);
+    relation.third_shields = check.shielded;
+    related(first, second, relation, |_, _| true)
 }
 
 /// As [`regions`], for the pairs of polygons that `wanted` accepts, by their numbers in the merged regions.
@@ -42,8 +44,16 @@ pub fn regions_where(
     check: &Check,
     wanted: impl Fn(usize, usize) -> bool + Sync,
 ) -> Pairs {
-    let (first, second, relation) =
-        (first.merged_unless_raw(), second.map(Region::merged_unless_raw), EdgeRelation::new(check));
+    related(first, second, EdgeRelation::new(check), wanted)
+}
+
+fn related(
+    first: &Region,
+    second: Option<&Region>,
+    relation: EdgeRelation,
+    wanted: impl Fn(usize, usize) -> bool + Sync,
+) -> Pairs {
+    let (first, second, check) = (first.merged_unless_raw(), second.map(Region::merged_unless_raw), relation.check);
     if check.negative && matches!(check.relation, Relation::Width | Relation::Notch) {
         return by_polygon::negative_within(first, &relation);
     }
@@ -121,6 +131,16 @@ pub fn edges(first: &Edges, second: Option<&Edges>, check: &Check) -> Pairs {
         (Some(_), None) => look(second, first, |b, a| (a, b)),
         _ => look(first, second, |a, b| (a, b)),
     })
+}
+
+/// The pairs of a check that no polygon of `third` shields. None of those polygons owns an edge of a pair.
+pub fn unshielded_by(pairs: &Pairs, third: &Region) -> Pairs {
+    let found = |&EdgePair { first, second, .. }: &EdgePair| Found {
+        violation: Violation { whole: (first, second), parts: (first, second) },
+        owners: (0, 0),
+    };
+    let standing = unshielded(pairs.list().iter().map(found).collect(), third, |_, _| [true; 2]);
+    Pairs::new(standing.iter().map(|found| EdgePair::new(found.violation.parts.0, found.violation.parts.1)).collect())
 }
 
 /// Sorts the edges of a one-layer pair, so that the result does not depend on which was found first.

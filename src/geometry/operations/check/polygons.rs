@@ -105,6 +105,8 @@ pub fn among_polygons(region: &Region, relation: &EdgeRelation) -> Vec<Found> {
 /// The violations between the polygons of two regions, less those that the two shield.
 pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation) -> Vec<Found> {
     let first_asks = match relation.kind {
+        // A few thousand cuts are soon asked, and most are cleared by one box. Their plate would have to compare each.
+        Relation::Enclosed if first.len() < 1 << 17 => true,
         _ if first.len() > 16 * second.len() => false,
         Relation::Enclosing => false,
         Relation::Enclosed => true,
@@ -112,6 +114,8 @@ pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation)
     };
     let (asking, asked) = if first_asks { (first, second) } else { (second, first) };
     let corners = (relation.check.corners_only && !first_asks).then(|| CornersOnly::new(second, relation)).flatten();
+    let twins_shield = relation.third_shields && relation.kind == Relation::Separation && relation.facing_only;
+    let twins_shield = twins_shield && first_asks && second.state() == State::Merged;
     let batches = join(asking, asked, relation.reach(), |work: &mut Workspace, item, hits| {
         let at_corners = corners.as_ref().is_some_and(|corners| corners.applies_to(item));
         // A window inside an exact box of a merged layer holds no edge of that layer, so nothing can violate there.
@@ -124,11 +128,18 @@ pub fn between_regions(first: &Region, second: &Region, relation: &EdgeRelation)
             true => is_solid(Rect { left, right, ..around }) || is_solid(Rect { bottom, top, ..around }),
             false => is_solid(around),
         };
-        if is_clear || !hits.iter().any(|&hit| is_near(relation, item, hit)) {
+        let has_twin =
+            twins_shield && item.is_whole() && hits.iter().any(|hit| hit.is_whole() & (hit.rect == item.rect));
+        let counts = |hit: Item| is_near(relation, item, hit) && !(has_twin && is_behind_twin(relation, item, hit));
+        if is_clear || !hits.iter().any(|&hit| counts(hit)) {
             return;
         }
         let mut objects = std::mem::take(&mut work.objects);
-        distinct_objects(hits, &mut objects);
+        if has_twin {
+            distinct_objects(&hits.iter().copied().filter(|&hit| counts(hit)).collect::<Vec<_>>(), &mut objects);
+        } else {
+            distinct_objects(hits, &mut objects);
+        }
         if item.is_box_only() {
             let own = asking.polygon(item.object());
             objects.retain(|&other| !own.is_diagonally_apart(asked.polygon(other), relation.check.distance));
@@ -179,6 +190,15 @@ fn is_near(relation: &EdgeRelation, a: Item, b: Item) -> bool {
         | a.is_box_only()
         | b.is_box_only()
         | (dx * dx + dy * dy < i64::from(relation.check.distance).pow(2))
+}
+
+/// Whether a copy of rectangle `a` in the second layer shields all that `a` violates with `b`, as happens when fill is
+/// checked against a layer that includes it. It does unless the part on `a` is rounded to a dot, at the very limit.
+#[inline]
+fn is_behind_twin(relation: &EdgeRelation, a: Item, b: Item) -> bool {
+    let common = a.rect.clipped(b.rect);
+    let (dx, dy) = ((-common.width()).max(0) + 1, (-common.height()).max(0) + 1);
+    b.is_whole() & ((dx == 1) | (dy == 1) | (dx * dx + dy * dy <= i64::from(relation.check.distance).pow(2)))
 }
 
 fn finish(first: &Region, second: &Region, relation: &EdgeRelation, batches: Vec<Workspace>) -> Vec<Found> {

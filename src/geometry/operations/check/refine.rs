@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::edge_relation::EdgeRelation;
 use super::shielding::Gap;
 use super::suspects::{Violation, measure};
+use crate::geometry::machinery::Pass;
 use crate::geometry::machinery::sides;
 use crate::geometry::operations::edges::{subtract, subtract_own_parts};
 use crate::geometry::operations::options::{Check, Metric, Opposite, Relation, Sides};
@@ -92,9 +93,11 @@ pub fn legal_parts(
     if relation.check.shielded {
         let gaps: Vec<Gap> = standing.iter().map(Gap::of).collect();
         let boxes: Vec<Rect> = gaps.iter().map(|gap| gap.bbox).collect();
-        edges_near_rects(&connectors, &boxes, |connector, gap| {
-            let (connector, (a, b)) = (connectors[connector], standing[gap].whole);
-            hidden[gap] = hidden[gap] || (connector != a && connector != b && gaps[gap].is_spanned_by(connector));
+        Pass::SegmentIntersection.run(|| {
+            edges_near_rects(&connectors, &boxes, |connector, gap| {
+                let (connector, (a, b)) = (connectors[connector], standing[gap].whole);
+                hidden[gap] = hidden[gap] || (connector != a && connector != b && gaps[gap].is_spanned_by(connector));
+            })
         });
     }
 
@@ -107,10 +110,12 @@ pub fn legal_parts(
         }
     }
     let edges: Vec<Edge> = polygon.edges().filter(|edge| connectors.binary_search(edge).is_err()).collect();
-    near_pairs_between(&edges, &connectors, relation.reach(), |edge, connector| {
-        measure(relation, edges[edge], connectors[connector], &mut |Violation { whole, parts }| {
-            taken.entry(whole.0).or_default().push(parts.0);
-        });
+    Pass::SegmentIntersection.run(|| {
+        near_pairs_between(&edges, &connectors, relation.reach(), |edge, connector| {
+            measure(relation, edges[edge], connectors[connector], &mut |Violation { whole, parts }| {
+                taken.entry(whole.0).or_default().push(parts.0);
+            });
+        })
     });
     for edge in edges {
         match taken.get(&edge) {

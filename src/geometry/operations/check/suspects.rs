@@ -5,6 +5,7 @@
 
 use super::curves::Curves;
 use super::edge_relation::{EdgeRelation, Heading};
+use crate::geometry::machinery::Pass;
 use crate::grid::{Edge, Point, Rect};
 use crate::scanline::{near_pairs, near_pairs_between, touching_pairs_between};
 
@@ -147,8 +148,8 @@ impl Suspects {
         }
         let others = &lists[OTHERS];
         if others.len() > FEW_PARTNERS {
-            return near_pairs(others, relation.reach(), |i, j| {
-                visit(others[i].min(others[j]), others[i].max(others[j]))
+            return Pass::SegmentIntersection.run(|| {
+                near_pairs(others, relation.reach(), |i, j| visit(others[i].min(others[j]), others[i].max(others[j])))
             });
         }
         self.columns.meet_around(relation, others, others, &mut |a, b| {
@@ -181,7 +182,8 @@ impl Columns {
         visit: &mut impl FnMut(Edge, Edge),
     ) {
         if first.len().min(second.len()) > FEW_PARTNERS {
-            return near_pairs_between(first, second, relation.reach(), |i, j| visit(first[i], second[j]));
+            return Pass::SegmentIntersection
+                .run(|| near_pairs_between(first, second, relation.reach(), |i, j| visit(first[i], second[j])));
         }
         self.meet(first, |edge| relation.surroundings(edge), second, visit);
     }
@@ -201,7 +203,8 @@ impl Columns {
         if first.len().min(second.len()) > FEW_PARTNERS {
             let zones: Vec<Rect> = first.iter().map(|&edge| zone(edge)).collect();
             let boxes: Vec<Rect> = second.iter().map(|edge| edge.bbox()).collect();
-            return touching_pairs_between(&zones, &boxes, |i, j| visit(first[i], second[j]));
+            return Pass::RectangleIntersection
+                .run(|| touching_pairs_between(&zones, &boxes, |i, j| visit(first[i], second[j])));
         }
         self.0.clear();
         self.0.extend(second.chunks(4).map(|four| {

@@ -3,7 +3,7 @@
 use super::Edges;
 use crate::geometry::machinery::{Lazy, batches};
 use crate::geometry::values::{Polygon, Region, State};
-use crate::grid::{Edge, Point};
+use crate::grid::{Edge, Point, Rect};
 
 pub enum Origin {
     Listed,
@@ -100,8 +100,17 @@ impl Edges {
     }
 
     /// The merged region whose whole outline this is.
-    pub(in crate::geometry) fn outline_of(&self) -> Option<&Region> {
+    pub fn outline_of(&self) -> Option<&Region> {
         if let Origin::Outline(region) = &self.0.origin { Some(region) } else { None }
+    }
+
+    /// A box around the edges, found without listing them. It may be larger than theirs.
+    pub fn extent(&self) -> Rect {
+        match &self.0.origin {
+            Origin::Outline(region) | Origin::Axis(region, _) => region.bbox().unwrap_or(Rect::EMPTY),
+            Origin::Both(first, second) => first.extent().union(second.extent()),
+            Origin::Listed | Origin::Filtered(..) => self.bbox().unwrap_or(Rect::EMPTY),
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -10,7 +10,7 @@ use crate::grid::{Edge, Point, Rect};
 
 #[derive(Clone, Default)]
 pub struct Polygons {
-    pub(super) boxes: Vec<Rect>,
+    pub(in crate::geometry::values) boxes: Vec<Rect>,
     /// For each polygon, 0 if it is a rectangle, else one more than its position in `shapes`.
     pub(super) kinds: Vec<u32>,
     pub(super) shapes: Vec<Arc<Shape>>,

@@ -8,14 +8,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::{Polygon, unite};
+use super::{Polygon, unite, unite_locally};
 use crate::geometry::machinery::{Item, Lazy, RTree};
 use crate::grid::Rect;
 pub use list::{Adopted, Polygons};
 use variants::Variants;
 
-/// How the polygons of a region lie to each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// How the polygons of a region lie to each other. A later state promises less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum State {
     /// No two touch.
     Merged,
@@ -52,9 +52,10 @@ impl Region {
         Self::stored(polygons, state, Lazy::default())
     }
 
-    /// A merged region with an R-tree of boxes that cover its polygons.
-    pub(in crate::geometry) fn with_rtree(polygons: Polygons, rtree: RTree) -> Self {
-        Self::stored(polygons, State::Merged, Lazy::ready(rtree))
+    /// A region with an R-tree of boxes that cover its polygons: all over, or wherever the other layer of an
+    /// operation comes near them.
+    pub fn with_rtree(polygons: Polygons, state: State, rtree: RTree) -> Self {
+        Self::stored(polygons, state, Lazy::ready(rtree))
     }
 
     fn stored(polygons: Polygons, state: State, rtree: Lazy<RTree>) -> Self {
@@ -63,6 +64,11 @@ impl Region {
 
     pub fn union_of(polygons: Polygons) -> Self {
         unite(polygons)
+    }
+
+    /// The polygons of [`Self::union_of`], in another order.
+    pub fn local_union_of(polygons: Polygons) -> Self {
+        unite_locally(polygons)
     }
 
     pub fn from_rects(rects: impl IntoIterator<Item = Rect>) -> Self {

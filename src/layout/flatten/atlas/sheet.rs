@@ -151,7 +151,7 @@ impl<'a> Sheet<'a> {
         gatherer.slants = RTree::new(&slants.iter().map(item).collect::<Vec<_>>());
         wholes.into_iter().for_each(|(one, parent_is_in)| gatherer.place(one.cell, &one.transform, parent_is_in));
         match self.form {
-            Form::Merged => (Region::union_of(gatherer.out), slants),
+            Form::Merged => (Region::local_union_of(gatherer.out), slants),
             Form::Drawn => (Region::new(gatherer.out, State::Raw), slants),
         }
     }

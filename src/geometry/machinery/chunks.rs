@@ -1,0 +1,127 @@
+//! Divides boxes into compact chunks, so that a periodic pattern gives equal chunks.
+//!
+//! A set is halved until it is light enough. The cut comes after a power of two of the columns or rows of the kind that
+//! weighs most, so the chunks of an array have like sizes wherever it lies. Boxes that span most of a set go apart.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::grid::Rect;
+
+/// The heaviest kind of a larger set is chosen from a sample of this size.
+const SAMPLE: usize = 2048;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    pub bbox: Rect,
+    pub weight: u32,
+    /// Equal for pieces that differ only by their place.
+    pub kind: u32,
+    /// The caller's number for it.
+    pub number: u32,
+}
+
+/// Reorders the pieces, and gives the range of each chunk. A chunk weighs at most `most`, or has one piece.
+pub fn chunks(pieces: &mut [Piece], most: u64) -> Vec<Range<usize>> {
+    let (mut chunks, mut open) = (Vec::new(), Vec::from_iter((!pieces.is_empty()).then_some(0..pieces.len())));
+    while let Some(range) = open.pop() {
+        let set = &mut pieces[range.clone()];
+        if set.len() == 1 || set.iter().map(|piece| u64::from(piece.weight)).sum::<u64>() <= most {
+            chunks.push(range);
+        } else {
+            let cut = range.start + halve(set);
+            open.extend([cut..range.end, range.start..cut]);
+        }
+    }
+    chunks
+}
+
+/// Moves one half to the front, and gives its length. Neither half is empty.
+fn halve(set: &mut [Piece]) -> usize {
+    let all = set.iter().fold(Rect::EMPTY, |all, piece| all.union(piece.bbox));
+    let kind = heaviest_kind(set);
+    for across in [all.width() >= all.height(), all.width() < all.height()] {
+        let start = |piece: &Piece| if across { piece.bbox.left } else { piece.bbox.bottom };
+        let length = |rect: Rect| if across { rect.width() } else { rect.height() };
+        let narrow = partition(set, |piece| 3 * length(piece.bbox) <= 2 * length(all));
+        if narrow == 0 {
+            continue;
+        } else if narrow < set.len() {
+            return narrow;
+        }
+        for kind in [kind, None] {
+            let mut starts: Vec<i32> =
+                set.iter().filter(|piece| kind.is_none_or(|kind| piece.kind == kind)).map(start).collect();
+            starts.sort_unstable();
+            starts.dedup();
+            if starts.len() > 1 {
+                let cut = starts[starts.len().next_power_of_two() / 2];
+                return partition(set, |piece| start(piece) < cut);
+            }
+        }
+    }
+    set.sort_unstable_by_key(|piece| piece.bbox);
+    set.len() / 2
+}
+
+/// `None` unless it has an eighth of the weight.
+fn heaviest_kind(set: &[Piece]) -> Option<u32> {
+    let mut weights = FxHashMap::<u32, u64>::default();
+    for piece in set.iter().step_by((set.len() / SAMPLE) | 1) {
+        *weights.entry(piece.kind).or_default() += u64::from(piece.weight);
+    }
+    let (kind, weight) = weights.iter().max_by_key(|&(kind, weight)| (weight, kind))?;
+    (8 * weight >= weights.values().sum()).then_some(*kind)
+}
+
+/// Moves the pieces that pass to the front, in their order, and counts them.
+fn partition(set: &mut [Piece], test: impl Fn(&Piece) -> bool) -> usize {
+    let mut passed = 0;
+    for at in 0..set.len() {
+        if test(&set[at]) {
+            set.swap(passed, at);
+            passed += 1;
+        }
+    }
+    passed
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+
+    #[test]
+    fn every_piece_is_in_one_chunk_that_is_light_enough() {
+        for seed in 0..100 {
+            let mut rng = fastrand::Rng::with_seed(seed);
+            let piece = |number: u32| {
+                let (x, y, side) = (rng.i32(0..20), rng.i32(0..20), rng.choice([0, 3, 40]).unwrap());
+                Piece { bbox: Rect::new(x, y, x + side, y + 2), weight: rng.u32(1..9), kind: rng.u32(0..3), number }
+            };
+            let mut pieces: Vec<Piece> = (0..seed as u32).map(piece).collect();
+            let mut seen = Vec::new();
+            for range in chunks(&mut pieces, 7) {
+                let chunk = &pieces[range];
+                assert!(chunk.len() == 1 || chunk.iter().map(|piece| piece.weight).sum::<u32>() <= 7, "seed {seed}");
+                seen.extend(chunk.iter().map(|piece| piece.number));
+            }
+            seen.sort_unstable();
+            assert_eq!(seen, Vec::from_iter(0..seed as u32), "seed {seed}");
+        }
+    }
+
+    #[test]
+    fn an_array_gives_few_sizes_of_chunk() {
+        let corner = |number: u32| (7 * (number % 100) as i32 + 3, 11 * (number / 100) as i32 - 50);
+        let bbox = |(x, y): (i32, i32)| Rect::new(x, y, x + 2, y + 2);
+        let mut pieces: Vec<Piece> =
+            (0..7700).map(|number| Piece { bbox: bbox(corner(number)), weight: 1, kind: 0, number }).collect();
+        let ranges = chunks(&mut pieces, 64);
+        let boxes = ranges.iter().map(|range| pieces[range.clone()].iter().fold(Rect::EMPTY, |a, b| a.union(b.bbox)));
+        let sizes: BTreeSet<_> = boxes.map(|rect| (rect.width(), rect.height())).collect();
+        assert!(ranges.len() > 100 && sizes.len() < 10, "{} chunks of sizes {sizes:?}", ranges.len());
+    }
+}

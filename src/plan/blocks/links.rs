@@ -1,0 +1,110 @@
+//! Which objects of two placements touch. That is worked out once for two blocks at an offset.
+
+use rayon::prelude::*;
+
+use super::block::{Block, back};
+use super::placements::{Classes, Placements};
+use super::slants::passes;
+use crate::geometry::{Fit, Item};
+use crate::grid::{Point, Rect};
+use crate::plan::Value;
+
+/// The objects of two blocks that touch at one offset.
+pub struct Contact {
+    pub blocks: [u32; 2],
+    pub objects: Vec<[u32; 2]>,
+}
+
+#[derive(Default)]
+pub struct Links {
+    pub contacts: Vec<Contact>,
+    /// Two placements, and the position of their contact.
+    pub between: Vec<([u32; 2], u32)>,
+}
+
+/// Two boxes that touch, each with its block. The offset takes the second block's objects to the first's coordinates,
+/// in which both boxes are.
+pub struct Meeting<'a> {
+    pub blocks: [&'a Block; 2],
+    pub items: [Item; 2],
+    pub offset: Point,
+}
+
+impl Links {
+    /// The objects with a meeting that passes the test: of two layers, or of different placements of one.
+    pub fn new(first: &Placements, second: Option<&Placements>, test: impl Fn(Meeting) -> bool + Sync) -> Self {
+        let list = |pairs: &mut Vec<[u32; 2]>, item: Item, hits: &[Item]| {
+            // Within a layer the lesser box comes first, so that equal pairs of blocks come in one order.
+            let ordered =
+                |&hit: &Item| if second.is_none() && hit.rect < item.rect { [hit, item] } else { [item, hit] };
+            pairs.extend(hits.iter().map(|hit| ordered(hit).map(|item| item.object() as u32)));
+        };
+        let pairs = match second {
+            Some(second) => first.rtree().join(second.rtree(), 0, list).concat(),
+            None => first.rtree().self_join(0, list).concat(),
+        };
+        let second = second.unwrap_or(first);
+        let key = |[a, b]: [u32; 2]| {
+            let (a, b) = (first.placed[a as usize], second.placed[b as usize]);
+            ([a.block, b.block], a.shift.shift_to(b.shift))
+        };
+        let classes = Classes::new(pairs.iter().copied().map(key));
+        let contact = |&sample: &usize| {
+            let (blocks, offset) = key(pairs[sample]);
+            let both = [&first.blocks[blocks[0] as usize], &second.blocks[blocks[1] as usize]];
+            Contact { blocks, objects: touching(both, offset, &test) }
+        };
+        let contacts: Vec<Contact> = classes.samples.par_iter().with_max_len(64).map(contact).collect();
+        let between = pairs.into_iter().zip(classes.of).filter(|entry| !contacts[entry.1 as usize].objects.is_empty());
+        Self { between: between.collect(), contacts }
+    }
+}
+
+/// The box of a slanted edge that misses the window is all polygon there, or none.
+fn sharpened(item: Item, block: &Block, shift: Point, window: Rect) -> Option<Item> {
+    let Value::Region(region) = &block.value else { return Some(item) };
+    let (polygon, part) = (region.polygon(item.object()).shifted(shift), item.rect.clipped(window));
+    // Rounding can join polygons that are a unit apart.
+    let (around, mut is_passed) = (part.grown(2), !item.is_box_only() || polygon.is_irregular());
+    if !is_passed {
+        polygon.edges_near(around, |edge| is_passed |= passes(edge, around));
+    }
+    if is_passed {
+        Some(item)
+    } else {
+        polygon.contains(part.lower_left()).then(|| Item::new(part, item.object(), Fit::Part))
+    }
+}
+
+fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool) -> Vec<[u32; 2]> {
+    let (trees, shifts) = (blocks.map(|block| block.value.objects().rtree()), [Point::default(), offset]);
+    let window = blocks[0].bbox.clipped(blocks[1].bbox.shifted(offset));
+    let search = |side: usize, window: Rect, visit: &mut dyn FnMut(Item)| {
+        let shift = shifts[side];
+        trees[side]
+            .search(window.shifted(back(shift)), |item| visit(item.moved(item.rect.shifted(shift), item.object())));
+    };
+    // The larger block is the likelier to have little in the window.
+    let larger = usize::from(blocks[1].bbox.area() > blocks[0].bbox.area());
+    let mut found = [Vec::new(), Vec::new()];
+    search(larger, window, &mut |item| found[larger].push(item));
+    let asking = if found[larger].len() <= 8 {
+        larger
+    } else {
+        search(1 - larger, window, &mut |item| found[1 - larger].push(item));
+        usize::from(found[1].len() < found[0].len())
+    };
+    let mut objects = Vec::new();
+    for item in found[asking].iter().filter_map(|&item| sharpened(item, blocks[asking], shifts[asking], window)) {
+        search(1 - asking, item.rect, &mut |hit| {
+            let items = if asking == 0 { [item, hit] } else { [hit, item] };
+            let pair = items.map(|item| item.object() as u32);
+            if objects.last() != Some(&pair) && test(Meeting { blocks, items, offset }) {
+                objects.push(pair);
+            }
+        });
+    }
+    objects.sort_unstable();
+    objects.dedup();
+    objects
+}

@@ -1,0 +1,85 @@
+//! Divides a layout into vertical strips with about as many shapes each. A marker belongs to the strip of its left side.
+
+use super::{Node, Op, Run, Value};
+use crate::grid::Rect;
+use crate::layout::{Atlas, Design, Form, LayerId, Sheet};
+
+use super::blocks::box_of;
+use super::windows::{CENTRAL, CUT_GRID};
+
+/// A cell with less than one part in this many of the layout's shapes counts as evenly filled.
+const FINENESS: u64 = 4096;
+
+/// From `left`, and up to but not including `right`.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip {
+    left: i64,
+    right: i64,
+}
+
+impl Strip {
+    /// Strip `number` of `of`, counted from 0. Each machine works out the same borders.
+    pub fn new(design: &Design, number: u16, of: u16) -> Self {
+        let extent = design.cell_boxes[design.top].unwrap_or_default();
+        let is_central = design.cell_boxes.iter().flatten().all(|&bbox| CENTRAL.contains(bbox));
+        let (atlas, layers) =
+            (is_central.then(|| Atlas::new(design)), Vec::<LayerId>::from_iter(design.layers.keys().copied()));
+        let sheet = atlas.as_ref().map(|atlas| Sheet::new(atlas, &layers, &[], Form::Drawn));
+        let weight_before = |right: i32| match &sheet {
+            Some(sheet) => sheet.weigh(Rect { right, ..extent }, design.flat_shapes() / FINENESS, &mut |_, _| {}),
+            None => f64::from(right) - f64::from(extent.left),
+        };
+        let all = weight_before(extent.right);
+        // Bisection keeps the borders in order even where the estimate of the weight is not.
+        let border = |number: u16| {
+            let (mut low, mut high) = (extent.left, extent.right);
+            while low.abs_diff(high) > CUT_GRID.unsigned_abs() {
+                let middle = low.midpoint(high);
+                *if weight_before(middle) * f64::from(of) < all * f64::from(number) { &mut low } else { &mut high } =
+                    middle;
+            }
+            i64::from(low / CUT_GRID * CUT_GRID)
+        };
+        Self {
+            left: if number == 0 { i32::MIN.into() } else { border(number) },
+            right: if number + 1 == of { i64::from(i32::MAX) + 1 } else { border(number + 1) },
+        }
+    }
+
+    pub(super) fn holds(self, x: i32) -> bool {
+        (self.left..self.right).contains(&x.into())
+    }
+
+    /// The parts of the box before, in and after the strip that have some width.
+    pub(super) fn divide(self, rect: Rect) -> impl Iterator<Item = Rect> {
+        let [first, second] = [self.left, self.right].map(|x| x.clamp(rect.left.into(), rect.right.into()) as i32);
+        let spans = [(rect.left, first), (first, second), (second, rect.right)];
+        spans.into_iter().filter(|span| span.0 < span.1).map(move |(left, right)| Rect { left, right, ..rect })
+    }
+
+    /// The markers of a layer that belong to the strip. Any other value stays whole.
+    pub(super) fn part_of(self, value: Value) -> Value {
+        match value {
+            Value::Findings(_) | Value::Nets(_) | Value::Number(_) => value,
+            _ => value.subset(|number| self.holds(box_of(&value, number).left)),
+        }
+    }
+}
+
+impl Run {
+    /// The steps whose value matters only in the strip for which the wanted ones are computed.
+    pub(super) fn only_reported(&self, wanted: &[Node]) -> Vec<Node> {
+        let steps = self.needed(wanted);
+        let mut readers = vec![Vec::new(); self.program.len()];
+        for &node in &steps {
+            self.step(node).1.iter().for_each(|input| readers[input.index()].push(node));
+        }
+        let readers_of = |node: &Node| readers[node.index()].iter();
+        let is_reported = |node: &Node| match self.step(*node).0 {
+            // It stands before `Holes`, which stands before filters by area.
+            Op::MayHaveHoles(_) => readers_of(node).flat_map(readers_of).flat_map(readers_of).next().is_none(),
+            _ => readers_of(node).next().is_none(),
+        };
+        steps.iter().copied().filter(is_reported).collect()
+    }
+}
