@@ -83,8 +83,11 @@ class Chip:
         self.nets = Nets(stack, parted)
         self.boxes = [[shape.bbox() for shape in self.top.each_shape(index)] for index in self.indexes]
         self.boxes[POLY] = [polygon.bbox() for polygon in stack[POLY].each()]
-        shared = stack[POLY].interacting(stack[CONTACT], 2)
-        self.boxes[CONTACT] = [polygon.bbox() for polygon in stack[CONTACT].interacting(shared).each()]
+        # The places where a wired piece of metal lands on poly that leads to another piece.
+        landings = (stack[METAL] & stack[POLY]).interacting(stack[CONTACT])
+        wired = landings.interacting(stack[METAL].interacting(stack[METAL + 1]))
+        shared = stack[POLY].interacting(landings, 2)
+        self.boxes[CONTACT] = [polygon.bbox() for polygon in wired.interacting(shared).each()]
 
     def index(self, name: str) -> int:
         return int(self.layout.layer(db.LayerInfo.from_string(name)))
@@ -113,9 +116,11 @@ class Chip:
         return None
 
     def cut(self, chance: random.Random, layer: int) -> Fault | None:
-        """A via, or the poly under a contact, without which its net falls into two parts with different pins."""
+        """A via, or the poly under a piece of metal, without which its net falls into two parts with different pins."""
         box = chance.choice(self.boxes[layer])
-        net = self.nets.at(layer, box.center())
+        net = self.nets.at(POLY if layer == CONTACT else layer, box.center())
+        if not net:
+            return None
         regions = [self.nets.nets.shapes_of_net(net, one, True) for one in self.nets.layers]
         if sum(region.count() for region in regions) > MOST_SHAPES:
             return None

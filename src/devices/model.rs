@@ -110,6 +110,10 @@ pub struct Model {
     pub prefix: char,
     /// The parameters of those lines, in lower case.
     pub parameters: Vec<Parameter>,
+    /// SPICE expressions that give a measure from the parameters of a schematic's line.
+    pub stated: Vec<(Measure, String)>,
+    /// The further parameters that they use, in lower case, with the values that hold where a line has none.
+    pub defaults: Vec<(String, f64)>,
     /// The measures that must agree with a schematic's, each within that fraction of it.
     pub tolerances: Vec<(Measure, f64)>,
 }

@@ -65,12 +65,17 @@ impl Placed {
         let mut cells = instances(design, &library);
         let mut masters: Vec<Master> =
             library.par_iter().map(|&cell| Master::new(&design.layout.cells[cell], nets)).collect();
-        let mut samples = vec![None; masters.len()];
-        cells.iter().for_each(|cell| samples[cell.master] = Some(cell.transform));
+        // Two placements of each, since a fault in one can part wiring that the cell joins.
+        let mut samples = vec![Vec::new(); masters.len()];
+        for cell in &cells {
+            samples[cell.master].truncate(1);
+            samples[cell.master].push(cell.transform);
+        }
         let hiding = hiding_pins(netlist, &masters);
         masters.par_iter_mut().zip(&library).zip(samples).zip(hiding).for_each(|(((master, &cell), sample), hides)| {
-            let inner = sample.filter(|_| !hides).map(|sample| inner_nets(&design.layout.cells[cell], &sample, nets));
-            master.points.extend(inner.into_iter().flatten().map(|point| vec![point]));
+            let inner =
+                sample.iter().filter(|_| !hides).map(|sample| inner_nets(&design.layout.cells[cell], sample, nets));
+            master.points.extend(inner.min_by_key(Vec::len).into_iter().flatten().map(|point| vec![point]));
         });
         let on_pins = |cell: &Instance| -> Vec<Vec<Spot>> {
             masters[cell.master].points.iter().map(|points| spots(points, &cell.transform, nets).collect()).collect()

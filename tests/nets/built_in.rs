@@ -232,6 +232,29 @@ fn an_extended_drain_comes_first_on_either_side() {
     }
 }
 
+/// The schematic also lists a port twice, as some of the foundries' do.
+#[test]
+fn a_bent_resistor_is_compared_by_the_length_of_its_middle_line() {
+    let stripes =
+        [[0, 100, 500, 1700], [0, 1200, 1200, 1700], [700, 0, 1200, 1700], [700, 0, 1900, 500], [1400, 0, 1900, 1700]];
+    let cell = Cell::new("RES")
+        .rects(SG13G2.poly, &[[0, -500, 500, 100], [1400, 1700, 1900, 2200]])
+        .rects((128, 0), &stripes)
+        .rect((24, 0), [0, 100, 1900, 1700])
+        .rects(SG13G2.metal, &[[100, -400, 300, -200], [1500, 1900, 1700, 2100]])
+        .label(SG13G2.label, "A", [200, -300])
+        .label(SG13G2.label, "B", [1600, 2000]);
+    let sandbox = Sandbox::new();
+    sandbox.draw("chip.gds", SG13G2.contacts(cell, &[[100, -400], [1500, 1900]]));
+    let status = |size: &str| {
+        sandbox.write("chip.cdl", format!(".subckt RES A B A\nR1 A B sub rsil w=0.5u {size}\n.ends\n"));
+        let done = sandbox.run(&["lvs", "chip.gds", "--rules", "sg13g2", "--schematic", "chip.cdl"]);
+        assert!(done.status == 0 || done.stdout.contains("wrong size"), "{done:?}");
+        done.status
+    };
+    assert_eq!(["l=1.5u b=2 ps=0.2u", "l=5.4u", "l=1.5u b=1 ps=0.2u", "l=1.5u"].map(status), [0, 0, 1, 1]);
+}
+
 #[test]
 fn poly_joins_two_pieces_of_a_pin() {
     for process in PROCESSES {
@@ -239,6 +262,25 @@ fn poly_joins_two_pieces_of_a_pin() {
         let cell = process.contacts(second, &[[1050, 3100]]).label(process.label, "A", [1150, 3200]);
         assert_eq!(faults(&process.report(cell.clone(), &[])), [0, 0]);
         assert_eq!(faults(&process.report(cell, ROUTING_ONLY)), [0, 1]);
+    }
+}
+
+#[test]
+fn a_gap_in_the_poly_of_one_placement_is_one_open() {
+    let process = SKY130;
+    let inverter = process.inverter("INV").rect(process.metal, [1000, 3000, 1300, 3400]);
+    let inverter = process.contacts(inverter, &[[1050, 3100]]);
+    let netlist = "module TOP(a, b, VDD, VSS); INV g (.A(a), .VDD(VDD), .VSS(VSS)); INV h (.A(b), .VDD(VDD), .VSS(VSS)); endmodule";
+    for (x, name) in [(0, "a"), (2900, "b")] {
+        let top = Cell::new("TOP").place("INV", [0, 0]).place("INV", [2900, 0]);
+        let top = top.rects(process.metal, &[[0, 0, 4900, 400], [0, 6600, 4900, 7000]]);
+        let labels = [("a", [1150, 3200]), ("b", [4050, 3200]), ("VSS", [100, 200]), ("VDD", [100, 6800])];
+        let top = labels.iter().fold(top, |top, &(text, at)| top.label(process.label, text, at));
+        let layout = Layout::new().cell(inverter.clone()).cell(top.rect((66, 13), [x + 900, 2800, x + 1400, 2900]));
+        let sandbox = Sandbox::new();
+        sandbox.write("chip.gds", layout.bytes()).write("chip.v", netlist);
+        let verdict = &process.run(&sandbox, &["--verilog", "chip.v", "--format", "json"]).json()["netlist"];
+        assert_eq!((faults(verdict), &verdict["opens"][0]["net"]), ([0, 1], &json!(name)));
     }
 }
 

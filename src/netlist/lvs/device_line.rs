@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::models::{AREA, COUNT, Class, LENGTH, MEASURES, PERIMETER, Size, WIDTH};
-use crate::devices::{Kind, Model};
+use crate::devices::{Kind, Measure, Model};
 use crate::netlist::spice::expression::{Scope, Value, number};
 use crate::netlist::spice::fields::Fields;
 
@@ -28,6 +28,20 @@ pub struct Line<'a> {
 
 pub fn evaluated(scope: &Scope, name: &str, text: &str) -> Value {
     scope.evaluate(text).map_err(|cause| format!("cannot work out `{name}`: {cause}"))
+}
+
+/// A measure that the deck works out from several parameters, if the line has any beyond the usual ones.
+fn stated(model: &Model, measure: Measure, fields: &Fields, scope: &Scope) -> Option<Value> {
+    let (_, formula) = model.stated.iter().find(|one| one.0 == measure)?;
+    let mut own = Scope::default();
+    model.defaults.iter().for_each(|(name, value)| own.set(name.clone(), Ok(*value)));
+    for name in model.parameters.iter().map(|one| &one.name).chain(model.defaults.iter().map(|one| &one.0)) {
+        if let Some(text) = fields.value(name) {
+            own.set(name.clone(), evaluated(scope, name, text));
+        }
+    }
+    let is_in_parts = model.defaults.is_empty() || model.defaults.iter().any(|one| fields.value(&one.0).is_some());
+    is_in_parts.then(|| evaluated(&own, formula, formula))
 }
 
 impl<'a> Line<'a> {
@@ -107,7 +121,9 @@ impl<'a> Line<'a> {
             if let Some((name, text)) =
                 named.or_else(|| Some((NAMES[measure].first().copied()?, *self.values.get(placed?)?)))
             {
-                size[measure] = positive(name, text)? * scale.powi(MEASURES[measure].dimension());
+                let value = positive(name, text)?;
+                size[measure] = stated(model, MEASURES[measure], fields, scope).unwrap_or(Ok(value))?
+                    * scale.powi(MEASURES[measure].dimension());
             }
         }
         let smallest = size[WIDTH].min(size[LENGTH]).min(size[AREA].sqrt()).min(size[PERIMETER]);

@@ -43,6 +43,8 @@ pub fn sample_models() -> Vec<Model> {
             is_symmetric: kind != Kind::Diode,
             prefix: 'X',
             parameters: Vec::new(),
+            stated: Vec::new(),
+            defaults: Vec::new(),
             tolerances: compared.iter().map(|&measure| (measure, 0.01)).collect(),
         }
     };

@@ -237,9 +237,9 @@ fn locate(findings: Vec<Finding>, layout: &Placements) -> Vec<(Located, Vec<Stri
 fn unlabelled(comparison: &Comparison, scope: &Scope, not_checked: &mut Vec<String>) -> Vec<Difference> {
     let Comparison { schematic, classes, layout, .. } = comparison;
     let (top, design) = (&schematic.cells[schematic.top], layout.design);
-    let labelled: BTreeSet<usize> = scope.ports.iter().map(|&(pin, _)| pin).collect();
-    let lacking: Vec<_> =
-        top.pins.iter().zip(0..).filter(|(pin, at)| !pin.is_global && !labelled.contains(at)).collect();
+    // A subcircuit may list a port twice.
+    let mut seen: BTreeSet<&str> = scope.ports.iter().map(|&(pin, _)| &*top.pins[pin].name).collect();
+    let lacking: Vec<_> = top.pins.iter().filter(|pin| !pin.is_global && seen.insert(&pin.name)).collect();
     let (mut differences, mut excused) = (Vec::new(), Vec::new());
     if !lacking.is_empty() {
         let boxes: FxHashMap<usize, &[usize]> =
@@ -257,7 +257,7 @@ fn unlabelled(comparison: &Comparison, scope: &Scope, not_checked: &mut Vec<Stri
                 .for_each(|(pin, &net)| *only_bulk.entry(net).or_insert(true) &= is_bulk(pin));
         }
         let texts = Master::new(&design.layout.cells[design.top], layout.nets).texts;
-        for (pin, _) in lacking {
+        for pin in lacking {
             let name = plain_name(&pin.name);
             if only_bulk.get(&flat.same[pin.net]).copied().unwrap_or_else(|| texts.contains(&name)) {
                 excused.push(name);

@@ -102,6 +102,12 @@ pub struct Device {
     prefix: Option<Located<String>>,
     /// The parameters of those lines.
     parameters: Option<BTreeMap<String, Measure>>,
+    /// For a measure that a schematic gives in parts, a SPICE expression of `parameters` and `defaults`.
+    #[serde(default)]
+    stated: BTreeMap<Measure, String>,
+    /// The further parameters of those expressions, with the values that hold where a line has none.
+    #[serde(default)]
+    defaults: BTreeMap<String, f64>,
     /// What those lines have for a length of 1 µm, if not the `unit` of [circuit].
     unit: Option<Located<f64>>,
 }
@@ -257,6 +263,8 @@ impl Device {
             is_symmetric: self.symmetric.unwrap_or(keys.iter().any(|key| is_twin(keys, key))),
             prefix,
             parameters,
+            stated: self.stated.clone().into_iter().collect(),
+            defaults: self.defaults.iter().map(|(name, &value)| (name.to_lowercase(), value)).collect(),
             tolerances: self.compare.as_deref().unwrap_or(compared).iter().map(|&one| (one, tolerance)).collect(),
         })
     }
