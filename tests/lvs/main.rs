@@ -219,6 +219,11 @@ fn a_short_has_its_path_and_an_open_its_gap() {
     assert_eq!(bridge.finding("short", [7350, 1000]), "VSS, n2 are one net");
     let cut = Chip { wires: [1, 3].map(wire).into(), ..Chip::default() };
     assert_eq!(cut.finding("open", [8000, 3000]), "n2 is in 2 pieces");
+    let across = Chip {
+        over: |top| top.rect(METAL, [4700, 4700, 5500, 4800]).rect(METAL, [5400, 4600, 5500, 4800]),
+        ..Chip::default()
+    };
+    assert_eq!(across.finding("short", [5100, 4750]), "VDD, n2 are one net");
     let inner = Chip { over: |top| cuts(top, &[[9600, 1500]]).rect(METAL, [9500, 300, 9700, 1600]), ..Chip::default() };
     assert!(inner.finding("short", [9600, 1000]).contains("x3/mid"));
 }
@@ -233,7 +238,7 @@ fn a_wrong_device_is_one_finding_in_the_schematics_names() {
     let thick = Chip { over: |top| top.rect(THICK, [9900, 900, 10300, 2100]), ..Chip::default() };
     assert_eq!(
         thick.finding("wrong_device", [10100, 1500]),
-        "transistor MNB is a nhv, but the schematic has n; in instance x3 of NAND"
+        "transistor MNB is of nhv, but the schematic has n; in instance x3 of NAND"
     );
     let parted = Chip { over: |top| top.rect(POLY, [6000, 900, 6200, 2100]), ..Chip::default() };
     assert!(parted.finding("extra_device", [6100, 1500]).starts_with("a transistor (n, width 1 µm, length 0.2 µm;"));
@@ -244,7 +249,7 @@ fn a_wrong_device_is_one_finding_in_the_schematics_names() {
             .starts_with("transistor M9 (n, width 1 µm, length 1 µm; drain on n3")
     );
     let other = Chip::edited("x2 n1 n2 VDD VSS INV", "x2 n1 n1 n2 VDD VSS NAND");
-    assert_eq!(other.finding("wrong_cell", [6000, 3000]), "instance x2 is a INV, but the schematic has NAND");
+    assert_eq!(other.finding("wrong_cell", [6000, 3000]), "instance x2 is of INV, but the schematic has NAND");
 }
 
 #[test]
@@ -273,6 +278,7 @@ fn the_names_of_ports_and_pins_count() {
             .finding("missing_port", [10100, 2400])
             .starts_with("port b ")
     );
+    assert_eq!(Chip::edited("TOP in b out VDD VSS", "TOP VSS in b out VDD VSS").run(&[]).status, 0);
     assert_eq!(Chip { ports: ["IN", "B", "Out"], ..Chip::default() }.run(&[]).status, 0);
 }
 
@@ -284,6 +290,17 @@ fn a_black_box_is_compared_by_its_pins_alone() {
     assert_eq!([&report["matches"], &report["devices"]], [&json!(true), &json!(6)]);
     assert_eq!(report["not_checked"], json!(["The inside of the black box NAND"]));
     assert_eq!(Chip::edited("x3 n2 b", "x3 b n2").run(&["--black-box", "NAND"]).status, 1);
+    let with_macro =
+        Chip::edited(".subckt TOP in b out VDD VSS", ".subckt RAM a\n.ends\n.subckt TOP in b out VDD VSS\nx5 n1 RAM");
+    assert!(
+        with_macro.run(&["--black-box", "RAM"]).stdout.starts_with("missing instance: instance x5 (RAM; pin a on n1)")
+    );
+    assert!(
+        with_macro
+            .run(&[])
+            .stdout
+            .starts_with("Not checked: The wiring to empty subcircuits that are no black boxes: RAM")
+    );
     assert_eq!(run(&Chip::default().sandbox(), &["--schematic", "chip.v", "--black-box", "*N[AV]*"]).status, 0);
 }
 
@@ -304,7 +321,7 @@ fn findings_reach_every_report_and_can_be_waived() {
             "{name}"
         );
     }
-    assert!(sandbox.read("a.html").contains("wrong_device") && sandbox.read("a.md").contains("MN is a nhv"));
+    assert!(sandbox.read("a.html").contains("wrong_device") && sandbox.read("a.md").contains("MN is of nhv"));
     sandbox.write("w.toml", "version = 1\n[[waiver]]\nrule = \"*\"\nreason = \"known\"\n");
     let done = run(&sandbox, &["--schematic", "chip.sp", "--waivers", "w.toml"]);
     assert!(done.status == 0 && done.stdout.ends_with("; 4 waived.\n"), "{done:?}");

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::reduce::Group;
 use super::repair;
 use super::solve::{Effort, Part, Problem, Solution, agree};
+use crate::devices::Kind;
 use crate::grid::DisjointSets;
 use crate::netlist::matching::{Pair, SIDES};
 use crate::netlist::pairing::Links;
@@ -88,6 +89,7 @@ pub fn diagnose(problem: &Problem) -> Option<Diagnosis> {
     odd.extend(solution.spare[0].iter().map(|group| [Some(group.clone()), None]));
     odd.extend(solution.spare[1].iter().map(|group| [None, Some(group.clone())]));
     explain_ends(problem, &mut faults, &mut odd);
+    explain_stacks(problem, &solution, &mut faults, &odd);
     faults.extend(clusters(odd, &partners[0], &fanouts).into_iter().map(Fault::Devices));
     (!faults.is_empty()).then_some(Diagnosis { solution, faults, partners })
 }
@@ -222,6 +224,44 @@ fn explain_ends(problem: &Problem, faults: &mut Vec<Fault>, odd: &mut Vec<Odd>) 
         if let Some(Fault::Short(_, between)) = short(&one).map(|&short| &mut faults[short]) {
             between.push(one);
         }
+    }
+}
+
+/// The inner nets of split stacks are apart in any case. They only show as opens when a fault keeps the stacks from
+/// combining.
+fn explain_stacks(problem: &Problem, solution: &Solution, faults: &mut Vec<Fault>, odd: &[Odd]) {
+    let pieces = faults.iter().flat_map(|fault| if let Fault::Open(_, nets) = fault { &nets[..] } else { &[] });
+    // For each piece with nothing but drains and sources, the layout's groups on it.
+    let mut bare: FxHashMap<usize, Vec<&Group>> = pieces.map(|&net| (net, Vec::new())).collect();
+    problem.anchors.iter().for_each(|link| _ = bare.remove(&link[1]));
+    let groups = solution.matches.iter().chain(&solution.substitutes).map(|pair| &pair[1]).chain(&solution.spare[1]);
+    for group in groups {
+        let is_transistor = problem.classes.all.get(group.whole.class).is_some_and(|one| one.kind == Some(Kind::Mos));
+        for (pin, net) in group.members.iter().flat_map(|&one| problem.elements[1][one].nets.iter().enumerate()) {
+            match bare.get_mut(net) {
+                Some(all) if is_transistor && pin < 2 && all.len() < NEIGHBOURS => all.push(group),
+                _ => _ = bare.remove(net),
+            }
+        }
+    }
+    let touches = faults.iter().flat_map(|fault| match fault {
+        Fault::Short(nets, _) => nets.iter().map(|(_, touches)| touches).collect(),
+        Fault::Miswired(strays) => strays.iter().map(|stray| &stray.touches).collect(),
+        Fault::Open(..) | Fault::Devices(_) => Vec::new(),
+    });
+    let matched = |touch: &Touch| if let Touch::Pin(at, _) = *touch { Some(&solution.matches[at][1]) } else { None };
+    let touched = touches.filter(|all| all.len() <= NEIGHBOURS).flatten().filter_map(matched);
+    let mut blamed: FxHashSet<usize> =
+        touched.chain(odd.iter().flat_map(|one| &one[1])).map(|one| one.members[0]).collect();
+    for _ in 0..NEIGHBOURS {
+        faults.retain(|fault| {
+            let Fault::Open(_, nets) = fault else { return true };
+            let on_it: Vec<usize> =
+                nets.iter().filter_map(|net| bare.get(net)).flatten().map(|one| one.members[0]).collect();
+            let is_explained = on_it.iter().any(|one| blamed.contains(one));
+            blamed.extend(on_it.into_iter().filter(|_| is_explained));
+            !is_explained
+        });
     }
 }
 

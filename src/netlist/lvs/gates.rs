@@ -62,6 +62,8 @@ impl Builder<'_> {
             let (number, pins) = callees.get_mut(&*gate.cell).expect("it was just added");
             let callee = &mut self.schematic.cells[*number];
             let mut nets: Vec<Option<Option<usize>>> = vec![None; callee.pins.len()];
+            let is_on_supply =
+                |net| gate.connections.iter().any(|pin| pin.nets == [net] && level_of(&pin.port).is_some());
             for connection in &gate.connections {
                 let port = plain_name(&connection.port).to_ascii_lowercase();
                 for (bit, &net) in
@@ -71,7 +73,7 @@ impl Builder<'_> {
                         Ok(at) => nets[pins.positions[at]] = Some(net),
                         // The library may leave out a supply or a well that none of the cell's devices is on.
                         Err(_) if net.is_none() || level_of(bit).is_some() => {}
-                        Err(_) if callee.parts == 0 && callee.body == Body::Spice => {}
+                        Err(_) if callee.parts == 0 && (callee.body == Body::Spice || is_on_supply(net)) => {}
                         Err(_) if callee.body == Body::Spice => {
                             let (instance, cell, port) = (&gate.name, &gate.cell, &connection.port);
                             return Err(format!(

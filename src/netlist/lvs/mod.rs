@@ -54,6 +54,9 @@ use wording::{Finding, What};
 const FREE_WEIGHT: usize = 10_000_000;
 const WEIGHT_OF_A_DEVICE: usize = 20;
 
+/// So many of the devices that were not extracted are tried as the cause of each missing one.
+const MAX_REJECTS: usize = 2000;
+
 /// The files of a schematic.
 pub struct Files {
     library: Library,
@@ -123,6 +126,15 @@ pub fn judge(
     let comparison =
         Comparison { schematic: &schematic, classes: &classes, layout: &layout, boxes: Default::default() };
     let mut not_checked = unstated(&schematic, &classes, circuit);
+    let hollow = hollow_cells(&schematic).join(", ");
+    if !hollow.is_empty() && schematic.cells[schematic.top].parts == 0 && circuit.devices.is_empty() {
+        return Err(format!(
+            "neither side has a device; to compare the wiring of {hollow}, name them with --black-box"
+        ));
+    }
+    not_checked.extend(
+        (!hollow.is_empty()).then(|| format!("The wiring to empty subcircuits that are no black boxes: {hollow}")),
+    );
     let mut findings = comparison.compare(&scope);
     findings.retain(|finding| !is_allowed(finding, rules));
     // Bulks on another supply mostly mean that two supplies tap one well, which is an open already.
@@ -153,7 +165,7 @@ fn ports(schematic: &Schematic, nets: &Nets) -> Vec<(usize, Spot)> {
     nets.labels.iter().filter_map(|(spot, text)| Some((*pins.get(&key(text))?, *spot))).collect()
 }
 
-/// A cell that no file defines may only be one without devices, such as a filler.
+/// A cell that no file defines may only be one without devices and signals, such as a filler.
 fn demand_definitions(
     schematic: &Schematic,
     layout: &Placements,
@@ -162,10 +174,9 @@ fn demand_definitions(
     let owners = layout.ownership.owners.iter().zip(&layout.nodes);
     let with_devices: BTreeSet<CellId> =
         owners.filter(|(_, node)| !node.is_hidden).map(|(owner, _)| owner.cell).collect();
-    let is_needed = |cell: &&schematic::Cell| match (cell.body, drawn.get(&*cell.name)) {
-        (Body::Unknown, Some(id)) => with_devices.contains(id),
-        (Body::Unknown, None) => !cell.pins.is_empty(),
-        _ => false,
+    let is_needed = |cell: &&schematic::Cell| {
+        let has_devices = drawn.get(&*cell.name).is_some_and(|id| with_devices.contains(id));
+        cell.body == Body::Unknown && (has_devices || !cell.pins.is_empty())
     };
     let names: Vec<String> = schematic.cells.iter().filter(is_needed).map(|cell| format!("`{}`", cell.name)).collect();
     if names.is_empty() {
@@ -177,6 +188,25 @@ fn demand_definitions(
          its pins alone with --black-box",
         names[..names.len().min(3)].join(", ")
     ))
+}
+
+/// The cells without devices that are on more than supplies, such as the stubs of macros. Comparing devices passes them by.
+fn hollow_cells(schematic: &Schematic) -> Vec<&str> {
+    let mut names = BTreeSet::new();
+    for (cell, call) in schematic.cells.iter().flat_map(|cell| cell.calls.iter().map(move |call| (cell, call))) {
+        let callee = &schematic.cells[call.cell];
+        let is_supply = |(pin, net): (&schematic::Pin, &Option<usize>)| {
+            net.is_none_or(|net| level_of(&pin.name).or_else(|| level_of(&cell.nets[net])).is_some())
+        };
+        if callee.parts == 0
+            && callee.calls.is_empty()
+            && callee.joins.is_empty()
+            && !callee.pins.iter().zip(&call.nets).all(is_supply)
+        {
+            names.insert(&*callee.name);
+        }
+    }
+    names.into_iter().collect()
 }
 
 /// Whether it only says that nets are one which may be.
@@ -321,7 +351,10 @@ fn add_rejects(faults: &mut Vec<(Located, Vec<String>)>, layout: &Placements) {
         else {
             return true;
         };
-        let near = rejects.iter_mut().find(|(reject, remarks)| remarks.is_empty() && reject.bbox.touches(*bbox));
+        let near = rejects
+            .iter_mut()
+            .take(MAX_REJECTS)
+            .find(|(reject, remarks)| remarks.is_empty() && reject.bbox.touches(*bbox));
         near.map(|(_, remarks)| remarks.push(text.clone())).is_none()
     });
     faults.extend(rejects.into_iter().map(|(reject, remarks)| (Located::Reject(reject.clone()), remarks)));

@@ -265,6 +265,23 @@ fn shared_cells(design: &Design, nets: &Nets, schematic: &Schematic) -> FxHashMa
     let mut claims = vec![0; schematic.cells.len()];
     shared.iter().for_each(|(_, one)| claims[one.cell] += 1);
     shared.retain(|(id, one)| claims[one.cell] == 1 || design.layout.cells[*id].name == schematic.cells[one.cell].name);
+    // A black box that the layout lacks is a missing instance, and not an empty cell. It gets a number that no cell has.
+    let mut is_drawn = vec![false; schematic.cells.len()];
+    shared.iter().for_each(|(_, one)| is_drawn[one.cell] = true);
+    for (number, cell) in
+        schematic.cells.iter().enumerate().filter(|(at, cell)| cell.body == Body::BlackBox && !is_drawn[*at])
+    {
+        let pins = (0..cell.pins.len()).filter(|&pin| cell.pins[pin].is_used).collect();
+        let absent = Shared {
+            cell: number,
+            pins,
+            points: Vec::new(),
+            unlabelled: Vec::new(),
+            is_black_box: true,
+            is_sealed: true,
+        };
+        shared.push((design.layout.cells.len() + number, absent));
+    }
     shared.into_iter().collect()
 }
 

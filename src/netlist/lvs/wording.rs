@@ -157,9 +157,10 @@ impl Words<'_> {
         self.level.comparison.classes.all.get(group.whole.class)
     }
 
-    /// Where the layout has these pins. A bulk counts only if there is nothing else, since a well is no wire.
+    /// Where the layout has these pins. Two ends on one net cannot be told apart, and a well is no wire, so those
+    /// count only if there is nothing else.
     fn spots(&self, touches: &[Touch]) -> Vec<Spot> {
-        let (layout, mut found) = (self.level.comparison.layout, Vec::new());
+        let (layout, mut found, mut unsure) = (self.level.comparison.layout, Vec::new(), Vec::new());
         for &touch in touches {
             let (group, pin) = match touch {
                 Touch::Pin(at, pin) => (&self.diagnosis.solution.matches[at][1], pin),
@@ -175,7 +176,10 @@ impl Words<'_> {
                         let own = pins
                             .into_iter()
                             .find(|&own| self.level.elements[member].nets[own] == group.whole.nets[pin]);
-                        found.extend(
+                        let nets = &self.level.elements[member].nets;
+                        let list =
+                            if class.is_symmetric && pin < 2 && nets[0] == nets[1] { &mut unsure } else { &mut found };
+                        list.extend(
                             own.map(|own| layout.circuit.devices[device].terminals[class.terminal(own)].spot()),
                         );
                     }
@@ -185,10 +189,8 @@ impl Words<'_> {
             }
         }
         let is_wire = |spot: &Spot| !layout.nets.layers[spot.layer].conductor.role.is_well();
-        if found.iter().any(is_wire) {
-            found.retain(is_wire);
-        }
-        found
+        let best = [&found, &unsure].into_iter().find(|spots| spots.iter().any(is_wire));
+        best.map(|spots| spots.iter().copied().filter(is_wire).collect()).unwrap_or(found)
     }
 
     /// Of a group of the layout.
@@ -312,7 +314,7 @@ impl Words<'_> {
                 class => {
                     let (name, is, should) = (self.name(wanted), self.model(1, found), self.model(0, wanted));
                     let kind = if class.is_some() { "wrong_device" } else { "wrong_cell" };
-                    (kind, format!("{name} is a {is}, but the schematic has {should}"))
+                    (kind, format!("{name} is of {is}, but the schematic has {should}"))
                 }
             },
             [None, None] => unreachable!("a fault has a device"),
@@ -348,7 +350,8 @@ impl Words<'_> {
             Touch::Pin(at, _) => self.bbox(&matches[at][1]),
         };
         let touches = || strays.iter().flat_map(|stray| &stray.touches);
-        let is_swap = strays.iter().all(|stray| strays.iter().any(|other| other.wanted == stray.found));
+        let wanted: rustc_hash::FxHashSet<usize> = strays.iter().map(|stray| stray.wanted).collect();
+        let is_swap = strays.iter().all(|stray| wanted.contains(&stray.found));
         let kind = match (is_swap, touches().all(|touch| matches!(touch, Touch::Anchor(_)))) {
             (true, true) => "swapped_ports",
             (true, false) => "swapped_pins",
