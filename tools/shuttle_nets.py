@@ -2,6 +2,7 @@
 """Runs `griddrc nets` on every project of a Tiny Tapeout shuttle, and prints the tally.
 
 A project whose Verilog places standard cells is compared with it. Any other is judged by its labels alone.
+With --library the comparison is that of `griddrc lvs`, down to the transistors, and other projects are left out.
 The exit status is 1 if a project has a finding or could not be checked.
 """
 
@@ -18,10 +19,12 @@ from typing import Any
 STANDARD_CELL = re.compile(r"^\s*(sky130_(fd|ef)_sc_|sg13g2_|gf180mcu_\w+_sc_)\w+\s+\S+\s*\(", re.MULTILINE)
 SUFFIXES = (".oas", ".gds", ".gds.gz")
 FINDINGS_SHOWN = 3
-GOOD = ("matches its netlist", "clean by its labels", "has no layout")
+GOOD = ("matches its netlist", "clean by its labels", "has no layout", "is left out")
 
 
 def findings(report: dict[str, Any]) -> list[str]:
+    if "findings" in report:
+        return [finding["text"] for finding in report["findings"]]
     netlist = report.get("netlist", {})
     found = [f"short {', '.join(short['labels'][:4])}" for short in report["shorts"]]
     found += [f"short {', '.join(short['nets'][:4])}" for short in netlist.get("shorts", [])]
@@ -36,12 +39,16 @@ def judge(given: argparse.Namespace, project: Path) -> tuple[str, str]:
     layouts = [path for suffix in SUFFIXES if (path := project / f"{project.name}{suffix}").exists()]
     if not layouts:
         return "has no layout", ""
-    command = [given.griddrc, "nets", layouts[0], "--rules", given.rules, "--top", project.name, *given.options]
     verilog = project / f"{project.name}.v"
     is_gate_level = verilog.exists() and STANDARD_CELL.search(verilog.read_text(errors="replace"))
-    if is_gate_level:
-        command += ["--verilog", verilog]
-    done = subprocess.run([*command, "--list", "none", "--format", "json"], capture_output=True, text=True, check=False)
+    if not given.library:
+        task = ["nets", "--list=none", *([f"--verilog={verilog}"] if is_gate_level else [])]
+    elif is_gate_level:
+        task = ["lvs", f"--schematic={verilog}", f"--schematic={given.library}"]
+    else:
+        return "is left out", ""
+    command = [given.griddrc, *task, layouts[0], "--rules", given.rules, "--top", project.name, *given.options]
+    done = subprocess.run([*command, "--format", "json"], capture_output=True, text=True, check=False)
     if done.returncode not in (0, 1):
         return "could not be checked", done.stderr.strip().partition("\n")[0]
     if done.returncode == 0:
@@ -57,9 +64,10 @@ def main() -> int:
     parser.add_argument("griddrc")
     parser.add_argument("projects", type=Path, help="the shuttle's `projects` folder")
     parser.add_argument("rules", help="the deck")
+    parser.add_argument("--library", type=Path, help="the SPICE or CDL of the cells, in the version that was taped out")
     parser.add_argument("--only", default="*", help="a glob on the projects' names")
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("options", nargs="*", help="after `--`, more options for `griddrc nets`")
+    parser.add_argument("options", nargs="*", help="after `--`, more options for griddrc")
     given = parser.parse_intermixed_args()
     projects = sorted(path for path in given.projects.glob(given.only) if path.is_dir())
     if not projects:

@@ -173,6 +173,12 @@ impl Quantity {
     pub fn plain(self) -> Result<f64> {
         if self.suffix == Suffix::None { self.unsigned() } else { Err(Fault::at(self.span, "this number has no unit")) }
     }
+
+    pub fn positive_integer(self) -> Result<u32> {
+        let is_whole = |number: &f64| number.fract() == 0.0 && (1.0..=f64::from(u32::MAX)).contains(number);
+        let whole = Some(self.plain()?).filter(is_whole).map(|number| number as u32);
+        whole.ok_or_else(|| Fault::at(self.span, "this must be a whole number, from 1 up"))
+    }
 }
 
 impl<'de> Deserialize<'de> for Quantity {

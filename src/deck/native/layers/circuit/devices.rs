@@ -1,7 +1,6 @@
 //! The `[[device]]` tables.
 
 use std::collections::BTreeMap;
-use std::num::NonZeroU32;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -90,7 +89,7 @@ pub struct Device {
     /// The polygons of this layer on the body are measured and counted in its place.
     measure: Option<Formula>,
     /// How many of those polygons count as one.
-    parts_per_count: Option<NonZeroU32>,
+    parts_per_count: Option<Quantity>,
     /// Whether the first two terminals (drain and source of a transistor) may be swapped. By default, where it has `ends`
     /// or two terminals of one name.
     symmetric: Option<bool>,
@@ -173,7 +172,7 @@ impl Device {
             drawn: steps.origin(body),
             only: self.only.iter().map(|(&measure, value)| Ok((measure, value.plain()?))).collect::<Result<_>>()?,
             covered: self.covered.iter().map(cover).collect::<Result<_>>()?,
-            parts_per_count: self.parts_per_count.map_or(1, NonZeroU32::get),
+            parts_per_count: self.parts_per_count.map_or(Ok(1), Quantity::positive_integer)?,
             measured: self.measure.as_ref().map(|layer| scope.layer(layer, POLYGONS, steps)).transpose()?,
             sites,
         })
