@@ -77,7 +77,8 @@ fn centre(rect: Rect) -> Point {
 /// A point well inside the polygon: the centre of its box, or else that of its largest strip.
 pub fn middle(polygon: Polygon) -> Point {
     let at = centre(polygon.bbox());
-    if polygon.is_rectangle() || Rect::spanning(at, at).grown(1).corners().iter().all(|&near| polygon.contains(near)) {
+    let around = Rect::spanning(at, at).grown(1).corners();
+    if polygon.is_rectangle() || around.iter().chain([&at]).all(|&near| polygon.contains(near)) {
         return at;
     }
     let mut strips = Vec::new();

@@ -259,6 +259,14 @@ fn a_fault_in_a_repeated_cell_is_told_once() {
     assert!(text.contains("MP has width 1.1 µm, but the schematic has width 1 µm; in 3 placements of INV"), "{text}");
     let shorted = Chip { inverter: inverter().rect(METAL, [1200, 2900, 2500, 3100]), ..Chip::default() };
     assert!([text, shorted.run(&[]).stdout].iter().all(|text| text.contains(": 1 finding;")));
+    let coiled = Chip { inverter: inverter().rect(COIL, [1800, 1200, 2200, 1800]), ..Chip::default() };
+    assert!(coiled.finding("unsupported_device", [2000, 1500]).ends_with("in 3 placements of INV"));
+}
+
+#[test]
+fn the_place_of_a_lacking_finger_is_near_its_nets() {
+    let doubled = Chip::edited("MPB Y B VDD VSS p w=1u", "MPB Y B VDD VSS p m=2 w=1u");
+    assert!(doubled.finding("wrong_size", [11000, 4500]).starts_with("transistor MPB has width 1 µm"));
 }
 
 #[test]

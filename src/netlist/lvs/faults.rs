@@ -90,7 +90,7 @@ pub fn diagnose(problem: &Problem) -> Option<Diagnosis> {
     odd.extend(solution.spare[1].iter().map(|group| [None, Some(group.clone())]));
     explain_ends(problem, &mut faults, &mut odd);
     explain_stacks(problem, &solution, &mut faults, &odd);
-    faults.extend(clusters(odd, &partners[0], &fanouts).into_iter().map(Fault::Devices));
+    faults.extend(clusters(problem, odd, &partners[0], &fanouts).into_iter().map(Fault::Devices));
     (!faults.is_empty()).then_some(Diagnosis { solution, faults, partners })
 }
 
@@ -258,7 +258,8 @@ fn explain_stacks(problem: &Problem, solution: &Solution, faults: &mut Vec<Fault
             let Fault::Open(_, nets) = fault else { return true };
             let on_it: Vec<usize> =
                 nets.iter().filter_map(|net| bare.get(net)).flatten().map(|one| one.members[0]).collect();
-            let is_explained = on_it.iter().any(|one| blamed.contains(one));
+            let is_inner = nets.iter().all(|net| bare.contains_key(net));
+            let is_explained = is_inner && on_it.iter().any(|one| blamed.contains(one));
             blamed.extend(on_it.into_iter().filter(|_| is_explained));
             !is_explained
         });
@@ -266,7 +267,12 @@ fn explain_stacks(problem: &Problem, solution: &Solution, faults: &mut Vec<Fault
 }
 
 /// Devices that are missing or extra, with the others at fault next to them.
-fn clusters(odd: Vec<Odd>, partners: &FxHashMap<usize, usize>, fanouts: &FxHashMap<usize, usize>) -> Vec<Vec<Odd>> {
+fn clusters(
+    problem: &Problem,
+    odd: Vec<Odd>,
+    partners: &FxHashMap<usize, usize>,
+    fanouts: &FxHashMap<usize, usize>,
+) -> Vec<Vec<Odd>> {
     let nets = |one: &Odd| -> Vec<Pair> {
         let wanted = one[0]
             .iter()
@@ -277,10 +283,21 @@ fn clusters(odd: Vec<Odd>, partners: &FxHashMap<usize, usize>, fanouts: &FxHashM
     let is_small = |&[side, net]: &Pair| side == 0 || fanouts.get(&net).is_none_or(|&pins| pins <= NEIGHBOURS);
     let is_lone = |one: &&Odd| one.iter().any(Option::is_none);
     let joining: FxHashSet<Pair> = odd.iter().filter(is_lone).flat_map(nets).filter(is_small).collect();
+    // A finger of another type lies between the same nets as the rest, however large those are.
+    let place = |one: &Odd| {
+        let class = problem.classes.all.get(one.iter().flatten().next()?.whole.class)?;
+        let wired =
+            nets(one).into_iter().take(class.terminals).enumerate().filter(|&(pin, _)| class.pin_name(pin) != "bulk");
+        let mut wired: Vec<Pair> = wired.map(|(_, net)| net).collect();
+        wired.get_mut(..2)?.sort_unstable();
+        Some(wired)
+    };
+    let lone_places: FxHashSet<Vec<Pair>> = odd.iter().filter(is_lone).filter_map(place).collect();
     linked(odd, |one| {
         let mut keys: Vec<_> =
             nets(one).into_iter().filter(|net| joining.contains(net)).map(|net| (0, vec![net])).collect();
         keys.extend(one.iter().flatten().filter(|_| is_lone(&one)).map(|group| (1 + group.whole.class, nets(one))));
+        keys.extend(place(one).filter(|place| lone_places.contains(place)).map(|place| (0, place)));
         keys
     })
 }

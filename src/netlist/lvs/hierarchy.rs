@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::faults::{self, Diagnosis};
 use super::models::Classes;
@@ -142,16 +142,24 @@ impl Level<'_> {
         let (mut findings, mut joins) = (Vec::new(), Vec::new());
         for (class, placed) in by_class.iter().filter(|(_, placed)| placed.len() > 1) {
             let wanted = || instances.get(class).into_iter().flatten().map(|&at| &self.flat.elements[at].nets);
-            let mut earlier = FxHashMap::default();
-            for pin in 0..self.elements[placed[0][0]].nets.len() {
+            let (mut earlier, mut told) = (FxHashMap::default(), FxHashSet::default());
+            // A well's pin is on the net of a supply's, which shows the short better.
+            let (layout, mut pins) =
+                (self.comparison.layout, Vec::from_iter(0..self.elements[placed[0][0]].nets.len()));
+            let is_well = |spot: Spot| layout.nets.layers[spot.layer].conductor.role.is_well();
+            pins.sort_by_key(|&pin| layout.nodes[placed[0][1]].spots[pin].is_none_or(is_well));
+            for pin in pins {
                 let nets: Vec<usize> = placed.iter().map(|&[at, _]| self.elements[at].nets[pin]).collect();
                 let is_local = nets.iter().any(|&net| net != nets[0]);
                 let first = *earlier.entry(nets).or_insert(pin);
                 // Two nets that all placements share may as well be shorted anywhere else.
                 let mut apart = wanted().map(|nets| [nets[first], nets[pin]]).filter(|[a, b]| a != b);
                 if apart.next().is_some_and(|one| is_local || apart.any(|other| other != one)) {
-                    joins.extend(wanted().map(|nets| [nets[first], nets[pin]]));
-                    findings.push(self.shorted_pins(placed[0][1], [first, pin], placed.len()));
+                    let pairs: Vec<Pair> = wanted().map(|nets| [nets[first], nets[pin]]).collect();
+                    joins.extend(&pairs);
+                    if told.insert(pairs) {
+                        findings.push(self.shorted_pins(placed[0][1], [first, pin], placed.len()));
+                    }
                 }
             }
         }

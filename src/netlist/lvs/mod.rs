@@ -34,7 +34,7 @@ use super::intent::level_of;
 use super::placed::Master;
 use super::spice::Library;
 use super::{Difference, Source, plain_name};
-use crate::devices::{Circuit, Reject};
+use crate::devices::{Circuit, Owner, Reject};
 use crate::grid::Rect;
 use crate::layout::{CellId, Design};
 use crate::nets::gap::{self, Piece};
@@ -341,21 +341,35 @@ fn unstated(schematic: &Schematic, classes: &Classes, circuit: &Circuit) -> Vec<
     lines.collect()
 }
 
-/// A device that could not be extracted is missing too. That is one fault.
+/// A device that could not be extracted is missing too. That is one fault, and so is the same one in a repeated cell.
 fn add_rejects(faults: &mut Vec<(Located, Vec<String>)>, layout: &Placements) {
     let rejects = layout.circuit.rejects.iter().zip(&layout.ownership.of_rejects);
     let shown = rejects.filter(|(_, owner)| !layout.nodes[**owner as usize].is_hidden);
-    let mut rejects: Vec<(&Reject, Vec<String>)> = shown.map(|(reject, _)| (reject, Vec::new())).collect();
+    let mut rejects: Vec<(&Reject, usize, Vec<String>)> =
+        shown.map(|(reject, &owner)| (reject, owner as usize, Vec::new())).collect();
     faults.retain(|(fault, _)| {
         let Located::Difference(Difference::Worded { kind: "missing_device" | "wrong_size", text, bbox }) = fault
         else {
             return true;
         };
-        let near = rejects
-            .iter_mut()
-            .take(MAX_REJECTS)
-            .find(|(reject, remarks)| remarks.is_empty() && reject.bbox.touches(*bbox));
-        near.map(|(_, remarks)| remarks.push(text.clone())).is_none()
+        let mut tried = rejects.iter_mut().take(MAX_REJECTS);
+        let near = tried.find(|(reject, _, remarks)| remarks.is_empty() && reject.bbox.touches(*bbox));
+        near.map(|(.., remarks)| remarks.push(text.clone())).is_none()
     });
-    faults.extend(rejects.into_iter().map(|(reject, remarks)| (Located::Reject(reject.clone()), remarks)));
+    let mut distinct = indexmap::IndexMap::<_, (&Reject, Vec<String>, usize)>::new();
+    for (reject, owner, remarks) in rejects {
+        let Owner { cell, transform, .. } = &layout.ownership.owners[owner];
+        let key = (*cell, transform.inverse().apply_to_box(reject.bbox), &reject.name);
+        let known = distinct.entry(key).or_insert((reject, Vec::new(), 0));
+        if known.1.is_empty() && !remarks.is_empty() {
+            (known.0, known.1) = (reject, remarks);
+        }
+        known.2 += 1;
+    }
+    for ((cell, ..), (reject, mut remarks, copies)) in distinct {
+        remarks.extend(
+            (copies > 1).then(|| format!("in {copies} placements of {}", layout.design.layout.cells[cell].name)),
+        );
+        faults.push((Located::Reject(reject.clone()), remarks));
+    }
 }

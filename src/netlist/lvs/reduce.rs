@@ -42,12 +42,20 @@ pub struct Group {
     pub members: Vec<usize>,
 }
 
+/// What becomes of split stacks.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Stacks {
+    #[default]
+    Combined,
+    Apart,
+}
+
 /// Nets are below the length of `is_kept`, which marks those that lead outside.
-pub fn reduce(groups: &mut Vec<Group>, is_kept: &[bool], classes: &Classes) {
+pub fn reduce(groups: &mut Vec<Group>, is_kept: &[bool], classes: &Classes, split: Stacks) {
     for _ in 0..MAX_ROUNDS {
         parallel(groups, classes);
         let mut joints = joints(groups, is_kept, classes);
-        let joins = stacks(groups, &joints, classes);
+        let joins = if split == Stacks::Combined { stacks(groups, &joints, classes) } else { FxHashMap::default() };
         let before = groups.len();
         series(groups, &mut joints, classes);
         if joins.is_empty() && groups.len() == before {

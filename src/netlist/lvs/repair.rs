@@ -2,11 +2,12 @@
 //!
 //! A short or an open changes which devices combine, so one can show as several wrong devices. The elements around
 //! the faults are therefore compared again, with more care, and then with each two suspect nets taken for one. A join
-//! in the schematic that mends several faults is a short, and one in the layout is an open.
+//! in the schematic that mends several faults is a short, and one in the layout is an open. A fault in one of
+//! several split stacks keeps it from combining on that side alone, so all this is also tried with the stacks apart.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::reduce::Group;
+use super::reduce::{Group, Stacks};
 use super::solve::{Effort, Part, Problem, Solution, agree};
 use crate::netlist::matching::{Pair, SIDES};
 use crate::netlist::pairing::{Links, MAX_FANOUT};
@@ -28,9 +29,28 @@ pub fn best(problem: &Problem) -> Option<(Solution, Part)> {
         return (first.cost == 1).then_some((first.solution, whole));
     }
     let (mut outside, mut zone) = split(problem, first);
-    let mut best = tolerant(problem, &zone, Effort::Tolerant(ATTEMPTS));
+    let mut apart = Part { stacks: Stacks::Apart, ..zone.clone() };
+    let mut best = mended(problem, &mut zone);
+    let total = |rated: &Rated, part: &Part| rated.cost + part.joins[0].len() + part.joins[1].len();
+    if total(&best, &zone) > 1 {
+        let other = mended(problem, &mut apart);
+        if (1..total(&best, &zone)).contains(&total(&other, &apart)) {
+            (best, zone) = (other, apart);
+        }
+    }
+    whole.joins = zone.joins;
+    for (side, group) in outside.iter_mut().flat_map(|pair| pair.iter_mut().enumerate()) {
+        group.whole.nets.iter_mut().for_each(|net| *net = whole.joined(side, *net));
+    }
+    best.solution.matches.append(&mut outside);
+    Some((best.solution, whole))
+}
+
+/// Adds the joins to the zone that make its solution cheaper.
+fn mended(problem: &Problem, zone: &mut Part) -> Rated {
+    let mut best = tolerant(problem, zone, Effort::Tolerant(ATTEMPTS));
     if best.cost > 1 && best.solution.device_faults(problem.classes) > 0 {
-        best = std::cmp::min_by_key(best, tolerant(problem, &zone, Effort::Unsized(ATTEMPTS)), |one| one.cost);
+        best = std::cmp::min_by_key(best, tolerant(problem, zone, Effort::Unsized(ATTEMPTS)), |one| one.cost);
     }
     let mut allowance = EFFORT / (1 + zone.elements[0].len() + zone.elements[1].len());
     while best.cost > 1 && best.solution.device_faults(problem.classes) > 0 {
@@ -38,7 +58,7 @@ pub fn best(problem: &Problem) -> Option<(Solution, Part)> {
         for (side, join) in candidates(problem, &best).into_iter().take(allowance) {
             allowance -= 1;
             zone.joins[side].push(join);
-            let trial = tolerant(problem, &zone, Effort::Tolerant(0));
+            let trial = tolerant(problem, zone, Effort::Tolerant(0));
             zone.joins[side].pop();
             if trial.cost + 1 < winner.as_ref().map_or(best.cost, |(known, ..): &(Rated, _, _)| known.cost + 1) {
                 winner = Some((trial, side, join));
@@ -48,12 +68,7 @@ pub fn best(problem: &Problem) -> Option<(Solution, Part)> {
         zone.joins[side].push(join);
         best = trial;
     }
-    whole.joins = zone.joins;
-    for (side, group) in outside.iter_mut().flat_map(|pair| pair.iter_mut().enumerate()) {
-        group.whole.nets.iter_mut().for_each(|net| *net = whole.joined(side, *net));
-    }
-    best.solution.matches.append(&mut outside);
-    Some((best.solution, whole))
+    best
 }
 
 struct Rated {

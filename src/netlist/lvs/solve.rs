@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::models::{COUNT, Classes, MEASURES};
-use super::reduce::{Element, Group, reduce};
+use super::reduce::{Element, Group, Stacks, reduce};
 use crate::netlist::matching::{Circuit, Instance, Pair, SIDES};
 use crate::netlist::pairing::{self, Links};
 
@@ -40,6 +40,7 @@ pub struct Part {
     pub anchors: Vec<Pair>,
     /// On each side, nets that are taken for one. The first of a pair stands for both.
     pub joins: [Vec<Pair>; 2],
+    pub stacks: Stacks,
 }
 
 impl Part {
@@ -163,7 +164,7 @@ impl Problem<'_> {
         let mut groups: Vec<Group> = part.elements[side].iter().map(group).collect();
         let mut is_kept = vec![false; nets.len()];
         anchors.iter().chain(&shorted).for_each(|&net| is_kept[net] = true);
-        reduce(&mut groups, &is_kept, self.classes);
+        reduce(&mut groups, &is_kept, self.classes, part.stacks);
         Reduced { groups, nets, anchors }
     }
 

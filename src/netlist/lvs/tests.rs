@@ -239,6 +239,20 @@ fn random_logic(random: &mut fastrand::Rng, gates: usize) -> [Vec<Transistor>; 2
 }
 
 #[test]
+fn a_fault_that_keeps_devices_from_combining_is_one_fault() {
+    let stack =
+        |k: &str| format!("M1 y a {k}1 vss n w=1 l=1\nM2 {k}1 b {k}2 vss n w=1 l=1\nM3 {k}2 c vss vss n w=1 l=1\n");
+    let sound = stack("p") + &stack("q") + &stack("r");
+    for (from, to) in [("b q2 vss n w=1 l=1", "b q2 vss n w=1 l=2"), ("M3 q2 c vss vss n w=1 l=1\n", "")] {
+        assert_eq!(faults(&sound, &sound.replace(from, to)), ["devices"], "{to}");
+    }
+    let loads: String =
+        (1..20).map(|l| format!("ML{l} y a vdd vdd p w=1 l={l}\nMK{l} vss b c vss n w=1 l={l}\n")).collect();
+    let fingers = |model: &str| format!("{loads}M1 y a vss vss n w=1 l=1\nM2 vss a y vss {model} w=1 l=1");
+    assert_eq!(faults(&fingers("n"), &fingers("p")), ["devices"]);
+}
+
+#[test]
 fn no_seeded_fault_is_missed_and_nearly_each_is_one_finding() {
     const SEEDS: u64 = 150;
     let mut several = Vec::new();

@@ -2,7 +2,7 @@
 
 use super::faults::{Diagnosis, Fault, Odd, Stray, Touch};
 use super::hierarchy::Level;
-use super::models::{COUNT, Class, MEASURE_NAMES, MEASURES, Size};
+use super::models::{COUNT, Class, MEASURE_NAMES, MEASURES, Size, WIDTH};
 use super::placements::Source;
 use super::reduce::Group;
 use crate::devices::Kind;
@@ -126,7 +126,9 @@ impl Words<'_> {
                 all.sort_by_key(|one| (one.iter().flatten().count(), one[0].is_none()));
                 let drawn = all.iter().filter_map(|one| one[1].as_ref()).map(|group| self.bbox(group));
                 let lacking = all.iter().filter(|one| one[1].is_none()).filter_map(|one| one[0].as_ref());
-                let bbox = drawn.chain(lacking.map(|group| self.gap_for(group))).fold(Rect::EMPTY, Rect::union);
+                let fingers = all.iter().filter_map(|one| self.gap_for_finger(one));
+                let bbox =
+                    drawn.chain(lacking.map(|group| self.gap_for(group))).chain(fingers).fold(Rect::EMPTY, Rect::union);
                 let subject = listed(&all, " ", |one| one[0].as_ref().map_or(String::new(), |group| self.name(group)));
                 let what = What::Other {
                     kind: self.odd(all[0]).0,
@@ -214,6 +216,17 @@ impl Words<'_> {
             Some(place.clipped(net.grown(reach))).filter(|one| one.has_area()).unwrap_or(place)
         };
         nets.fold(layout.bbox(self.level.scope.owner), narrow)
+    }
+
+    /// If a device is too narrow by about a finger, where that should be: near its nets, in the cell that has the rest.
+    fn gap_for_finger(&self, odd: &Odd) -> Option<Rect> {
+        let (layout, [Some(wanted), Some(found)]) = (self.level.comparison.layout, odd) else { return None };
+        let Source::Device(device) = self.level.sources[found.members[0]] else { return None };
+        let finger = found.members.iter().map(|&one| self.level.elements[one].size[WIDTH]).reduce(f64::min)?;
+        let is_lacking =
+            self.class(found)?.is_strip() && wanted.whole.size[WIDTH] - found.whole.size[WIDTH] > finger / 2.0;
+        let cell = layout.bbox(layout.ownership.of_devices[device] as usize);
+        is_lacking.then(|| self.gap_for(wanted).clipped(cell)).filter(|gap| gap.has_area())
     }
 
     /// Of a group of the schematic.
