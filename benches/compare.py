@@ -73,7 +73,10 @@ def read(report: Path, layout: Path) -> dict[str, list[db.Region]]:
     for name, category in rules_under(database.each_category(), ""):
         markers = rules.setdefault(name, [])
         for item in database.each_item_per_category(category.rdb_id()):
-            places = placements(layout, database.top_cell_name, database.cell_by_id(item.cell_id()).name())
+            cell = database.cell_by_id(item.cell_id())
+            if cell.variant():
+                sys.exit(f"the report does not say which placements {cell.qname()} stands for; run the deck flat")
+            places = placements(layout, database.top_cell_name, cell.name())
             for polygons in filter(None, map(covered, item.each_value())):
                 markers += [db.Region(polygons).transformed(place) for place in places]
     return rules
