@@ -67,23 +67,40 @@ fn split_into_runs<'a>(edges: &'a [Edge], most: f64, runs: &mut Vec<Run<'a>>) {
     // A check may have reversed the edges, but not their order.
     let is_reversed = edges.len() > 1 && edges[1].to == first.from;
     let chord = if is_reversed { Edge::new(last.from, first.to) } else { Edge::new(first.from, last.to) };
-    let (along, length) = (Vector::of(chord).unit(), Vector::of(chord).length());
-    let (mut bulge, mut steps) = (0.0f64, [[f64::INFINITY, f64::NEG_INFINITY]; 2]);
-    for edge in edges {
-        for end in [Vector::between(chord.from, edge.from), Vector::between(chord.from, edge.to)] {
-            let beyond = (-along.dot(end)).max(along.dot(end) - length).max(0.0);
-            bulge = bulge.max(along.cross(end).abs() + beyond);
-        }
-        let step = Vector::of(*edge);
-        steps =
-            [[steps[0][0].min(step.x), steps[0][1].max(step.x)], [steps[1][0].min(step.y), steps[1][1].max(step.y)]];
-    }
+    let bulge = bulge_of(edges, chord);
     if bulge <= most || edges.len() == 1 {
+        let steps = || edges.iter().map(|&edge| Vector::of(edge));
+        let steps = [range_of(steps().map(|step| step.x)), range_of(steps().map(|step| step.y))];
         return runs.push(Run { edges, chord, bulge: bulge + 0.5, steps });
     }
     let (early, late) = edges.split_at(edges.len() / 2);
     split_into_runs(early, most, runs);
     split_into_runs(late, most, runs);
+}
+
+/// A bound on how far the edges stray from the chord: the most to either side, plus the most beyond either end.
+fn bulge_of(edges: &[Edge], chord: Edge) -> f64 {
+    let (along, length) = (Vector::of(chord).unit(), Vector::of(chord).length());
+    let (mut aside, mut ahead) = (NO_RANGE, NO_RANGE);
+    for edge in edges {
+        let [from, to] = [Vector::between(chord.from, edge.from), Vector::between(chord.from, edge.to)];
+        aside = widened(widened(aside, along.cross(from)), along.cross(to));
+        ahead = widened(widened(ahead, along.dot(from)), along.dot(to));
+    }
+    aside[1].max(-aside[0]) + (ahead[1] - length).max(-ahead[0]).max(0.0)
+}
+
+const NO_RANGE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
+
+#[inline]
+fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    values.fold(NO_RANGE, widened)
+}
+
+/// Without the care that `f64::min` and `max` take of NaN, which was a seventh of the time on photonic designs.
+#[inline]
+fn widened([low, high]: [f64; 2], value: f64) -> [f64; 2] {
+    [if low < value { low } else { value }, if high > value { high } else { value }]
 }
 
 impl Run<'_> {
