@@ -26,7 +26,7 @@ layout.read({path!r})
 def read(*layer): return db.Region(layout.top_cell().begin_shapes_rec(layout.layer(*layer)))
 ({expression}).count()
 """
-RUBY = "def read(*layer) = polygons(*layer).data\n({expression}).count.to_i\nreport('')\n"
+RUBY = "def read(*layer) = polygons(*layer).data\n({expression}).count.to_i\nreport('', File::NULL)\npolygon_layer.output('none')\n"
 
 
 def read(layer: str) -> str:

@@ -4,6 +4,7 @@
 //! allows; where they overlap, the contour loops through the old vertex. The result is what that contour winds
 //! around positively. A 45-degree edge moves by whole units in x and y, so that it keeps its angle.
 
+mod buried;
 mod curves;
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
@@ -102,9 +103,14 @@ impl Offset {
         let moved: Vec<(Point, Vec<Point>)> = own.collect();
         let placed = |(own, &kind): (&(Point, Vec<Point>), &u32)| {
             let (start, points) = &moved[kind as usize];
-            (!points.is_empty()).then_some(Loop { points, shift: start.shift_to(own.0), winding: Operand::A.winding() })
+            let outline = Loop { points, shift: start.shift_to(own.0), winding: Operand::A.winding() };
+            (!points.is_empty()).then_some((own.0, outline))
         };
-        let loops: Vec<Loop> = moved.iter().zip(&kinds).filter_map(placed).collect();
+        let placed: Vec<(Point, Loop)> = moved.iter().zip(&kinds).filter_map(placed).collect();
+        let (hull, holes) = placed.split_first().expect("the hull is always moved");
+        let hole_growth = if self.sign < 0.0 && self.x == self.y && self.reach >= 1.0 { self.x } else { 0.0 };
+        let mut loops = buried::exposed(holes, hole_growth);
+        loops.insert(0, hull.1);
         resolve_loops(&loops, Fill::AtLeast(1), Kissing::Apart, |contours| out.push(Form::new(contours.iter())));
     }
 
