@@ -41,10 +41,14 @@ def as_cdl(verilog: str, library: str) -> str:
     ports, lines, used = list[str](), list[str](), dict[str, str]()
     for high, low, name in re.findall(r"(?:input|output|inout)\s+(?:\[(\d+):(\d+)\]\s*)?(\w+);", verilog):
         ports += [f"{name}[{bit}]" for bit in range(int(low), int(high) + 1)] if high else [name]
-    for number, (cell, body) in enumerate(re.findall(r"^\s*(\w+)\s+\S+\s+\((.*?)\);", verilog, re.M | re.S)):
+    for number, (cell, body) in enumerate(
+        re.findall(r"^\s*(\w+)\s+\S+\s+\((.*?)\);", verilog, re.MULTILINE | re.DOTALL)
+    ):
         if cell in cells:
             nets = {pin: word(net) for pin, net in re.findall(r"\.(\w+)\(([^)]+)\)", body)}
-            wired = [nets.get(pin, pin if pin in ("VDD", "VSS") else f"n{number}_{pin}") for pin in cells[cell][2].split()]
+            wired = [
+                nets.get(pin, pin if pin in ("VDD", "VSS") else f"n{number}_{pin}") for pin in cells[cell][2].split()
+            ]
             lines.append(f"X{number} {' '.join(same.get(net, net) for net in wired)} {cell}\n")
             used[cell] = cells[cell][0]
     top = re.findall(r"module\s+(\w+)", verilog)[0]
