@@ -18,6 +18,10 @@ pub fn apply(op: &Op, emptiness: Emptiness, inputs: &[Value], design: &Design) -
         (Op::Net(op), _) => net_steps::apply(op, inputs, design),
         (Op::Join, _) => join(inputs),
         (Op::ForEach(body), _) => body.run(inputs, design),
+        (&Op::GrowAgain { dx, dy, corners }, [Value::Region(fence), Value::Region(layer), Value::Region(earlier)]) => {
+            let grown = || boolean::boolean(fence, &size::size(layer, dx, dy, corners), Boolean::And);
+            Value::Region(if layer.has_polygons_of(earlier) { layer.clone() } else { grown() })
+        }
         (Op::Provided(keep), [layer, condition]) => all_or_nothing(layer, keep.keeps(!condition.is_empty())),
         (&Op::WithTotal { total, bounds, keep }, [layer]) => {
             let total = derive(&Op::Total(total), layer).number().unwrap_or_default();

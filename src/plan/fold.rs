@@ -71,6 +71,11 @@ impl Run {
             (Op::Boolean(Boolean::And), &[a, b]) if self.filter_one_layer(a, b) => {
                 (op, inputs) = (self.step(b).0.clone(), vec![a])
             }
+            (Op::Boolean(Boolean::And), &[a, b])
+                if let Some(again) = self.grown_again(a, b).or(self.grown_again(b, a)) =>
+            {
+                (op, inputs) = again
+            }
             (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
             (Op::Edges, &[a]) | (Op::Polygons { .. }, &[a]) if of_kind(a) => return a,
             (Op::Extended(by), _) if by.inside == 0 && by.outside == 0 => (op, inputs) = (Op::Empty(kind), Vec::new()),
@@ -162,6 +167,25 @@ impl Run {
         }
         let short = self.intern(Op::ShortHoles(area.max(0).saturating_add(8).saturating_mul(2)), vec![layer]);
         Some(self.intern(Op::Boolean(Boolean::Not), vec![short, layer]))
+    }
+
+    /// A later round of a loop that grows a layer within a fence. Blocks and windows do better with the plain steps.
+    fn grown_again(&self, fence: Node, grown: Node) -> Option<(Op, Vec<Node>)> {
+        let (size @ &Op::Size { dx: dx @ 1.., dy: dy @ 1.., corners }, &[layer]) = self.step(grown) else {
+            return None;
+        };
+        let again = Op::GrowAgain { dx, dy, corners };
+        let earlier = match self.step(layer) {
+            (op, &[own, earlier, _]) if *op == again && own == fence => earlier,
+            (Op::Boolean(Boolean::And), &[a, b]) if a == fence || b == fence => {
+                let (op, inputs) = self.step(if a == fence { b } else { a });
+                *inputs.first().filter(|_| op == size)?
+            }
+            _ => return None,
+        };
+        let inputs = vec![fence, layer, earlier];
+        let is_flat = self.tiling().is_none() && self.design.flat_shapes() < self.windowing.least_shapes;
+        (is_flat && inputs.iter().all(|&input| self.kind(input) == Kind::Region)).then_some((again, inputs))
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.

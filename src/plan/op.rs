@@ -89,6 +89,14 @@ pub enum Op {
         dy: i32,
         corners: CornerMode,
     },
+    /// Of a fence, a layer, and the layer one round earlier: the layer grown and cut to the fence, as it was made itself.
+    /// It costs nothing once a round has changed nothing. Only a run adds this step.
+    #[serde(skip)]
+    GrowAgain {
+        dx: i32,
+        dy: i32,
+        corners: CornerMode,
+    },
     /// Moves each vertex to the nearest grid point. A grid of 0 leaves that axis alone.
     Snap {
         x: i32,

@@ -111,6 +111,12 @@ pub fn pairs_by_region(pairs: &Pairs, region: &Region, contact: Contact) -> Vec<
     matches
 }
 
+/// Whether the other edge keeps an edge from being outside its layer.
+#[inline]
+pub fn intrudes(edge: Edge, other: Edge) -> bool {
+    if edge.is_dot() { other.contains_point(edge.from) } else { cuts(edge, other) }
+}
+
 /// Whether two edges overlap, or cross at a point that is no end of theirs when it is rounded.
 fn cuts(a: Edge, b: Edge) -> bool {
     match cross(a.vector(), b.vector()) {

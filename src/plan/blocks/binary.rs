@@ -3,12 +3,12 @@
 //! A rounded crossing bends a slanted edge from end to end, so all objects that cross such an edge have to be resolved
 //! together. Those are taken out of their blocks and *pooled*, and the pool is resolved flat.
 
-use super::Step;
 use super::block::Block;
 use super::context::{Among, Sight, Surroundings};
 use super::layer::Layer;
 use super::placements::Placements;
 use super::slants::passes;
+use super::{Step, partners};
 use crate::geometry::contact::join;
 use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 use crate::geometry::{Item, Polygon, State, boolean};
@@ -27,6 +27,11 @@ pub fn apply(step: Step, a: &Layer, b: &Layer) -> Option<Layer> {
         (&Op::Boolean(operation), Kind::Region, _) => regions(a.union(), b.union(), operation),
         // Whether raw edges stay raw depends on whether any of them is cut.
         _ if a.state == State::Raw => None,
+        (Op::Boolean(Boolean::Not), _, Kind::Edges)
+            if let Some(rest) = partners::difference(a.union(), b.merged_unless_raw()) =>
+        {
+            Some(rest)
+        }
         (Op::Boolean(Boolean::And | Boolean::Not), _, Kind::Edges) => {
             with_context(a.union(), b.merged_unless_raw(), &pair)
         }
@@ -58,7 +63,14 @@ fn regions(a: &Layer, b: &Layer, operation: Boolean) -> Option<Layer> {
 fn select(subject: &Layer, context: &Layer, selection: Selection, work: Work) -> Option<Layer> {
     let subject = subject.merged_unless_raw();
     match (subject.kind, context.kind, selection.contact) {
-        (_, Kind::Region, _) if selection.is_any_contact() => with_context(subject, context, work),
+        (_, kind, _) if selection.is_any_contact() => {
+            let context = if kind == Kind::Region { context } else { context.merged_unless_raw() };
+            partners::interacting(subject, context, selection.keep).or_else(|| with_context(subject, context, work))
+        }
+        (Kind::Edges, Kind::Edges, Contact::Outside) => {
+            let context = context.merged_unless_raw();
+            partners::outside(subject, context, selection.keep).or_else(|| with_context(subject, context, work))
+        }
         (Kind::Edges, Kind::Region, Contact::Inside | Contact::Outside) => with_pool(subject, context.union(), work),
         (Kind::Region, _, Contact::Inside) => with_context(subject, context.union(), work),
         (Kind::Pairs, _, Contact::Inside | Contact::Outside) => {

@@ -1,6 +1,9 @@
 //! A layer of polygons, edges, pairs or labels: as placed blocks, or flat, or both. Cloning is cheap.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, TryLockError};
+use std::time::Duration;
+
+use rayon::Yield;
 
 use super::block::{extent, state_of, weight};
 use super::placements::Placements;
@@ -8,6 +11,9 @@ use super::{Blocking, union};
 use crate::geometry::{Lazy, State};
 use crate::grid::Rect;
 use crate::plan::{Kind, Value};
+
+/// Short beside a union, which takes from milliseconds to seconds.
+const PAUSE: Duration = Duration::from_millis(1);
 
 #[derive(Clone)]
 pub struct Layer(Arc<Stored>);
@@ -24,6 +30,7 @@ pub struct Stored {
     pub flat: Option<Value>,
     placements: Lazy<Placements>,
     union: Lazy<Layer>,
+    merging: Mutex<()>,
 }
 
 impl std::ops::Deref for Layer {
@@ -36,10 +43,21 @@ impl std::ops::Deref for Layer {
 
 impl Layer {
     pub fn from_flat(value: Value, blocking: Blocking) -> Self {
-        let (placements, union) = Default::default();
+        let (placements, union, merging) = Default::default();
         let (kind, state, len, weight, bbox) =
             (value.kind(), state_of(&value), value.len(), weight(&value), extent(&value));
-        Self(Arc::new(Stored { kind, state, len, weight, bbox, blocking, flat: Some(value), placements, union }))
+        Self(Arc::new(Stored {
+            kind,
+            state,
+            len,
+            weight,
+            bbox,
+            blocking,
+            flat: Some(value),
+            placements,
+            union,
+            merging,
+        }))
     }
 
     /// Its state is at least `state`, and at least that of each block.
@@ -51,8 +69,8 @@ impl Layer {
             return Self::from_flat(placements.flat(kind, state), blocking);
         }
         let bbox = placements.placed.iter().fold(Rect::EMPTY, |all, &one| all.union(placements.bbox(one)));
-        let (placements, union) = (Lazy::ready(placements), Lazy::default());
-        Self(Arc::new(Stored { kind, state, len, weight, bbox, blocking, flat: None, placements, union }))
+        let (placements, (union, merging)) = (Lazy::ready(placements), Default::default());
+        Self(Arc::new(Stored { kind, state, len, weight, bbox, blocking, flat: None, placements, union, merging }))
     }
 
     /// Another layer of the same run.
@@ -100,8 +118,19 @@ impl Layer {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// A thread that finds another at it helps with that one's loops. So no parallel loop may call this.
     pub fn union(&self) -> &Self {
-        if self.state == State::Merged { self } else { self.union.get(|| union::of(self)) }
+        if self.state == State::Merged {
+            return self;
+        }
+        let _turn = loop {
+            match self.merging.try_lock() {
+                Err(TryLockError::WouldBlock) if rayon::yield_now() == Some(Yield::Executed) => {}
+                Err(TryLockError::WouldBlock) => std::thread::sleep(PAUSE),
+                turn => break turn,
+            }
+        };
+        self.union.get(|| union::of(self))
     }
 
     /// The objects that operations see.
@@ -112,7 +141,15 @@ impl Layer {
     /// Whether its objects are smaller than the other's. The layer of the smaller ones is the better subject: a large
     /// object has much around it.
     pub fn is_finer_than(&self, other: &Self) -> bool {
-        let mean = |layer: &Self| layer.placements().total(|block| block.bulk()) / layer.len as f64;
-        mean(self) <= mean(other)
+        self.mean_bulk() <= other.mean_bulk()
+    }
+
+    /// Whether its objects are over four times as long as the other's.
+    pub fn is_far_coarser_than(&self, other: &Self) -> bool {
+        self.mean_bulk() > 16.0 * other.mean_bulk()
+    }
+
+    fn mean_bulk(&self) -> f64 {
+        self.placements().total(|block| block.bulk()) / self.len as f64
     }
 }

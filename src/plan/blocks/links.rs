@@ -9,9 +9,11 @@ use crate::geometry::{Fit, Item};
 use crate::grid::{Point, Rect};
 use crate::plan::Value;
 
-/// The objects of two blocks that touch at one offset.
+/// The objects of two blocks that touch at one offset. A pair may be listed twice.
 pub struct Contact {
     pub blocks: [u32; 2],
+    /// Takes the second block's objects to the first's coordinates.
+    pub offset: Point,
     pub objects: Vec<[u32; 2]>,
 }
 
@@ -28,6 +30,19 @@ pub struct Meeting<'a> {
     pub blocks: [&'a Block; 2],
     pub items: [Item; 2],
     pub offset: Point,
+}
+
+/// Whether the objects share a point.
+pub fn touches(Meeting { blocks, items: [a, b], offset }: Meeting) -> bool {
+    let object = |side: usize, item: Item| blocks[side].value.objects().object(item.object());
+    (!a.is_box_only() && !b.is_box_only())
+        || object(0, a).touches_in(object(1, b).shifted(offset), a.rect.clipped(b.rect))
+}
+
+impl Contact {
+    pub fn objects(&self) -> impl Iterator<Item = [u32; 2]> {
+        self.objects.iter().copied()
+    }
 }
 
 impl Links {
@@ -52,7 +67,7 @@ impl Links {
         let contact = |&sample: &usize| {
             let (blocks, offset) = key(pairs[sample]);
             let both = [&first.blocks[blocks[0] as usize], &second.blocks[blocks[1] as usize]];
-            Contact { blocks, objects: touching(both, offset, &test) }
+            Contact { blocks, offset, objects: touching(both, offset, &test) }
         };
         let contacts: Vec<Contact> = classes.samples.par_iter().with_max_len(64).map(contact).collect();
         let between = pairs.into_iter().zip(classes.of).filter(|entry| !contacts[entry.1 as usize].objects.is_empty());
@@ -76,7 +91,7 @@ fn sharpened(item: Item, block: &Block, shift: Point, window: Rect) -> Option<It
     }
 }
 
-fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool) -> Vec<[u32; 2]> {
+fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool + Sync) -> Vec<[u32; 2]> {
     let (trees, shifts) = (blocks.map(|block| block.value.objects().rtree()), [Point::default(), offset]);
     let window = blocks[0].bbox.clipped(blocks[1].bbox.shifted(offset));
     let search = |side: usize, window: Rect, visit: &mut dyn FnMut(Item)| {
@@ -84,6 +99,13 @@ fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool) 
         trees[side]
             .search(window.shifted(back(shift)), |item| visit(item.moved(item.rect.shifted(shift), item.object())));
     };
+    if offset == Point::default() && 2 * window.area() > blocks[0].bbox.area().max(blocks[1].bbox.area()) {
+        let list = |objects: &mut Vec<[u32; 2]>, item: Item, hits: &[Item]| {
+            let passed = hits.iter().filter(|&&hit| test(Meeting { blocks, items: [item, hit], offset }));
+            objects.extend(passed.map(|hit| [item.object() as u32, hit.object() as u32]));
+        };
+        return trees[0].join(trees[1], 0, list).concat();
+    }
     // The larger block is the likelier to have little in the window.
     let larger = usize::from(blocks[1].bbox.area() > blocks[0].bbox.area());
     let mut found = [Vec::new(), Vec::new()];
@@ -104,7 +126,9 @@ fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool) 
             }
         });
     }
-    objects.sort_unstable();
-    objects.dedup();
+    if objects.len() > blocks[0].len + blocks[1].len {
+        objects.sort_unstable();
+        objects.dedup();
+    }
     objects
 }

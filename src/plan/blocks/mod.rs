@@ -4,6 +4,7 @@
 //! block, placements, layer   some whole objects; where they lie; a layer of them
 //! context                    a block with what lies around it, once for equal surroundings
 //! links, ports, union        which objects touch across blocks; merging
+//! partners                   selections by what each object touches
 //! unary, binary, checks      the operations
 //! nets, density              connected layers; the area in windows
 //! held                       what a step yields here, and the choice among the above
@@ -21,6 +22,7 @@ mod held;
 mod layer;
 mod links;
 mod nets;
+mod partners;
 mod placements;
 mod ports;
 mod slants;
@@ -40,8 +42,8 @@ pub use block::box_of;
 pub use held::Held;
 
 /// A layout is cut into about this many tiles, within these sizes. docs/blocks.md has what was measured.
-const TILES: u64 = 20_000;
-const TILE_SHAPES: [u64; 2] = [2_000, 100_000];
+const TILES: u64 = 50_000;
+const TILE_SHAPES: [u64; 2] = [1_500, 100_000];
 
 /// No layer with more objects is made flat. So many pairs take 7 GB.
 const MOST_FLAT: usize = 200_000_000;

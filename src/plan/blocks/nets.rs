@@ -9,9 +9,9 @@ use super::block::Block;
 use super::checks;
 use super::context::{Among, Sight, Surroundings};
 use super::layer::Layer;
-use super::links::{Links, Meeting};
+use super::links::{Links, touches};
 use super::placements::Pick;
-use crate::geometry::{Item, Lazy, Region, State};
+use crate::geometry::{Lazy, Region, State};
 use crate::grid::{DisjointSets, Rect};
 use crate::layout::Design;
 use crate::nets::bridges::bridges;
@@ -56,12 +56,6 @@ pub fn thinned(cuts: &Layer, others: &[&Layer]) -> Option<Layer> {
         block.followed_by(Value::Region(bridges(&block.value.region(), &others, |_| true)))
     })?;
     Some(cuts.beside(Kind::Region, State::Merged, cuts.placements().replaced(&classes, blocks)))
-}
-
-fn touches(Meeting { blocks, items: [a, b], offset }: Meeting) -> bool {
-    let object = |side: usize, item: Item| blocks[side].value.objects().object(item.object());
-    (!a.is_box_only() && !b.is_box_only())
-        || object(0, a).touches_in(object(1, b).shifted(offset), a.rect.clipped(b.rect))
 }
 
 impl Wiring {

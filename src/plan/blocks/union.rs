@@ -123,6 +123,7 @@ impl<'a> Clusters<'a> {
         for contact in &mut links.contacts {
             let port = |side: usize, object: u32| ports[contact.blocks[side] as usize].of[object as usize];
             contact.objects.iter_mut().for_each(|pair| *pair = [port(0, pair[0]), port(1, pair[1])]);
+            contact.objects.sort_unstable();
             contact.objects.dedup();
         }
 

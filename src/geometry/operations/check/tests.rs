@@ -94,6 +94,25 @@ fn checks_on_regions_find_what_all_pairs_do() {
 }
 
 #[test]
+fn fill_against_a_layer_that_includes_it_finds_what_all_pairs_do() {
+    let mut markers = 0;
+    for seed in 0..300 {
+        let mut soup = Soup::new(seed);
+        let mut square = |_| {
+            let (x, y) = (soup.rng.i32(0..40), soup.rng.i32(0..40));
+            Rect::new(x, y, x + soup.rng.i32(1..5), y + soup.rng.i32(1..5))
+        };
+        let all = Region::from_rects((0..30).map(&mut square)).union().clone();
+        let fill = all.subset(|number| number % 3 > 0);
+        let check = Check { shielded: true, ..some_check(&mut soup, Relation::Separation) };
+        let found = listed(&regions(&fill, Some(&all), &check), check.relation);
+        assert_eq!(found, all_pairs(&fill, &all, &check), "seed {seed}, {check:?}");
+        markers += found.len();
+    }
+    assert!(markers > 0);
+}
+
+#[test]
 fn checks_on_curves_and_on_many_holes_find_what_all_pairs_do() {
     let mut markers = 0;
     for seed in 0..24 {

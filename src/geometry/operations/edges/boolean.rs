@@ -50,12 +50,18 @@ fn difference(a: &Edges, b: &Edges) -> Edges {
     let list = a.list();
     let batches = a.join_merged(b, |(cut, rest): &mut (Vec<usize>, Vec<Edge>), number, others| {
         let edge = list[number];
-        if others.iter().any(|&other| overlaps(edge, other) || (edge.is_dot() && other.contains_point(edge.from))) {
+        if others.iter().any(|&other| shortens(edge, other)) {
             cut.push(number);
             subtract(edge, others, rest);
         }
     });
     super::clip::replaced(a, batches)
+}
+
+/// Whether an edge less the other is not the edge.
+#[inline]
+pub fn shortens(edge: Edge, other: Edge) -> bool {
+    overlaps(edge, other) || (edge.is_dot() && other.contains_point(edge.from))
 }
 
 /// Whether two edges lie on one line, within half a unit, and share some length.

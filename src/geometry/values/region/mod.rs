@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Polygon, unite, unite_locally};
-use crate::geometry::machinery::{Item, Lazy, RTree};
+use crate::geometry::machinery::{Digest, Item, Lazy, RTree};
 use crate::grid::Rect;
 pub use list::{Adopted, Polygons};
 use variants::Variants;
@@ -110,6 +110,12 @@ impl Region {
     /// Whether both are clones of one region. Equal polygons are not enough.
     pub fn is(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Whether both store the same polygons, in any order, and in the same state.
+    pub fn has_polygons_of(&self, other: &Self) -> bool {
+        let digest = |region: &Self| region.polygons().iter().map(|polygon| polygon.digest()).sum::<Digest>();
+        self.is(other) || ((self.len(), self.state()) == (other.len(), other.state()) && digest(self) == digest(other))
     }
 
     pub fn bbox(&self) -> Option<Rect> {
