@@ -159,12 +159,12 @@ fn program(rng: &mut Rng, run: &mut Run, steps: usize) -> Vec<Node> {
     nodes.into_iter().skip(4).filter(|_| rng.u8(0..3) > 0).collect()
 }
 
-/// With its properties in millionths.
+/// With its properties in millionths. They are cut at an odd place, since a sum in another order can tip a tie.
 type Measured = (Marker, Vec<i64>);
 
 fn markers(value: &Value) -> (Vec<Measured>, Option<f64>) {
     let measured =
-        |found: Finding| (found.marker, found.properties.iter().map(|one| (1e6 * one.1).round() as i64).collect());
+        |found: Finding| (found.marker, found.properties.iter().map(|one| (1e6 * one.1 + 0.37) as i64).collect());
     let mut all: Vec<Measured> = value.findings().map(measured).collect();
     // The markers of a rule on nets come in the order of their layer's polygons, which is not fixed.
     if matches!(value, Value::Findings(_)) {
