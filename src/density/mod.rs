@@ -55,7 +55,8 @@ pub fn check(rule: &Density, region: &Region, boundary: Option<&Region>, dbu: f6
 
 /// Whether what lies outside the boundary has to be cut off first. No window leaves the boundary's box.
 pub fn clips(rule: &Density, boundary: &Region) -> bool {
-    !matches!(rule.windows, Windows::Tiles { .. }) && !(boundary.len() == 1 && boundary.polygon(0).is_rectangle())
+    let is_box = boundary.len() == 1 && boundary.polygon(0).is_rectangle();
+    !is_box && !matches!(rule.windows, Windows::Tiles { .. })
 }
 
 /// For a layer with this box, in parts that do not overlap and need no clipping.

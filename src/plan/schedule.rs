@@ -14,7 +14,8 @@ use super::excess::refuse_excess;
 use super::{Kind, Node, Run, StepTime, Stopped, Value};
 
 /// A drawn layer of this many flat shapes is not read while another step runs. Its loops have work for every thread,
-/// and a full die would otherwise hold one such layer in memory for each thread.
+/// and a full die would otherwise hold one such layer in memory for each thread. In blocks, a step on so many objects
+/// waits too.
 const HUGE_LAYER: u64 = 5_000_000;
 
 /// What becomes of a value after its last use in this run.
@@ -190,9 +191,13 @@ impl<'a, V: Computed> Board<'a, V> {
     fn take(&mut self) -> Option<(Node, Vec<V>)> {
         let node = self.ready.first()?.1;
         self.stopped = self.stopped.take().or(self.run.control.may_go_on().err());
-        let is_huge = self.run.tiling().is_none()
-            && self.run.step(node).1.is_empty()
-            && self.run.sizes[node.index()] >= HUGE_LAYER;
+        let objects = |input: &Node| self.values[input.index()].as_ref().map_or(0, |value| value.count() as u64);
+        let objects = match (self.run.step(node).1, self.run.tiling()) {
+            ([], _) => self.run.sizes[node.index()],
+            (_, None) => 0,
+            (inputs, Some(_)) => inputs.iter().map(objects).sum(),
+        };
+        let is_huge = objects >= HUGE_LAYER;
         if self.stopped.is_some() || (self.running > 0 && is_huge) {
             return None;
         }

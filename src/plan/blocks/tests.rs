@@ -29,7 +29,8 @@ fn compare(seed: u64, slants: Slants) {
 
 #[test]
 fn blocks_give_the_flat_markers_on_manhattan_hierarchies() {
-    seeds(20).for_each(|seed| compare(seed, Slants::None));
+    // In the last, a polygon with two holes is turned.
+    seeds(20).chain([294]).for_each(|seed| compare(seed, Slants::None));
 }
 
 #[test]
@@ -39,7 +40,8 @@ fn blocks_give_the_flat_markers_with_diagonals_on_a_grid() {
 
 #[test]
 fn blocks_give_the_flat_markers_with_slanted_edges() {
-    seeds(10).for_each(|seed| compare(seed, Slants::Any));
+    // In the last, an edge shields a marker from one side only.
+    seeds(10).chain([33]).for_each(|seed| compare(seed, Slants::Any));
 }
 
 fn shapes(layer: u32) -> Op {

@@ -73,7 +73,7 @@ fn related(
             let is_third = number != b && (second.is_some() || number != a);
             [a, if second.is_some() { a } else { b }].map(|owner| is_third && wanted(owner as usize, number as usize))
         };
-        unshielded(found, second.unwrap_or(first), sees)
+        unshielded(found, second.unwrap_or(first), check.relation, sees)
     };
     let found = violations(&relation);
     if check.negative {
@@ -139,7 +139,7 @@ pub fn unshielded_by(pairs: &Pairs, third: &Region) -> Pairs {
         violation: Violation { whole: (first, second), parts: (first, second) },
         owners: (0, 0),
     };
-    let standing = unshielded(pairs.list().iter().map(found).collect(), third, |_, _| [true; 2]);
+    let standing = unshielded(pairs.list().iter().map(found).collect(), third, Relation::Separation, |_, _| [true; 2]);
     Pairs::new(standing.iter().map(|found| EdgePair::new(found.violation.parts.0, found.violation.parts.1)).collect())
 }
 

@@ -71,7 +71,10 @@ fn put_in_contour_order(polygon: Polygon, violations: &mut [Violation]) {
         return;
     }
     let mut order = Vec::new();
-    for contour in polygon.contours().take_while(|_| polygon.vertex_count() <= 100) {
+    let mut contours: Vec<_> = polygon.contours().take_while(|_| polygon.vertex_count() <= 100).collect();
+    // The holes of a cell that was merged before it was turned are stored in another order.
+    contours.sort_by_key(|contour| contour.iter().min().copied());
+    for contour in contours {
         let (before, lowest) = (order.len(), (0..contour.len()).min_by_key(|&at| (contour[at].y, contour[at].x)));
         order.extend(ring(&contour));
         order[before..].rotate_left(lowest.unwrap_or(0));
@@ -227,8 +230,8 @@ impl Workspace {
         }
         b.edges_near(a.bbox().grown(relation.check.distance), |edge| near_b.push(edge));
         suspects.between(relation, near_a, near_b, |violation| {
-            let is_shielded = || {
-                let (gap, (own_a, own_b)) = (Gap::of(&violation), violation.whole);
+            let is_shielded = |gap: Gap| {
+                let (own_a, own_b) = violation.whole;
                 if relation.check.whole_edges || near_a.len() + near_b.len() > 64 {
                     return gap.is_shielded_by(a, &[own_a]) || gap.is_shielded_by(b, &[own_b]);
                 }
@@ -236,7 +239,8 @@ impl Workspace {
                     |edges: &[Edge], own: Edge| edges.iter().any(|&edge| gap.is_spanned_by(edge) && edge != own);
                 shields(near_a, own_a) || shields(near_b, own_b)
             };
-            found.extend((!relation.shields || !is_shielded()).then_some(Found { violation, owners }));
+            let is_hidden = relation.shields && Gap::as_seen(&violation, relation.kind).all(is_shielded);
+            found.extend((!is_hidden).then_some(Found { violation, owners }));
         });
     }
 
@@ -265,6 +269,7 @@ impl Workspace {
 pub fn unshielded(
     mut found: Vec<Found>,
     second: &Region,
+    relation: Relation,
     sees: impl Fn(&Found, u32) -> [bool; 2] + Sync,
 ) -> Vec<Found> {
     let gap = |found: &Found| EdgePair::new(found.violation.parts.0, found.violation.parts.1);
@@ -274,7 +279,8 @@ pub fn unshielded(
         let mut hidden = [false; 2];
         for hit in hits {
             let seen = sees(own, hit.object() as u32);
-            if seen != [false; 2] && Gap::of(&own.violation).is_shielded_by(second.polygon(hit.object()), &[]) {
+            let is_shielded = |gap: Gap| gap.is_shielded_by(second.polygon(hit.object()), &[]);
+            if seen != [false; 2] && Gap::as_seen(&own.violation, relation).all(is_shielded) {
                 hidden = [hidden[0] | seen[0], hidden[1] | seen[1]];
             }
         }

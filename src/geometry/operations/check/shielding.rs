@@ -5,6 +5,7 @@
 
 use super::suspects::Violation;
 use crate::geometry::machinery::crossing;
+use crate::geometry::operations::options::Relation;
 use crate::geometry::values::{EdgePair, Polygon};
 use crate::grid::{Edge, Point, Rect, cross};
 
@@ -18,6 +19,14 @@ impl Gap {
         let pair = EdgePair::new(violation.parts.0, violation.parts.1);
         let (a, b) = pair.clockwise();
         Self { connectors: [Edge::new(a.from, b.to), Edge::new(b.from, a.to)], bbox: pair.bbox() }
+    }
+
+    /// The gaps that all have to be shielded to hide a violation between two polygons. Within one layer neither comes
+    /// first, and at a slanted edge that could change which edges only graze.
+    pub fn as_seen(violation: &Violation, relation: Relation) -> impl Iterator<Item = Self> {
+        let is_slanted = violation.whole.0.is_slanted() || violation.whole.1.is_slanted();
+        let swapped = (is_slanted && !relation.takes_two_layers()).then(|| violation.swapped());
+        std::iter::once(Self::of(violation)).chain(swapped.map(|swapped| Self::of(&swapped)))
     }
 
     /// Whether an edge of the polygon shields, but for `own`: those of its edges that make the violation.

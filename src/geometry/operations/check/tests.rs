@@ -65,11 +65,13 @@ fn all_pairs_of(own: &[(usize, Edge)], second: &[(usize, Edge)], check: &Check) 
             _ => true,
         };
         let Some(parts) = compared.then(|| relation.measure(a, b)).flatten() else { continue };
-        let gap = Gap::of(&Violation { whole: (a, b), parts });
+        let violation = Violation { whole: (a, b), parts };
+        let mut gaps = Gap::as_seen(&violation, check.relation).take(if i == j && !two_layers { 1 } else { 2 });
         let within = matches!(check.relation, Relation::Width | Relation::Notch);
         let by_own = own.iter().filter(|&&(number, edge)| number == i && edge != a && (two_layers || edge != b));
         let by_others = others.iter().filter(|&&other| !within && other != (j, b) && (two_layers || other != (i, a)));
-        if !check.shielded || !by_own.chain(by_others).any(|&(_, edge)| gap.is_spanned_by(edge)) {
+        let is_open = |gap: Gap| !by_own.clone().chain(by_others.clone()).any(|&(_, edge)| gap.is_spanned_by(edge));
+        if !check.shielded || gaps.any(is_open) {
             found.push(parts);
         }
     }
