@@ -9,11 +9,11 @@ Both go down to sky130's wells, with gates, resistors and capacitors parting the
 import argparse
 import json
 import os
-import statistics
 import subprocess
 import sys
 import time
 from itertools import pairwise
+from typing import NamedTuple
 
 from klayout import db
 
@@ -21,6 +21,12 @@ SKY130 = "67/20,67/44,68/20,68/44,69/20,69/44,70/20,70/44,71/20,71/44,72/20"
 SKY130_BELOW = "64/20,65/20,65/44,66/20,66/44,65/13,66/13,66/15,67/13,68/13,69/13,70/13,71/13,72/13,89/44,97/44"
 PARTED_BY = {"70/44": "89/44", "71/44": "97/44"} | {f"{metal}/20": f"{metal}/13" for metal in range(67, 73)}
 MODES = ("hierarchical", "flat")
+
+
+class Result(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    nets: int
 
 
 def connect(nets: db.LayoutToNetlist, chains: list[list[db.Region]]) -> None:
@@ -50,9 +56,9 @@ def down_to_wells(nets: db.LayoutToNetlist, drawn: dict[str, db.Region]) -> list
     ]
 
 
-def extract(given: argparse.Namespace) -> tuple[float, int]:
-    """KLayout's seconds, and its number of flat nets."""
-    start = time.perf_counter()
+def extract(given: argparse.Namespace) -> Result:
+    """KLayout's run. Its nets are counted flat."""
+    start, cpu_start = time.perf_counter(), time.process_time()
     layout = db.Layout()
     layout.read(given.layout)
     top = layout.top_cell()
@@ -68,21 +74,21 @@ def extract(given: argparse.Namespace) -> tuple[float, int]:
     chains = [list(drawn.values())] if given.stack else down_to_wells(nets, drawn)
     connect(nets, chains)
     nets.extract_netlist()
-    seconds = time.perf_counter() - start
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
     nets.netlist().flatten()
-    return seconds, sum(1 for circuit in nets.netlist().each_circuit() for _ in circuit.each_net())
+    return Result(seconds, cpu_seconds, sum(1 for circuit in nets.netlist().each_circuit() for _ in circuit.each_net()))
 
 
-def run(given: argparse.Namespace, contender: str) -> tuple[float, int]:
+def run(given: argparse.Namespace, contender: str) -> Result:
     if contender in MODES:
-        seconds, count = json.loads(subprocess.check_output([sys.executable, *sys.argv, "--klayout", contender]))
-        return seconds, count
+        return Result(*json.loads(subprocess.check_output([sys.executable, *sys.argv, "--klayout", contender])))
     command = [given.griddrc, "nets", given.layout, "--rules", given.rules, "--threads", str(given.threads)]
     command += ["-D", f"devices={str(not given.stack).lower()}"]
-    start = time.perf_counter()
+    start, before = time.perf_counter(), os.times()
     done = subprocess.run([*command, "--format", "json"], stdout=subprocess.PIPE, check=False)
-    seconds = time.perf_counter() - start
-    return seconds, len(json.loads(done.stdout)["nets"])
+    seconds, after = time.perf_counter() - start, os.times()
+    cpu_seconds = after.children_user + after.children_system - before.children_user - before.children_system
+    return Result(seconds, cpu_seconds, len(json.loads(done.stdout)["nets"]))
 
 
 def main() -> int:
@@ -100,13 +106,13 @@ def main() -> int:
         return 0
     contenders = ("griddrc", *MODES)
     rounds = [{contender: run(given, contender) for contender in contenders} for _ in range(given.runs)]
-    medians = {contender: statistics.median(one[contender][0] for one in rounds) for contender in contenders}
-    for contender in contenders:
-        print(f"{contender:<13} {medians[contender]:7.3f} s  {rounds[0][contender][1]} nets")
-    print(
-        f"griddrc is {min(medians[mode] for mode in MODES) / medians['griddrc']:.1f} times as fast as the better mode"
-    )
-    return int(len({count for one in rounds for _, count in one.values()}) > 1)
+    medians = {contender: sorted(one[contender] for one in rounds)[given.runs // 2] for contender in contenders}
+    for contender, median in medians.items():
+        print(f"{contender:<13} {median.seconds:7.3f} s  {median.cpu_seconds:7.3f} CPU s  {median.nets} nets")
+    wall = min(medians[mode].seconds for mode in MODES) / medians["griddrc"].seconds
+    cpu = min(medians[mode].cpu_seconds for mode in MODES) / medians["griddrc"].cpu_seconds
+    print(f"griddrc is {wall:.1f} times as fast as the better mode, and {cpu:.1f} times in CPU time")
+    return int(len({result.nets for one in rounds for result in one.values()}) > 1)
 
 
 if __name__ == "__main__":

@@ -117,7 +117,10 @@ class Chip:
 
     def cut(self, chance: random.Random, layer: int) -> Fault | None:
         """A via, or the poly under a piece of metal, without which its net falls into two parts with different pins."""
-        box = chance.choice(self.boxes[layer])
+        if not self.boxes[layer]:
+            return None
+        # Each place is tried once, since a try takes an extraction.
+        box = self.boxes[layer].pop(chance.randrange(len(self.boxes[layer])))
         net = self.nets.at(POLY if layer == CONTACT else layer, box.center())
         if not net:
             return None
