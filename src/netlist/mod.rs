@@ -49,11 +49,18 @@ pub struct Verdict {
     pub names: FxHashMap<usize, String>,
     /// The labels of the top cell that the netlist has judged.
     pub labels: BTreeSet<String>,
+    /// The labels of each net that is one of the `shorts`, unless it has more labels than that has names.
+    shorted_labels: Vec<BTreeSet<String>>,
 }
 
 impl Verdict {
     pub fn matches(&self) -> bool {
         self.shorts.is_empty() && self.opens.is_empty() && self.differences.is_empty()
+    }
+
+    /// Whether it has this short between labels under other names, as for supplies that the netlist leaves out.
+    pub fn covers(&self, short: &Short) -> bool {
+        self.shorted_labels.contains(&short.names.iter().cloned().collect())
     }
 }
 
@@ -84,7 +91,13 @@ pub fn judge(netlist: &Netlist, design: &Design, nets: &Nets, rules: &LabelRules
     let opens =
         comparison.opens.iter().map(|(name, pieces)| (name.clone(), pieces.iter().map(piece).collect())).collect();
     let labelled = comparison.labels.iter().map(|&label| nets.labels[label].1.to_string());
+    let on_nets = nets.names();
+    let labels_of = |clash: &Clash| {
+        let labels = on_nets.get(&clash.iter().flat_map(|(_, spots)| spots).next()?.net)?;
+        (labels.len() <= clash.len()).then(|| labels.iter().map(|&label| label.to_owned()).collect())
+    };
     Verdict {
+        shorted_labels: clashes.iter().filter_map(labels_of).collect(),
         shorts: trace::locate(nets, design, &clashes),
         opens: gap::locate(nets, opens),
         differences: comparison.differences.into_iter().map(|one| one.with_hint(&placed, nets)).collect(),

@@ -43,12 +43,13 @@ struct Row {
     vias: Vec<[i32; 4]>,
     more: Vec<[i32; 4]>,
     names: Option<[&'static str; 4]>,
+    supplies: [&'static str; 2],
 }
 
 impl Default for Row {
     fn default() -> Self {
         let vias = [200, 1600, 2200, 3600, 4200, 5600].map(|x| [x, 900, x + 200, 1100]).to_vec();
-        Self { cells: ["INV", "INV", "INV", "FILL"], vias, more: Vec::new(), names: None }
+        Self { cells: ["INV", "INV", "INV", "FILL"], vias, more: Vec::new(), names: None, supplies: ["VSS", "VDD"] }
     }
 }
 
@@ -62,8 +63,8 @@ impl Row {
             .rects(VIA, &self.vias)
             .label(M2_LABEL, "in", [-1000, 1000])
             .label(M2_LABEL, "out<0>", [9000, 1000])
-            .label(M1_LABEL, "VSS", [0, 0])
-            .label(M1_LABEL, "VDD", [0, 2000]);
+            .label(M1_LABEL, self.supplies[0], [0, 0])
+            .label(M1_LABEL, self.supplies[1], [0, 2000]);
         for (at, cell) in self.cells.iter().enumerate().rev() {
             let name = self.names.map(|names| gds21::GdsProperty { attr: 61, value: names[at].into() });
             let xy = gds21::GdsPoint::new(2000 * at as i32, 0);
@@ -129,10 +130,12 @@ fn a_netlist_may_leave_out_supplies_and_add_fill() {
         .replace("assign", "FILL f1 (.VDD(VDD), .VSS(VSS)); DECAP f2 (.VDD(VDD), .VSS(VSS), .WELL(VDD)); assign");
     assert_eq!(Row::default().findings(&filled), [] as [Value; 0]);
 
-    let mut shorted = Row::default();
-    shorted.more.push([900, 0, 1000, 2000]);
-    shorted.vias.extend([[900, 0, 1000, 100], [900, 1900, 1000, 2000]]);
-    assert_eq!(only(shorted.findings(&unpowered))["nets"], json!(["VDD", "VSS"]));
+    for supplies in [["VSS", "VDD"], ["VGND", "VPWR"]] {
+        let mut shorted = Row { supplies, ..Row::default() };
+        shorted.more.push([900, 0, 1000, 2000]);
+        shorted.vias.extend([[900, 0, 1000, 100], [900, 1900, 1000, 2000]]);
+        assert_eq!(only(shorted.findings(&unpowered))["nets"], json!(["VDD", "VSS"]));
+    }
 }
 
 #[test]

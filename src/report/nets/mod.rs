@@ -90,6 +90,7 @@ impl Survey {
         let settled = |label: &str| verdict.as_ref().is_some_and(|verdict| verdict.labels.contains(label));
         let (mut shorts, mut opens) =
             (labels::shorts(nets, design, rules, &settled), labels::opens(nets, rules, &settled));
+        shorts.retain(|short| !verdict.as_ref().is_some_and(|verdict| verdict.covers(short)));
         opens.extend(wells::opens(nets, rules, opens.iter().chain(verdict.iter().flat_map(|verdict| &verdict.opens))));
 
         let mut faults: Vec<Fault> = shorts.iter().map(Fault::Short).chain(opens.iter().map(Fault::Open)).collect();
