@@ -39,14 +39,15 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
     let parts = rule_set.rules.iter().flat_map(|rule| rule.parts.iter().map(|part| (rule.id.as_str(), part.node)));
     let mut finish = || run.finish(&wanted);
     let (outcome, passes) = if checker.profile { Pass::timed(finish) } else { (finish(), Vec::new()) };
-    let outcome = outcome.map_err(|stopped| stopped.blamed(&run, parts))?;
+    let mut outcome = outcome.map_err(|stopped| stopped.blamed(&run, parts))?;
+    shard.iter().for_each(|(_, sieve)| sieve.apply(&mut outcome.values));
 
     checker.enter("reporting")?;
     let profile =
         checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.profile) + &profile::passes(&passes));
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
     let mut data = report::Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
-    shard.into_iter().for_each(|record| data.set_shard(record));
+    shard.into_iter().for_each(|(record, _)| data.set_shard(record));
     let summary = &mut data.summary;
     summary.decks = records;
     (summary.skipped, summary.unjudged, summary.black_boxes) = (skipped, unjudged, black_boxes);

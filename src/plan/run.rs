@@ -70,6 +70,7 @@ pub struct Run {
     pub(super) blocking: Blocking,
     /// If only its markers are wanted.
     pub(super) strip: Option<Strip>,
+    pub(super) whole: Vec<Node>,
     tiling: Lazy<Option<Tiling>>,
     /// The values of a run with blocks.
     held: Vec<Option<Held>>,
@@ -91,6 +92,7 @@ impl Run {
             windowing,
             blocking,
             strip: None,
+            whole: Vec::new(),
             tiling,
             held,
             profile,
@@ -191,14 +193,13 @@ impl Run {
 
     /// Computes the wanted values, and frees every other after its last use.
     pub fn finish(&mut self, wanted: &[Node]) -> Result<Outcome, Stopped> {
-        let values = self.compute(wanted, Afterwards::Free)?.into_iter();
-        let values = values.map(|value| if let Some(strip) = self.strip { strip.part_of(value) } else { value });
-        Ok(Outcome { values: values.collect(), profile: std::mem::take(&mut self.profile) })
+        Ok(Outcome { values: self.compute(wanted, Afterwards::Free)?, profile: std::mem::take(&mut self.profile) })
     }
 
-    /// Has [`Self::finish`], which has to come next, give only the markers of this strip. Findings stay whole.
-    pub fn confine(&mut self, strip: Strip) {
-        (self.strip, self.windowing.least_shapes) = (Some(strip), 0);
+    /// Lets [`Self::finish`], which has to come next, be right only in this strip, but for the steps that are wanted
+    /// `whole`. Those have to include all that are not [divisible](Self::is_divisible).
+    pub fn confine(&mut self, strip: Strip, whole: &[Node]) {
+        (self.strip, self.whole, self.windowing.least_shapes) = (Some(strip), self.all_folded(whole), 0);
     }
 
     fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {

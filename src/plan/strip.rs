@@ -1,11 +1,11 @@
 //! Divides a layout into vertical strips with about as many shapes each. A marker belongs to the strip of its left side.
 
-use super::{Node, Op, Run, Value};
+use super::{Kind, Node, Op, Run, Value};
 use crate::grid::Rect;
 use crate::layout::{Atlas, Design, Form, LayerId, Sheet};
 
 use super::blocks::box_of;
-use super::windows::{CENTRAL, CUT_GRID};
+use super::windows::{CENTRAL, CUT_GRID, Fitness, fitness};
 
 /// A cell with less than one part in this many of the layout's shapes counts as evenly filled.
 const FINENESS: u64 = 4096;
@@ -58,7 +58,7 @@ impl Strip {
     }
 
     /// The markers of a layer that belong to the strip. Any other value stays whole.
-    pub(super) fn part_of(self, value: Value) -> Value {
+    pub fn part_of(self, value: Value) -> Value {
         match value {
             Value::Findings(_) | Value::Nets(_) | Value::Number(_) => value,
             _ => value.subset(|number| self.holds(box_of(&value, number).left)),
@@ -67,6 +67,18 @@ impl Strip {
 }
 
 impl Run {
+    /// Whether a strip's markers can be found near the strip.
+    pub fn is_divisible(&self, node: Node) -> bool {
+        let is_local = |node: Node| {
+            let (op, inputs) = self.step(node);
+            let kinds: Vec<Kind> = inputs.iter().map(|&input| self.kind(input)).collect();
+            // A marker that windows can only rule out may have its left side far from its cause.
+            let is_ruled_out = fitness(op, self.program.properties(node), &kinds) == Fitness::OnlyToRuleOut;
+            self.kind(node) != Kind::Findings && (!is_ruled_out || matches!(op, Op::MayHaveHoles(_)))
+        };
+        self.needed(&[node]).into_iter().all(is_local)
+    }
+
     /// The steps whose value matters only in the strip for which the wanted ones are computed.
     pub(super) fn only_reported(&self, wanted: &[Node]) -> Vec<Node> {
         let steps = self.needed(wanted);
@@ -80,6 +92,7 @@ impl Run {
             Op::MayHaveHoles(_) => readers_of(node).flat_map(readers_of).flat_map(readers_of).next().is_none(),
             _ => readers_of(node).next().is_none(),
         };
-        steps.iter().copied().filter(is_reported).collect()
+        let whole = self.needed(&self.whole);
+        steps.iter().copied().filter(|node| is_reported(node) && !whole.contains(node)).collect()
     }
 }

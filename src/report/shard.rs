@@ -2,7 +2,7 @@
 //!
 //! The dearest rule is placed first, each on the shard that would then finish soonest. A step that a shard already
 //! has costs it nothing more, so rules that share work stay together. Every shard computes the same split on its own.
-//! By area, each shard has every rule, in its own strip, but for the rules on nets and density, which are dealt out.
+//! By area, each shard has every rule, in its own strip, but for those that cannot be divided, which are dealt out.
 //! Cost: O(shards × the steps of all rules).
 
 use std::cmp::Reverse;
@@ -17,7 +17,7 @@ use super::model::ShardRecord;
 use super::{Baseline, Waivers};
 use crate::deck::{Rule, RuleSet};
 use crate::layout::Design;
-use crate::plan::{Kind, Node, Run, Strip};
+use crate::plan::{Node, Run, Strip, Value};
 
 /// Part `number` of `of`, counted from 1.
 #[derive(Clone, Copy, Debug)]
@@ -65,10 +65,10 @@ impl Shard {
         rule_set: &mut RuleSet,
         waivers: Option<&Waivers>,
         baseline: Option<&Baseline>,
-    ) -> ShardRecord {
+    ) -> (ShardRecord, Sieve) {
         let needed = |rule: &Rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<Node>>());
         let steps: Vec<Vec<Node>> = rule_set.rules.iter().map(needed).collect();
-        let is_local = |rule: &Rule| rule.parts.iter().all(|part| run.kind(part.node) != Kind::Findings);
+        let is_local = |rule: &Rule| rule.parts.iter().all(|part| run.is_divisible(part.node));
         let is_dealt = |&rule: &usize| self.split == Split::Rules || !is_local(&rule_set.rules[rule]);
         let dealt: Vec<usize> = (0..steps.len()).filter(is_dealt).collect();
         let dealt_steps: Vec<Vec<Node>> = dealt.iter().map(|&rule| steps[rule].clone()).collect();
@@ -92,13 +92,31 @@ impl Shard {
             hashes.into_iter().filter_map(|(name, hash)| Some((name.into(), format!("{:016x}", hash?)))).collect();
         inputs.insert(ShardRecord::LAYOUT.into(), layout_hash(run.design()));
 
+        let strip = self.is_by_area().then(|| Strip::new(run.design(), self.number - 1, self.of));
+        let (mut sieve, mut whole) = (Sieve::default(), Vec::new());
+        for &rule in &positions {
+            let (parts, strip) = (&rule_set.rules[rule].parts, strip.filter(|_| dealt.binary_search(&rule).is_err()));
+            sieve.0.extend(parts.iter().map(|_| strip));
+            whole.extend(parts.iter().map(|part| part.node).filter(|_| strip.is_none()));
+        }
+        strip.into_iter().for_each(|strip| run.confine(strip, &whole));
         let mut is_own = is_own.into_iter();
         rule_set.rules.retain(|_| is_own.next() == Some(true));
-        if self.is_by_area() {
-            run.confine(Strip::new(run.design(), self.number - 1, self.of));
+        let (Self { number, of, .. }, strip) = (self, strip.map(|_| Vec::new()));
+        (ShardRecord { number, of, inputs, positions, all_rules: steps.len(), strip }, sieve)
+    }
+}
+
+/// For each part of a shard's rules, the strip to which it is confined, if any.
+#[derive(Default)]
+pub struct Sieve(Vec<Option<Strip>>);
+
+impl Sieve {
+    /// Takes the markers of other strips out of the parts' values.
+    pub fn apply(&self, values: &mut [Value]) {
+        for (value, strip) in values.iter_mut().zip(&self.0) {
+            strip.iter().for_each(|strip| *value = strip.part_of(value.clone()));
         }
-        let strip = self.is_by_area().then(Vec::new);
-        ShardRecord { number: self.number, of: self.of, inputs, positions, all_rules: steps.len(), strip }
     }
 }
 

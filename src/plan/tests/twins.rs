@@ -181,12 +181,15 @@ pub fn twins(seed: u64, design: &Arc<Design>, rng: &mut Rng, prepare: impl Fn(&m
             prepare(&mut run);
         }
         let wanted = program(&mut rng.clone(), &mut run, 16);
+        let whole: Vec<Node> = wanted.iter().copied().filter(|&node| !run.is_divisible(node)).collect();
+        run.whole = whole.iter().map(|&node| run.folded(node)).collect();
         let outcome = run.finish(&wanted).unwrap();
         (run, wanted, outcome)
     });
     for ((&node, expected), found) in wanted.iter().zip(&expected.values).zip(&found.values) {
-        let expected = &prepared.strip.map_or(expected.clone(), |strip| strip.part_of(expected.clone()));
-        let (expected, found) = (markers(expected), markers(found));
+        let strip = prepared.strip.filter(|_| flat.is_divisible(node));
+        let [expected, found] =
+            [expected, found].map(|all| markers(&strip.map_or(all.clone(), |strip| strip.part_of(all.clone()))));
         let only = |a: &[Measured], b: &[Measured]| {
             a.iter().filter(|one| !b.contains(one)).take(3).cloned().collect::<Vec<_>>()
         };

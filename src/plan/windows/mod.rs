@@ -50,6 +50,7 @@ use harvest::Harvest;
 use partition::Partition;
 pub use route::CENTRAL;
 use route::Route;
+pub use step::{Fitness, fitness};
 use window::Scene;
 
 /// How much wider the slack is at the first try, and at the second.

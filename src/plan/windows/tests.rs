@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::Windowing;
 use crate::geometry::Transform;
-use crate::geometry::options::{Check, Relation};
-use crate::grid::Rect;
+use crate::geometry::options::{Bounds, Check, Keep, Relation};
+use crate::grid::{Point, Rect};
 use crate::layout::{Cell, Design, Drawing, LayerId, Layout, Limits, Placement, Repetition};
 use crate::plan::tests::twins::{Slants, design, seeds, twins};
 use crate::plan::{Control, Op, Run, Source, Strip};
@@ -18,7 +18,7 @@ fn compare(seed: u64, slants: Slants) -> (usize, usize) {
     let design = Arc::new(design(&mut rng, slants));
     let windowing =
         Windowing { least_shapes: 0, core_shapes: rng.u64(5..40), slack: rng.choice([0.5, 1.0, 2.0]).unwrap() };
-    let strip = (seed % 3 == 2).then(|| Strip::new(&design, (seed % 4) as u16, 4));
+    let strip = (seed % 2 == 1).then(|| Strip::new(&design, (seed / 2 % 4) as u16, 4));
     let found = twins(seed, &design, &mut rng, |run| (run.windowing, run.strip) = (windowing, strip));
     found.profile.passes.iter().fold((0, 0), |sums, pass| (sums.0 + pass.windows, sums.1 + pass.runs))
 }
@@ -64,4 +64,22 @@ fn equal_windows_run_once_and_a_foreign_shape_over_one_placement_is_found() {
     assert_eq!(outcome.values[0].boxes(), [Rect::new(1010, 1000, 1012, 1010)]);
     let [pass] = outcome.profile.passes[..] else { panic!("{:?}", outcome.profile.passes) };
     assert!(pass.windows > 200 && 5 * pass.runs < pass.windows, "{pass:?}");
+}
+
+#[test]
+fn a_marker_that_reaches_into_a_strip_from_a_far_corner_is_found_whole() {
+    let (layer, spike) = (LayerId { layer: 0, datatype: 0 }, [(0, 0), (0, 10), (9000, 10), (9040, 0)]);
+    let rects = (0..500).map(|number| Rect::new(18 * number, 100, 18 * number + 9, 110)).collect();
+    let drawing = Drawing { rects, polygons: vec![spike.map(|(x, y)| Point::new(x, y)).into()], ..Drawing::default() };
+    let cells = vec![Cell { name: "top".into(), layers: [(layer, drawing)].into(), placements: Vec::new() }];
+    let design = Design::new(Layout { dbu_um: 0.001, cells, ..Layout::default() }, None, &Limits::default()).unwrap();
+    let mut run = Run::new(Arc::new(design), Control::default());
+    let shapes = run.add(Op::Shapes(Source { layers: vec![layer], cells: Vec::new() }), &[]).unwrap();
+    let acute = run
+        .add(Op::InteriorAngle { angle: Bounds::half_open(Some(0.0), Some(90.0)), keep: Keep::Matching }, &[shapes])
+        .unwrap();
+    assert!(run.is_divisible(shapes) && !run.is_divisible(acute));
+    run.windowing.core_shapes = 20;
+    run.confine(Strip::new(run.design(), 0, 4), &[acute]);
+    assert_eq!(run.finish(&[acute]).unwrap().values[0].boxes(), [Rect::new(0, 0, 9040, 10)]);
 }
