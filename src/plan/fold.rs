@@ -128,6 +128,10 @@ impl Run {
         self.design.flat_shapes() >= least && self.sizes[node.index()] > least / 128
     }
 
+    fn is_made_merged(&self, node: Node) -> bool {
+        matches!(self.step(node).0, Op::Shapes(_) | Op::Boolean(Boolean::And))
+    }
+
     fn is_void(&self, node: Node) -> bool {
         matches!(self.step(node).0, Op::Empty(_))
     }
@@ -161,8 +165,7 @@ impl Run {
     /// islands. That spares cutting a whole die out of its seal ring.
     fn small_gaps(&mut self, area: i64, gaps: Node) -> Option<Node> {
         let (Op::Boolean(Boolean::Not), &[holes, layer]) = self.step(gaps) else { return None };
-        let is_merged = matches!(self.step(layer).0, Op::Shapes(_) | Op::Boolean(Boolean::And));
-        if !is_merged || self.step(holes) != (&Op::Holes, &[layer][..]) {
+        if !self.is_made_merged(layer) || self.step(holes) != (&Op::Holes, &[layer][..]) {
             return None;
         }
         let short = self.intern(Op::ShortHoles(area.max(0).saturating_add(8).saturating_mul(2)), vec![layer]);
@@ -191,8 +194,7 @@ impl Run {
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.
     fn filter_one_layer(&self, a: Node, b: Node) -> bool {
         let ((Op::Filter(_), &[layer]), (Op::Filter(_), &[other])) = (self.step(a), self.step(b)) else { return false };
-        let is_merged = matches!(self.step(layer).0, Op::Shapes(_) | Op::Boolean(Boolean::And));
-        layer == other && is_merged && self.kind(layer) == Kind::Region
+        layer == other && self.is_made_merged(layer) && self.kind(layer) == Kind::Region
     }
 
     /// Flat shapes are merged already.

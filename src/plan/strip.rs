@@ -5,7 +5,7 @@ use crate::grid::Rect;
 use crate::layout::{Atlas, Design, Form, LayerId, Sheet};
 
 use super::blocks::box_of;
-use super::windows::{CENTRAL, CUT_GRID, Fitness, fitness};
+use super::windows::{CUT_GRID, Fitness, fitness, is_central};
 
 /// A cell with less than one part in this many of the layout's shapes counts as evenly filled.
 const FINENESS: u64 = 4096;
@@ -21,9 +21,8 @@ impl Strip {
     /// Strip `number` of `of`, counted from 0. Each machine works out the same borders.
     pub fn new(design: &Design, number: u16, of: u16) -> Self {
         let extent = design.cell_boxes[design.top].unwrap_or_default();
-        let is_central = design.cell_boxes.iter().flatten().all(|&bbox| CENTRAL.contains(bbox));
         let (atlas, layers) =
-            (is_central.then(|| Atlas::new(design)), Vec::<LayerId>::from_iter(design.layers.keys().copied()));
+            (is_central(design).then(|| Atlas::new(design)), Vec::<LayerId>::from_iter(design.layers.keys().copied()));
         let sheet = atlas.as_ref().map(|atlas| Sheet::new(atlas, &layers, &[], Form::Drawn));
         let weight_before = |right: i32| match &sheet {
             Some(sheet) => sheet.weigh(Rect { right, ..extent }, design.flat_shapes() / FINENESS, &mut |_, _| {}),

@@ -79,16 +79,16 @@ pub fn edges_by_edges(a: &Edges, b: &Edges, contact: Contact) -> Vec<bool> {
     }
     let found = a.join_merged(b, |found: &mut Vec<usize>, number, others| {
         let edge = list[number];
-        let is_found = if edge.is_dot() {
-            others.iter().any(|other| other.contains_point(edge.from))
-        } else if contact == Contact::Interacting {
-            others.iter().any(|&other| edge.bbox().touches(other.bbox()) && edge.touches(other))
-        } else if contact == Contact::Inside {
-            let mut rest = Vec::new();
-            subtract(edge, others, &mut rest);
-            rest.is_empty()
-        } else {
-            others.iter().any(|&other| cuts(edge, other))
+        let is_found = match contact {
+            Contact::Interacting if !edge.is_dot() => {
+                others.iter().any(|&other| edge.bbox().touches(other.bbox()) && edge.touches(other))
+            }
+            Contact::Inside if !edge.is_dot() => {
+                let mut rest = Vec::new();
+                subtract(edge, others, &mut rest);
+                rest.is_empty()
+            }
+            _ => others.iter().any(|&other| intrudes(edge, other)),
         };
         found.extend(is_found.then_some(number));
     });

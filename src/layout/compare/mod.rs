@@ -18,7 +18,7 @@ use std::sync::Arc;
 use super::{Content, Design, LayerId, Selected};
 use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 use crate::geometry::{Fit, Item, RTree, Region, Transform, boolean, select};
-use crate::grid::{Point, Rect};
+use crate::grid::Rect;
 use changes::Changes;
 use near::Near;
 
@@ -103,9 +103,7 @@ fn placed(rect: Rect, transform: &Transform) -> Rect {
         return rect;
     }
     match transform.orientation() {
-        Some(_) => {
-            Rect::spanning(transform.apply(rect.lower_left()), transform.apply(Point::new(rect.right, rect.top)))
-        }
+        Some(_) => Rect::spanning(transform.apply(rect.lower_left()), transform.apply(rect.upper_right())),
         None => transform.apply_to_box(rect.grown(1)).grown(1),
     }
 }

@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::*;
 use crate::geometry::{Marker, Mirror};
+use crate::grid::Point;
 use crate::layout::{Cell, Layout, Limits, Placement, Repetition, Shape};
 
 const LAYERS: [LayerId; 2] = [LayerId { layer: 1, datatype: 0 }, LayerId { layer: 2, datatype: 0 }];

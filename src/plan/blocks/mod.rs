@@ -35,7 +35,7 @@ use super::apply::apply;
 use super::properties::Properties;
 use super::run::Profile;
 use super::schedule::{self, Afterwards};
-use super::windows::CENTRAL;
+use super::windows::is_central;
 use super::{Node, Op, Run, Stopped, Value};
 use crate::layout::{Design, Tiling};
 pub use block::box_of;
@@ -81,9 +81,8 @@ impl Blocking {
 
     /// `None` for a layout that is not to have blocks.
     pub fn tiling(self, design: &Design) -> Option<Tiling> {
-        let is_central = || design.cell_boxes.iter().flatten().all(|&bbox| CENTRAL.contains(bbox));
-        let tiling =
-            (design.flat_shapes() >= self.least_shapes && is_central()).then(|| Tiling::new(design, self.tile_shapes));
+        let tiling = (design.flat_shapes() >= self.least_shapes && is_central(design))
+            .then(|| Tiling::new(design, self.tile_shapes));
         tiling.filter(|tiling| tiling.repetition >= self.least_repetition)
     }
 }

@@ -48,8 +48,8 @@ use course::{Course, Target, is_layer};
 use diagonals::Diagonals;
 use harvest::Harvest;
 use partition::Partition;
-pub use route::CENTRAL;
 use route::Route;
+pub use route::{CENTRAL, is_central};
 pub use step::{Fitness, fitness};
 use window::Scene;
 
@@ -102,15 +102,13 @@ pub fn compute(
     let layers: Vec<Node> = run.needed(wanted).into_iter().filter(|&node| is_layer(run.step(node).0)).collect();
     let shapes = layers.iter().map(|node| run.sizes[node.index()]).fold(0, u64::saturating_add);
     let extent = run.design.cell_boxes[run.design.top].unwrap_or_default();
-    // Far from the origin, a window's margin could leave the grid.
-    let is_central = run.design.cell_boxes.iter().flatten().all(|&bbox| route::CENTRAL.contains(bbox));
     // The numbers of nets and the paths of shorts follow the order of the polygons, which windows do not keep.
     let numbers_nets = |node: &Node| {
         matches!(run.step(*node).0, Op::Net(NetOp::Extract(_) | NetOp::Census(_) | NetOp::Shorts(_) | NetOp::Opens(_)))
     };
     let mut on_whole_layers =
         || schedule::run(run, values, wanted, afterwards).map(|steps| profile.steps.extend(steps));
-    if shapes < run.windowing.least_shapes.max(1) || !is_central || wanted.iter().all(numbers_nets) {
+    if shapes < run.windowing.least_shapes.max(1) || !is_central(&run.design) || wanted.iter().all(numbers_nets) {
         return on_whole_layers();
     }
     let slack = (run.windowing.slack * (extent.area() as f64 / shapes as f64).sqrt()).clamp(4.0, 1e6) as i32;

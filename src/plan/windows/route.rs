@@ -8,11 +8,17 @@ use super::course::{Target, is_layer};
 use super::harvest::Demand;
 use super::step::{Fitness, fitness, margin};
 use crate::grid::Rect;
+use crate::layout::Design;
 use crate::plan::properties::{Reach, Reads};
 use crate::plan::{Kind, Node, Op, Run, Value};
 
 /// Windows stay within this box, so that their margins stay on the grid.
 pub const CENTRAL: Rect = Rect::new(-(1 << 29), -(1 << 29), 1 << 29, 1 << 29);
+
+/// Whether each cell lies within [`CENTRAL`].
+pub fn is_central(design: &Design) -> bool {
+    design.cell_boxes.iter().flatten().all(|&bbox| CENTRAL.contains(bbox))
+}
 
 pub struct Route {
     /// Steps that can run on whole layers now, and whose values are wanted or read later.

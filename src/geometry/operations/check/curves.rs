@@ -4,8 +4,7 @@
 //! wire. Both can be told for a whole run: from the range of its edges' directions, and from how far it strays from its chord.
 
 use super::edge_relation::EdgeRelation;
-use crate::geometry::machinery::Pass;
-use crate::geometry::machinery::Vector;
+use crate::geometry::machinery::{Pass, Vector};
 use crate::grid::Edge;
 use crate::scanline::{margin, near_pairs, near_pairs_between};
 
