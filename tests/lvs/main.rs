@@ -264,6 +264,95 @@ fn a_fault_in_a_repeated_cell_is_told_once() {
 }
 
 #[test]
+fn a_short_in_a_repeated_cell_is_not_told_again_in_the_cell_that_it_feeds() {
+    // Each NAND has its input A from an inverter, whose output is bridged to VDD.
+    let schematic = SCHEMATIC.replace("x2 n1 n2 VDD VSS INV", "x2 n1 c n2 VDD VSS NAND").replace(
+        "x3 n2 b n3 VDD VSS NAND\nx4 n3 out VDD VSS INV",
+        "x3 n2 n3 VDD VSS INV\nx4 n3 d n4 VDD VSS NAND\nx5 n4 n5 VDD VSS INV",
+    );
+    let chip = |inverter: Cell| Chip {
+        inverter,
+        row: vec!["INV", "NAND", "INV", "NAND", "INV"],
+        wires: [1, 2, 3, 4].map(wire).into(),
+        ports: ["in", "", ""],
+        schematic: schematic.replace("TOP in b out", "TOP in"),
+        ..Chip::default()
+    };
+    assert_eq!(chip(inverter()).run(&[]).status, 0);
+    let text = chip(inverter().rect(METAL, [1400, 4600, 1600, 5600])).finding("short", [1500, 5100]);
+    assert!(text.ends_with("are one net; in 3 placements of INV"), "{text}");
+}
+
+#[test]
+fn a_cut_in_the_pin_of_a_repeated_cell_is_told_once() {
+    // The output goes on to the right from beyond the gap, where there may be a second label.
+    for label in ["Y", ""] {
+        let with_gap = |gap: i32| {
+            let cell = inverter().rect(METAL, [3800 + gap, 2900, 3950, 3100]).label(LABEL, label, [3900, 3000]);
+            let wires = vec![[3900, 2900, 4300, 3100], [7900, 2900, 8300, 3100], wire(3)];
+            Chip { inverter: cell, wires, ..Chip::default() }
+        };
+        assert_eq!(with_gap(0).run(&[]).status, 0);
+        let text = with_gap(50).finding("open", [3825, 3000]);
+        assert_eq!(text, "n1 is in 2 pieces; pin Y is in pieces in 2 placements of INV");
+
+        let mut cut_outside_too = with_gap(50);
+        cut_outside_too.wires.pop();
+        assert!(cut_outside_too.run(&[]).stdout.contains("n3 is in 2 pieces"));
+    }
+    let both_cut_outside = Chip { wires: vec![wire(3)], ..Chip::default() };
+    assert!(both_cut_outside.run(&[]).stdout.contains(": 2 findings;"));
+}
+
+#[test]
+fn a_tap_on_a_source_that_takes_the_well_is_one_short() {
+    let pads = [("S", [600, 1500]), ("D", [1600, 1500]), ("G", [1100, 2400]), ("B", [3000, 1500])];
+    let top = Cell::new("TOP").rect(N_DIFF, [400, 1000, 1800, 2000]).rect(POLY, [1000, 800, 1200, 2600]);
+    let top = pads.iter().fold(top, |top, &(text, [x, y])| {
+        cuts(top, &[[x, y]]).rect(METAL, [x - 100, y - 100, x + 100, y + 100]).label(LABEL, text, [x, y])
+    });
+    // Two more transistors, so that most pins on the source's net are bulks.
+    let top = top.rect(N_DIFF, [4000, 1000, 5400, 2000]).rect(POLY, [4600, 800, 4800, 2200]);
+    let top = top.rect(N_DIFF, [6000, 1000, 7400, 2000]).rect(POLY, [6600, 800, 6800, 2200]);
+    let top = top.rect((8, 0), [2900, 1400, 3100, 1600]);
+    let lines = ["M1 D G S", "M2 d2 g2 s2", "M3 d3 g3 s3"].map(|line| format!("{line} B n w=1u l=0.2u\n")).concat();
+    let outcome = |top: Cell| {
+        let sandbox = Chip::default().sandbox();
+        sandbox.write("chip.gds", Layout::new().cell(top).bytes());
+        sandbox.write("one.sp", format!(".subckt TOP D G S B\n{lines}.ends"));
+        run(&sandbox, &["--schematic", "one.sp"]).stdout
+    };
+    assert!(outcome(top.clone()).starts_with("TOP matches"));
+    let text = outcome(top.rect((8, 0), [500, 1400, 700, 1600]));
+    assert!(text.starts_with("short: ") && text.contains(": 1 finding;"), "{text}");
+}
+
+#[test]
+fn waiving_the_names_of_ports_leaves_the_circuit_compared() {
+    let outcome = |chip: Chip| {
+        let sandbox = chip.sandbox();
+        let waiver = "[[waiver]]\nrule = [\"swapped_ports\", \"missing_port\"]\nreason = \"names do not count\"\n";
+        sandbox.write("ports.toml", waiver);
+        run(&sandbox, &["--schematic", "chip.sp", "--waivers", "ports.toml"])
+    };
+    for ports in [["b", "in", "out"], ["in", "b", "y"]] {
+        let done = outcome(Chip { ports, ..Chip::default() });
+        assert!(done.status == 0 && done.stdout.ends_with("; 1 waived.\n"), "{done:?}");
+        assert_eq!(outcome(Chip { ports, wires: [1, 3].map(wire).into(), ..Chip::default() }).status, 1);
+    }
+    // Labels that are swapped inside a cell are not the top cell's ports.
+    let inside =
+        outcome(Chip::edited("MNA mid A VSS VSS n w=1u l=0.2u\nMNB Y B", "MNA mid B VSS VSS n w=1u l=0.2u\nMNB Y A"));
+    assert!(inside.status == 1 && inside.stdout.starts_with("swapped pins: "), "{inside:?}");
+}
+
+#[test]
+fn a_misspelt_subckt_is_refused_at_its_own_line() {
+    let done = Chip::edited(".subckt TOP", ".subcktTOP").run(&[]);
+    assert!(done.status == 2 && done.stderr.contains("`.subcktTOP` is not a statement of SPICE"), "{done:?}");
+}
+
+#[test]
 fn the_place_of_a_lacking_finger_is_near_its_nets() {
     let doubled = Chip::edited("MPB Y B VDD VSS p w=1u", "MPB Y B VDD VSS p m=2 w=1u");
     assert!(doubled.finding("wrong_size", [11000, 4500]).starts_with("transistor MPB has width 1 µm"));

@@ -4,10 +4,8 @@
 //! last word, since the two sides may draw the borders of their cells in different places; and of the two accounts,
 //! the one that blames less is given.
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::faults::{self, Diagnosis};
 use super::models::Classes;
@@ -55,6 +53,7 @@ impl<'a> Comparison<'a> {
         let diagnosis = faults::diagnose(&level.problem());
         findings.extend(diagnosis.iter().flat_map(|diagnosis| level.findings(diagnosis)));
         findings.extend(level.inner_findings(diagnosis.as_ref()));
+        self.merge_parted_pins(scope.owner, &mut findings);
         if findings.is_empty() || level.sealed().next().is_none() && !level.hides_devices() {
             return findings;
         }
@@ -70,7 +69,8 @@ impl<'a> Comparison<'a> {
                 findings
             };
         }
-        let flat = faults::diagnose(&problem).map_or(Vec::new(), |flat| level.findings(&flat));
+        let mut flat = faults::diagnose(&problem).map_or(Vec::new(), |flat| level.findings(&flat));
+        self.merge_parted_pins(scope.owner, &mut flat);
         if weight(&flat) < weight(&findings) { flat } else { findings }
     }
 
@@ -119,7 +119,7 @@ impl Level<'_> {
     }
 
     /// The elements that are placements of sealed cells, with their owners.
-    fn sealed(&self) -> impl Iterator<Item = Pair> {
+    pub fn sealed(&self) -> impl Iterator<Item = Pair> {
         self.sources.iter().enumerate().filter_map(|(at, source)| match *source {
             Source::Placement(owner) if !self.comparison.layout.nodes[owner].is_hidden => Some([at, owner]),
             _ => None,
@@ -131,42 +131,6 @@ impl Level<'_> {
         let mut cells =
             self.flat.elements.iter().filter_map(|one| one.class.checked_sub(self.comparison.classes.all.len()));
         cells.any(|cell| self.comparison.schematic.cells[cell].body != super::schematic::Body::BlackBox)
-    }
-
-    /// Two pins that are joined in every placement of a cell, and should not be, are one short inside it.
-    fn join_shorted_pins(&mut self) -> Vec<Finding> {
-        let mut by_class = BTreeMap::<usize, Vec<Pair>>::new();
-        self.sealed().for_each(|one| by_class.entry(self.elements[one[0]].class).or_default().push(one));
-        let mut instances = FxHashMap::<usize, Vec<usize>>::default();
-        self.flat.elements.iter().zip(0..).for_each(|(one, at)| instances.entry(one.class).or_default().push(at));
-        let (mut findings, mut joins) = (Vec::new(), Vec::new());
-        for (class, placed) in by_class.iter().filter(|(_, placed)| placed.len() > 1) {
-            let wanted = || instances.get(class).into_iter().flatten().map(|&at| &self.flat.elements[at].nets);
-            let (mut earlier, mut told) = (FxHashMap::default(), FxHashSet::default());
-            // A well's pin is on the net of a supply's, which shows the short better.
-            let (layout, mut pins) =
-                (self.comparison.layout, Vec::from_iter(0..self.elements[placed[0][0]].nets.len()));
-            let is_well = |spot: Spot| layout.nets.layers[spot.layer].conductor.role.is_well();
-            pins.sort_by_key(|&pin| layout.nodes[placed[0][1]].spots[pin].is_none_or(is_well));
-            for pin in pins {
-                let nets: Vec<usize> = placed.iter().map(|&[at, _]| self.elements[at].nets[pin]).collect();
-                let is_local = nets.iter().any(|&net| net != nets[0]);
-                let first = *earlier.entry(nets).or_insert(pin);
-                // Two nets that all placements share may as well be shorted anywhere else.
-                let mut apart = wanted().map(|nets| [nets[first], nets[pin]]).filter(|[a, b]| a != b);
-                if apart.next().is_some_and(|one| is_local || apart.any(|other| other != one)) {
-                    let pairs: Vec<Pair> = wanted().map(|nets| [nets[first], nets[pin]]).collect();
-                    joins.extend(&pairs);
-                    if told.insert(pairs) {
-                        findings.push(self.shorted_pins(placed[0][1], [first, pin], placed.len()));
-                    }
-                }
-            }
-        }
-        if !joins.is_empty() {
-            self.flat.join(&joins);
-        }
-        findings
     }
 
     /// The findings inside the sealed cells, each once.

@@ -1,7 +1,7 @@
 //! Compares the devices of a layout with a schematic, and locates what differs.
 //!
 //! ```text
-//! hierarchy, wording              each repeated cell once; a fault's names and place
+//! hierarchy, pins, wording        each repeated cell once; a fault's names and place
 //! placements                      the layout's devices, in the cells that both sides have
 //! faults, repair, solve, reduce   two sets of elements: combined, paired, and what is left over
 //! elaborate, gates, device_line   from SPICE and Verilog to a schematic
@@ -16,6 +16,7 @@ mod fuzz;
 mod gates;
 mod hierarchy;
 mod models;
+mod pins;
 mod placements;
 mod reduce;
 mod repair;
@@ -148,6 +149,7 @@ pub fn judge(
     let is_told =
         |finding: &Finding| finding.wells.iter().any(|names| in_wells.iter().any(|open| has_both(open, names)));
     faults.extend(locate(bulks.into_iter().filter(|finding| !is_told(finding)).collect(), &layout));
+    drop_opens_of_stray_taps(&mut faults);
     faults.extend(in_wells.into_iter().map(|open| (Located::Open(open), Vec::new())));
     let unlabelled = unlabelled(&comparison, &scope, &mut not_checked);
     faults.extend(unlabelled.into_iter().map(|difference| (Located::Difference(difference), Vec::new())));
@@ -261,6 +263,24 @@ fn locate(findings: Vec<Finding>, layout: &Placements) -> Vec<(Located, Vec<Stri
         Some((fault, remark.into_iter().chain(place).collect()))
     };
     findings.into_iter().filter_map(located).collect()
+}
+
+/// A stray tap can take a well from the net that should have it. That is a short through the well, and no open besides.
+fn drop_opens_of_stray_taps(faults: &mut Vec<(Located, Vec<String>)>) {
+    let mut at_ends = BTreeSet::new();
+    for (fault, _) in faults.iter() {
+        let Located::Short(short) = fault else { continue };
+        for path in &short.paths {
+            let layers = [path.layers.first(), path.layers.last()];
+            at_ends.extend(path.ends.iter().zip(layers).filter_map(|(name, layer)| Some((name.clone(), *layer?))));
+        }
+    }
+    faults.retain(|(fault, _)| match fault {
+        Located::Open(Open { name, pieces, through: Some(well), .. }) if pieces.len() == 2 => {
+            !at_ends.contains(&(name.clone(), *well))
+        }
+        _ => true,
+    });
 }
 
 /// The ports of the top cell and the pins of black boxes that have no label.

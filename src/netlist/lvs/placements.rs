@@ -25,7 +25,7 @@ pub struct Shared {
     pub cell: usize,
     /// The schematic's pins that are compared, and the places of their labels.
     pub pins: Vec<usize>,
-    points: Vec<Vec<(usize, Point)>>,
+    pub points: Vec<Vec<(usize, Point)>>,
     /// The pins of a black box that have no label, and whether each is a well or a supply that the deck does not reach.
     pub unlabelled: Vec<(usize, bool)>,
     pub is_black_box: bool,
@@ -35,7 +35,7 @@ pub struct Shared {
 #[derive(Default)]
 pub struct Node {
     devices: Vec<u32>,
-    children: Vec<usize>,
+    pub children: Vec<usize>,
     /// Where each pin of a shared cell is.
     pub spots: Vec<Option<Spot>>,
     pub variant: u128,

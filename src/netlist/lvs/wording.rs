@@ -366,8 +366,8 @@ impl Words<'_> {
         let wanted: rustc_hash::FxHashSet<usize> = strays.iter().map(|stray| stray.wanted).collect();
         let is_swap = strays.iter().all(|stray| wanted.contains(&stray.found));
         let kind = match (is_swap, touches().all(|touch| matches!(touch, Touch::Anchor(_)))) {
-            (true, true) => "swapped_ports",
-            (true, false) => "swapped_pins",
+            (true, true) if scope.owner == 0 => "swapped_ports",
+            (true, _) => "swapped_pins",
             (false, _) => "wrong_connection",
         };
         let (bbox, subject) =

@@ -138,6 +138,11 @@ impl Reader<'_> {
                     self.library.subcircuits.push(Subcircuit { name, head: statement, body: Vec::new(), parent, root });
                     self.open.push(number);
                 }
+                _ if keyword.starts_with(".subckt") => {
+                    let problem =
+                        format!("`{first}` is not a statement of SPICE; write `.subckt`, a space and the name");
+                    return Err(self.library.fault(&statement, problem));
+                }
                 ".ends" | ".eom" if self.open.pop().is_none() => {
                     return Err(self.library.fault(&statement, "`.ends` closes no `.subckt`; remove it"));
                 }

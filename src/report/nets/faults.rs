@@ -40,7 +40,7 @@ const SCHEMATIC_KINDS: [(&str, &str); 7] = [
     ("wrong_device", "A device is of another model"),
     ("wrong_size", "A device is of another size"),
     ("swapped_pins", "Pins are on each other's nets"),
-    ("swapped_ports", "Labels of ports are on each other's nets"),
+    ("swapped_ports", "Labels of the top cell's ports are on each other's nets"),
     ("wrong_connection", "A pin or a label is on another net"),
 ];
 
