@@ -149,7 +149,7 @@ pub fn judge(
     let is_told =
         |finding: &Finding| finding.wells.iter().any(|names| in_wells.iter().any(|open| has_both(open, names)));
     faults.extend(locate(bulks.into_iter().filter(|finding| !is_told(finding)).collect(), &layout));
-    drop_opens_of_stray_taps(&mut faults);
+    drop_opens_of_stray_taps(&mut faults, nets);
     faults.extend(in_wells.into_iter().map(|open| (Located::Open(open), Vec::new())));
     let unlabelled = unlabelled(&comparison, &scope, &mut not_checked);
     faults.extend(unlabelled.into_iter().map(|difference| (Located::Difference(difference), Vec::new())));
@@ -266,19 +266,19 @@ fn locate(findings: Vec<Finding>, layout: &Placements) -> Vec<(Located, Vec<Stri
 }
 
 /// A stray tap can take a well from the net that should have it. That is a short through the well, and no open besides.
-fn drop_opens_of_stray_taps(faults: &mut Vec<(Located, Vec<String>)>) {
-    let mut at_ends = BTreeSet::new();
+fn drop_opens_of_stray_taps(faults: &mut Vec<(Located, Vec<String>)>, nets: &Nets) {
+    let is_well = |layer: &usize| nets.layers[*layer].conductor.role.is_well();
+    // The nets that a short reaches only at a well.
+    let mut at_wells = BTreeSet::new();
     for (fault, _) in faults.iter() {
         let Located::Short(short) = fault else { continue };
         for path in &short.paths {
-            let layers = [path.layers.first(), path.layers.last()];
-            at_ends.extend(path.ends.iter().zip(layers).filter_map(|(name, layer)| Some((name.clone(), *layer?))));
+            let ends = path.ends.iter().zip([path.layers.first(), path.layers.last()]);
+            at_wells.extend(ends.filter(|(_, layer)| layer.is_some_and(is_well)).map(|(name, _)| name.clone()));
         }
     }
     faults.retain(|(fault, _)| match fault {
-        Located::Open(Open { name, pieces, through: Some(well), .. }) if pieces.len() == 2 => {
-            !at_ends.contains(&(name.clone(), *well))
-        }
+        Located::Open(Open { name, pieces, through: Some(_), .. }) => pieces.len() > 2 || !at_wells.contains(name),
         _ => true,
     });
 }
