@@ -373,3 +373,23 @@ fn a_pin_that_cannot_be_checked_causes_no_finding() {
     let verdict = SKY130.compare(cell, |top| top.rect(SKY130.metal, [1000, 2700, 1300, 2900]), ", .EN(other)");
     assert_eq!((&verdict["matches"], &verdict["unchecked_pins"]), (&json!(true), &json!(["EN"])));
 }
+
+#[test]
+fn sky130s_gated_npn_is_known_only_at_its_own_size() {
+    // A ring of poly leaves an emitter of this side in the middle of the diffusion.
+    let npn = |diffusion: i32, emitter: i32| {
+        let square = |side: i32| [-side / 2, -side / 2, side / 2, side / 2];
+        let (far, near) = (2600, emitter / 2);
+        let ring = [[-far, -far, far, -near], [-far, near, far, far], [-far, -far, -near, far], [near, -far, far, far]];
+        let cell = Cell::new("NPN").rect(SKY130.diffusion, square(diffusion)).rects(SKY130.poly, &ring);
+        let cell = [(93, 44), (82, 20), (64, 18)].iter().fold(cell, |cell, &layer| cell.rect(layer, square(8000)));
+        SKY130.extract(cell.rect(SKY130.metal, [9000, 0, 9500, 500]))
+    };
+    let (done, netlist) = npn(4630, 1404);
+    assert!(done.status == 0 && netlist.contains("sky130_fd_pr__npn_11v0_W1p00L1p00"), "{done:?}{netlist}");
+    for (diffusion, emitter) in [(4830, 1404), (4630, 1600), (4630, 1000)] {
+        let (done, netlist) = npn(diffusion, emitter);
+        assert!(done.status == 1 && done.stdout.contains("a bipolar transistor of no known type"), "{done:?}");
+        assert!(!netlist.contains("sky130_fd_pr__npn"), "{netlist}");
+    }
+}
