@@ -2,7 +2,8 @@
 """Runs `griddrc lvs` on a cell library or on a foundry's device tests, and prints the tally.
 
 A case is a netlist and the GDSII file of the same name, anywhere in the folder. One whose name ends in `_fail` must
-differ. Lines such as `-rd metal_top: "9K"` in a YAML file of that name set the deck's switches.
+differ, or be refused, which is shown with the reason. Lines such as `-rd metal_top: "9K"` in a YAML file of that name
+set the deck's switches.
 The exit status is 1 if a verdict is not the expected one.
 """
 
@@ -20,7 +21,7 @@ from pathlib import Path
 SUBCIRCUIT = re.compile(r"^\s*\.subckt\s+(\S+)", re.MULTILINE | re.IGNORECASE)
 SWITCH = re.compile(r'-rd (\w+): "?([\w.]+)')
 FINDINGS_SHOWN = 3
-GOOD = ("match", "differ, as they must", "have no layout")
+GOOD = ("match", "match, with findings waived", "differ, as they must", "are refused, and must fail", "have no layout")
 
 
 @dataclass
@@ -49,13 +50,18 @@ def judge(given: argparse.Namespace, case: Case) -> tuple[str, str]:
         return "have no layout", ""
     command = [given.griddrc, "lvs", case.layout, "--rules", given.rules, *given.options, *case.options]
     done = subprocess.run([*command, "--format", "json"], capture_output=True, text=True, check=False)
+    must_fail = case.name.endswith("_fail")
     if done.returncode not in (0, 1):
-        return "could not be checked", done.stderr.strip().partition("\n")[0]
-    if case.name.endswith("_fail"):
+        is_refused = must_fail and done.returncode == 2
+        reason = done.stderr.strip().partition("\n")[0]
+        return "are refused, and must fail" if is_refused else "could not be checked", reason
+    if must_fail:
         return "differ, as they must" if done.returncode else "match, but must differ", ""
-    found = [finding["text"] for finding in json.loads(done.stdout)["findings"]]
+    report = json.loads(done.stdout)
+    found = [finding["text"] for finding in report["findings"] or report["waived"]]
     rest = f"; and {len(found) - FINDINGS_SHOWN} more" if len(found) > FINDINGS_SHOWN else ""
-    return "differ" if done.returncode else "match", "; ".join(found[:FINDINGS_SHOWN]) + rest
+    verdict = "differ" if done.returncode else "match, with findings waived" if found else "match"
+    return verdict, "; ".join(found[:FINDINGS_SHOWN]) + rest
 
 
 def main() -> int:
@@ -72,7 +78,7 @@ def main() -> int:
     for case in (case for case in cases(given) if fnmatch(case.name, given.only)):
         verdict, reasons = judge(given, case)
         tally[verdict] += 1
-        if verdict not in GOOD:
+        if reasons or verdict not in GOOD:
             print(f"{case.name} ({verdict}): {reasons}", flush=True)
     if not tally:
         sys.exit(f"{given.folder}: no cases")
