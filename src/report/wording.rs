@@ -108,7 +108,9 @@ pub fn verdict(summary: &Summary) -> String {
     if !summary.black_boxes.is_empty() {
         text += &format!("; {} not checked", counted(summary.black_boxes.len(), "black-box cell"));
     }
-    let unset: BTreeSet<&str> = summary.decks.iter().flat_map(|deck| &deck.unset).map(String::as_str).collect();
+    // A PDK's decks have the switches of its flow, which leaves the same variables unset.
+    let named = summary.decks.iter().filter(|deck| deck.chosen.is_none());
+    let unset: BTreeSet<&str> = named.flat_map(|deck| &deck.unset).map(String::as_str).collect();
     if !unset.is_empty() {
         text += &format!("; variables not set: {}", Vec::from_iter(unset).join(", "));
     }

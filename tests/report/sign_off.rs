@@ -115,6 +115,15 @@ fn a_pdk_runs_the_decks_of_its_flow_with_their_switches() {
 }
 
 #[test]
+fn a_variable_that_the_pdks_flow_leaves_unset_is_listed_but_not_in_the_verdict() {
+    let sandbox = drawn_on(&GF180MCU);
+    install_pdk(&sandbox, "gf180mcuB", CONFIGURATION);
+    let printed = run(&sandbox, "check chip.gds --pdk pdks/gf180mcuB").stdout;
+    assert!(printed.contains("antenna.drc turns on by a variable that is not set with -D: mode\n"), "{printed}");
+    assert!(printed.ends_with(" of 3 rules.\n"), "{printed}");
+}
+
+#[test]
 fn a_pdk_that_cannot_serve_is_refused() {
     let sandbox = drawn_on(&[&SKY130[..], &[(34, 0)]].concat());
     install_pdk(&sandbox, "gf180mcuD", CONFIGURATION);
