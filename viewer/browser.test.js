@@ -253,8 +253,11 @@ test("a short opens on its bridge, names its nets, and leads to each step", () =
         ["met2", "via", "met1"],
       ],
     );
+    const filled = () => page.locator("#legend .involved").allTextContents();
+    assert.deepEqual(await filled(), ["met2", "via"]);
     await page.getByRole("button", { name: steps[0] }).click();
     assert.deepEqual(await middle(page), [600, 0]);
+    assert.deepEqual(await filled(), ["met2", "via", "met1"]);
     await page.keyboard.press("w");
     assert.equal(Math.round((await middle(page))[0] / 10), 45);
   }));

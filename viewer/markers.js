@@ -1,6 +1,7 @@
 // Draws markers, their measures and their stops. Everything here is in screen pixels.
 
 import { STANDING_COLOURS } from "./colours.js";
+import { element } from "./data.js";
 import { apply, applyToBox } from "./scene.js";
 import { middleOf } from "./stream.js";
 
@@ -13,8 +14,6 @@ import { middleOf } from "./stream.js";
 const MOST_OUTLINES = 2000;
 /** A marker with fewer pixels than this has no outline to see. */
 const LEAST_PIXELS = 8;
-/** What the legend covers of the picture's right side. */
-const LEGEND_PIXELS = 130;
 const SUSPECT_COLOUR = "#ffe14d";
 
 /**
@@ -50,7 +49,7 @@ function shortestLine([first, second]) {
  */
 export function drawLabel(pen, text, [x, y], colour = "#fff") {
   const width = pen.measureText(text).width + 12;
-  x = Math.max(Math.min(x, pen.canvas.clientWidth - LEGEND_PIXELS - width / 2), width / 2);
+  x = Math.max(Math.min(x, element("legend", HTMLElement).offsetLeft - width / 2), width / 2);
   y = Math.max(Math.min(y, pen.canvas.clientHeight - 11), 11);
   pen.fillStyle = "#0e1117dd";
   pen.fillRect(x - width / 2, y - 11, width, 22);

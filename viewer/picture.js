@@ -33,6 +33,8 @@ export class Picture {
   #others = [];
   /** @type {Cluster[]} */
   #unlisted = [];
+  /** @type {Set<string>} */
+  #pathLayers = new Set();
   #onMove;
 
   /** @param {(view: Box) => void} onMove */
@@ -69,6 +71,9 @@ export class Picture {
    */
   visit(stop) {
     this.#stop = stop;
+    const steps = this.#violation?.stops.filter((step) => step.suspect || step === stop) ?? [];
+    const areDrawn = steps.every((step) => report.layers.some(({ name }) => name === step.name));
+    this.#pathLayers = new Set(areDrawn ? steps.map(({ name }) => name) : []);
     if (!this.#violation) return this.fit(report.extent);
     const { box, focus, closed, stops, embedded } = this.#violation;
     // A large area, such as a density window, is best seen whole if the page can draw it so.
@@ -166,9 +171,15 @@ export class Picture {
     this.#onMove(view);
   }
 
-  /** @param {number} layer */
+  /**
+   * A rule on nets reads every conductor, and all of them filled would bury a short. So where the layers of its suspect
+   * steps can be told by their names, only those count.
+   * @param {number} layer
+   */
   #involves(layer) {
-    return this.#violation?.rule.layers.includes(report.layers[layer].id) ?? false;
+    const { id, name } = report.layers[layer];
+    if (this.#pathLayers.size > 0) return this.#pathLayers.has(name);
+    return this.#violation?.rule.layers.includes(id) ?? false;
   }
 
   /** The shapes in view. Where they are too many, the rule's own may still be few enough. */
