@@ -329,6 +329,7 @@ impl Selection {
 fn selects(contact: Contact, first: Kind, second: Kind) -> bool {
     match (first, second) {
         _ if contact == Contact::Interacting => true,
+        _ if contact == Contact::BothEdges => (first, second) == (Kind::Pairs, Kind::Region),
         (Kind::Region, Kind::Region) => true,
         (Kind::Edges | Kind::Pairs, Kind::Region) => matches!(contact, Contact::Inside | Contact::Outside),
         (Kind::Edges, Kind::Edges) => matches!(contact, Contact::Inside | Contact::Outside | Contact::Identical),

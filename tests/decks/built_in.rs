@@ -172,6 +172,7 @@ fn the_maximal_rules_judge_each_piece_that_hangs_on_by_a_corner() {
     for (layer, rule) in [((67, 0), "M5.d"), ((1, 0), "Act.d"), ((5, 0), "Gat.e"), ((14, 0), "pSD.k")] {
         assert_eq!(broken(layer, &[large, small], rule), [small.map(i64::from)], "{rule}");
     }
+    assert_eq!(broken((44, 0), &[large, [2000, 2000, 4000, 4000]], "TGO.e").len(), 2);
     let contacts = [[0, 0, 160, 160], [160, 160, 320, 320]];
     assert_eq!(broken((6, 0), &contacts, "Cnt.h").len(), 2);
     assert_eq!(broken((6, 0), &contacts, "CntB.a1"), CLEAN);

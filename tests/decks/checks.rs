@@ -224,11 +224,54 @@ fn allow_chooses_among_shapes_that_touch() {
 }
 
 #[test]
+fn a_pinch_is_marked_where_abutting_is_allowed_and_a_sharp_notch_is_not() {
+    let check = |name: &str| format!("{name} = {{ of = 'a', min = 0.05, allow = 'abutting', mark = 'gap' }}");
+    let pinched = || top().rects(A, &[[-200, -200, 0, 0], [0, 0, 200, 200]]);
+    assert_eq!(marked(&check("space"), pinched()), [[-50, 0, 0, 50], [0, -50, 50, 0]]);
+    assert_eq!(marked(&check("width"), pinched()), [[-50, -50, 0, 0], [0, 0, 50, 50]]);
+    let notched = top().polygon(A, &[[-300, -300], [-300, 200], [0, 200], [0, 0], [200, 200], [300, 200], [300, -300]]);
+    assert_eq!(marked(&check("space"), notched), CLEAN);
+}
+
+#[test]
+fn beside_a_flush_side_only_the_corners_that_end_it_pass() {
+    let check =
+        "enclosure = { of = 'a', by = 'b', min = 0.05, metric = 'projection', any_angle = true, allow = 'corners' }";
+    let marks = |inner: &[[i32; 2]]| marked(check, top().polygon(A, inner).rect(B, [0, -1000, 1000, 1000]));
+    assert_eq!(marks(&[[0, 0], [0, 200], [200, 200], [200, 0]]), [[0, 0, 0, 200]]);
+    // A side that leaves at 45° is too close to the border for 50 units.
+    assert_eq!(marks(&[[0, 0], [0, 200], [200, 400], [200, 0]]).len(), 2);
+    // An arm crosses the border 20 units above the flush side. Its lower marker reaches that side with one edge.
+    let with_arm = [[0, 0], [0, 200], [100, 200], [100, 220], [-200, 220], [-200, 400], [300, 400], [300, 0]];
+    assert!(marks(&with_arm).contains(&[0, 170, 50, 220]), "{:?}", marks(&with_arm));
+}
+
+#[test]
+fn a_section_can_part_what_hangs_together_by_a_corner() {
+    let small = |parted: bool| {
+        let deck = format!(
+            "{LAYERS}[[section]]\nparted = {parted}\n[[section.rule]]\nid = 'r'\narea = {{ of = 'a', min = 0.02 }}"
+        );
+        let layout = alone(top().rects(A, &[[-200, -200, 0, 0], [0, 0, 100, 100]]));
+        places(&report(&deck, &layout, &[])).remove("r").unwrap_or_default()
+    };
+    assert_eq!(small(false), CLEAN);
+    assert_eq!(small(true), [[0, 0, 100, 100]]);
+}
+
+#[test]
 fn two_opposite_sides_can_need_the_margin() {
     let check = "enclosure = { of = 'a', by = 'b', min = 0.05, sides = 'opposite' }";
     let under = |metal| marked(check, top().rect(A, [0, 0, 100, 100]).rect(B, metal));
     assert_eq!(under([-50, 0, 150, 100]), CLEAN);
     assert_eq!(under([-50, 0, 149, 150]), [[0, 0, 100, 100]]);
+}
+
+#[test]
+fn a_rule_with_a_blank_text_is_worded_from_its_check() {
+    let deck = format!("{LAYERS}[[rule]]\nid = 'r'\ntext = ''\nwidth = {{ of = 'a', min = 0.1 }}");
+    let report = report(&deck, &alone(top().rect(A, [0, 0, 100, 100])), &[]);
+    assert_eq!(report["rules"][0]["text"], "a width must be at least 0.1 µm");
 }
 
 #[test]

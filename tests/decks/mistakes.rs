@@ -65,6 +65,7 @@ fn formulas() {
         "holes(via) > 1",
         "met1 - edges(via)",
         "in_cells(via - met1, 'sram')",
+        "via – met1",
     ];
     insta::assert_snapshot!(all_refused(formulas.map(|formula| with_rule(&format!("forbid = \"{formula}\"")))));
 }

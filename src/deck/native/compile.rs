@@ -16,7 +16,7 @@ use super::syntax;
 use super::text::error::{Fault, Result};
 use super::text::fields::{Located, Many};
 use super::text::quantity::{Length, Quantity};
-use super::text::switches::{State, Switches, When};
+use super::text::switches::{State, Switches};
 use crate::devices::Recipe;
 use crate::glob::Glob;
 use crate::layout::LayerId;
@@ -82,7 +82,7 @@ pub fn compile(document: &Document, steps: &mut Steps) -> Result<Compiled> {
                 let mut inner = Scope::define(&section.layers, Some(&scope), steps)?;
                 let chained = connect::chained(&section.chains, &inner, steps)?;
                 inner.nets = chained.or_else(|| scope.nets.clone());
-                deck.compile_rules(&section.rule, section.when.as_ref(), switches, &inner, steps, &mut own)?;
+                deck.compile_rules(&section.rule, Some(section), switches, &inner, steps, &mut own)?;
             }
         }
         // An inherited rule stays in force while the rule that would replace it is switched off.
@@ -109,12 +109,14 @@ impl Compiled {
     fn compile_rules(
         &self,
         rules: &[syntax::Rule],
-        condition: Option<&Located<When>>,
+        section: Option<&syntax::Section>,
         switches: &Switches,
         scope: &Scope,
         steps: &mut Steps,
         compiled: &mut IndexMap<String, Rule>,
     ) -> Result<()> {
+        let condition = section.and_then(|section| section.when.as_ref());
+        let parted = section.is_some_and(|section| section.parted);
         for rule in rules {
             let needs = match switches.state(condition.into_iter().chain(&rule.when))? {
                 State::On => Vec::new(),
@@ -122,9 +124,11 @@ impl Compiled {
                 State::Absent => continue,
             };
             let (connectivity, grid) = (&self.connectivity, self.grid);
-            let mut draft = Draft { steps, scope, connectivity, grid, parts: Vec::new(), sentences: Vec::new() };
+            let mut draft =
+                Draft { steps, scope, connectivity, grid, parted, parts: Vec::new(), sentences: Vec::new() };
             add_checks(rule, &mut draft)?;
-            let text = rule.text.clone().unwrap_or_else(|| draft.sentences.join("; "));
+            let text = rule.text.clone().filter(|text| !text.trim().is_empty());
+            let text = text.unwrap_or_else(|| draft.sentences.join("; "));
             let text = if rule.sign_off == Some(false) { format!("Beyond sign-off: {text}") } else { text };
             match compiled.get(&rule.id.value) {
                 Some(earlier) if earlier.needs.is_empty() && !needs.is_empty() => {}

@@ -104,6 +104,9 @@ pub struct Section {
     /// Lists of layers, each joined to the next. They replace [connect] for this section's spacing by nets.
     #[serde(default)]
     pub chains: Vec<Vec<Formula>>,
+    /// `space`, `separation`, `enclosure` and `area` see pieces that hang together by a corner as polygons of their own.
+    #[serde(default)]
+    pub parted: bool,
     pub rule: Vec<Rule>,
 }
 

@@ -59,6 +59,8 @@ pub enum Contact {
     Covering,
     /// The other layer has the very same object.
     Identical,
+    /// Each of a pair's two edges shares a point with a region.
+    BothEdges,
 }
 
 /// Selects whole objects by how they lie to another layer.

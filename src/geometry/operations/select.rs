@@ -38,7 +38,7 @@ pub fn polygons_by_edges(region: &Region, edges: &Edges) -> Vec<bool> {
 pub fn polygons(a: &Region, b: &Region, selection: Selection) -> Vec<bool> {
     let any = Selection::new(selection.contact, selection.keep);
     match selection.contact {
-        Contact::Interacting => interacting(a, b, selection),
+        Contact::Interacting | Contact::BothEdges => interacting(a, b, selection),
         Contact::Overlapping => counted(a.len(), contact::overlapping(a, b).into_iter(), selection),
         Contact::Outside => negated(counted(a.len(), contact::overlapping(a, b).into_iter(), any)),
         Contact::Inside => contact::inside(a, b.union()),
@@ -99,7 +99,11 @@ pub fn edges_by_edges(a: &Edges, b: &Edges, contact: Contact) -> Vec<bool> {
 
 /// Pairs lie inside or outside as their quadrilaterals do; one without area as its two edges do.
 pub fn pairs_by_region(pairs: &Pairs, region: &Region, contact: Contact) -> Vec<bool> {
-    let by_edges = edges_by_region(&pairs.edges(|pair| [pair.first, pair.second]), region, contact);
+    let edges = pairs.edges(|pair| [pair.first, pair.second]);
+    if contact == Contact::BothEdges {
+        return contact::touched(&edges, region).chunks(2).map(|both| both[0] && both[1]).collect();
+    }
+    let by_edges = edges_by_region(&edges, region, contact);
     let (mut quadrilaterals, mut owners) = (Polygons::default(), Vec::new());
     for (number, pair) in pairs.list().iter().enumerate() {
         quadrilaterals.push_outline(&pair.quadrilateral(0));

@@ -102,7 +102,7 @@ impl Test<'_> {
 pub fn counts_partners(selection: Selection) -> bool {
     match selection.contact {
         Contact::Interacting | Contact::Overlapping => selection.min > 1 || selection.max.is_some(),
-        Contact::Inside | Contact::Outside => false,
+        Contact::Inside | Contact::Outside | Contact::BothEdges => false,
         Contact::Covering | Contact::Identical => true,
     }
 }

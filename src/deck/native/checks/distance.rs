@@ -216,7 +216,7 @@ impl Spacing {
             draft.scope.on_nets(formulas, nets)?
         } else {
             let kinds = if wanted.relation == Relation::Isolated { POLYGONS } else { OUTLINES };
-            Compared::Layers(formulas.iter().map(|formula| draft.layer(formula, kinds)).collect::<Result<_>>()?)
+            Compared::Layers(formulas.iter().map(|formula| draft.pieces(formula, kinds)).collect::<Result<_>>()?)
         };
         let pairs = draft.steps.too_close_among(&compared, wanted);
         draft.mark_pairs(pairs, self.min, self.mark);

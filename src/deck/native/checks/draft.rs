@@ -7,6 +7,7 @@ use crate::deck::native::layers::scope::{Kinds, Scope};
 use crate::deck::native::layers::steps::{Layer, Steps};
 use crate::deck::native::text::error::Result;
 use crate::deck::native::text::quantity::{Dbu, Length};
+use crate::plan::Kind;
 
 /// What a part's markers fall short of.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +38,8 @@ pub struct Draft<'a> {
     pub connectivity: &'a Connectivity,
     /// The deck's manufacturing grid.
     pub grid: Option<Length>,
+    /// The rule's section takes polygons apart where they hang together by a corner.
+    pub parted: bool,
     pub parts: Vec<(Layer, Demand)>,
     pub sentences: Vec<String>,
 }
@@ -44,6 +47,12 @@ pub struct Draft<'a> {
 impl Draft<'_> {
     pub fn layer(&mut self, formula: &Formula, kinds: Kinds) -> Result<Layer> {
         self.scope.layer(formula, kinds, self.steps)
+    }
+
+    /// A layer for a check whose markers depend on what counts as one polygon.
+    pub fn pieces(&mut self, formula: &Formula, kinds: Kinds) -> Result<Layer> {
+        let layer = self.layer(formula, kinds)?;
+        Ok(if self.parted && layer.kind == Kind::Region { self.steps.parted(layer) } else { layer })
     }
 
     pub fn mark(&mut self, markers: Layer, demand: Demand) {

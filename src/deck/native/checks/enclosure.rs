@@ -75,7 +75,7 @@ pub fn enclosure(check: &Located<Enclosure>, draft: &mut Draft) -> Result<()> {
     }
     match (check.sides, check.beside_less_than) {
         (Sides::All, None) if check.flag.is_none() => {
-            let [inner, outer] = [draft.layer(&check.of, OUTLINES)?, draft.layer(&check.by, OUTLINES)?];
+            let [inner, outer] = [draft.pieces(&check.of, OUTLINES)?, draft.pieces(&check.by, OUTLINES)?];
             let (relation, layers) = check.seen_from.check_of(inner, outer);
             let mut wanted = DistanceCheck::new(relation, min, check.metric.unwrap_or_default());
             (wanted.allow, wanted.angle_limit) = (check.allow, if check.any_angle { 180.0 } else { 90.0 });
@@ -105,9 +105,9 @@ pub fn enclosure(check: &Located<Enclosure>, draft: &mut Draft) -> Result<()> {
 }
 
 fn on_adjacent_sides(check: &Enclosure, min: Length, draft: &mut Draft) -> Result<()> {
-    let inner = draft.layer(&check.of, if check.flag.is_some() { OUTLINES } else { POLYGONS })?;
-    let flagged = check.flag.as_ref().map_or(Ok(inner), |flag| draft.layer(flag, POLYGONS))?;
-    let layers = [inner, draft.layer(&check.by, OUTLINES)?];
+    let inner = draft.pieces(&check.of, if check.flag.is_some() { OUTLINES } else { POLYGONS })?;
+    let flagged = check.flag.as_ref().map_or(Ok(inner), |flag| draft.pieces(flag, POLYGONS))?;
+    let layers = [inner, draft.pieces(&check.by, OUTLINES)?];
     let steps = &mut *draft.steps;
     let pairs = margins(steps, layers, min, check.metric.unwrap_or(Metric::Projection), check.seen_from);
     let inner_side = if check.seen_from == SeenFrom::Outer { Op::SecondEdges } else { Op::FirstEdges };
@@ -120,7 +120,7 @@ fn on_adjacent_sides(check: &Enclosure, min: Length, draft: &mut Draft) -> Resul
 }
 
 fn on_opposite_sides(check: &Enclosure, min: Length, draft: &mut Draft) -> Result<()> {
-    let layers = [draft.layer(&check.of, POLYGONS)?, draft.layer(&check.by, POLYGONS)?];
+    let layers = [draft.pieces(&check.of, POLYGONS)?, draft.pieces(&check.by, POLYGONS)?];
     let wanted = DistanceCheck::new(Relation::Enclosed, min, check.metric.unwrap_or(Metric::Projection));
     let excused_sides = vec![options::Sides::One, options::Sides::TwoOpposite];
     let pairs = draft.steps.scaled(Kind::Pairs, &layers, |dbu| {
@@ -134,7 +134,7 @@ fn on_opposite_sides(check: &Enclosure, min: Length, draft: &mut Draft) -> Resul
 
 /// Marks the short margins next to a tight side, and whole polygons that have two tight sides at one corner.
 fn beside_tight_sides(check: &Enclosure, min: Length, tight: Length, draft: &mut Draft) -> Result<()> {
-    let [inner, outer] = [draft.layer(&check.of, POLYGONS)?, draft.layer(&check.by, POLYGONS)?];
+    let [inner, outer] = [draft.pieces(&check.of, POLYGONS)?, draft.pieces(&check.by, POLYGONS)?];
     let (steps, metric) = (&mut *draft.steps, check.metric.unwrap_or(Metric::Projection));
     let tight_pairs = margins(steps, [inner, outer], tight, metric, check.seen_from);
     let (sides, tight_parts) = (steps.edges(inner), steps.edges(tight_pairs));

@@ -49,7 +49,7 @@ fn limit_area(check: &Located<Range>, region: Layer, subject: &str, draft: &mut 
 }
 
 pub fn area(check: &Located<Range>, draft: &mut Draft) -> Result<()> {
-    let region = draft.layer(&check.of, POLYGONS)?;
+    let region = draft.pieces(&check.of, POLYGONS)?;
     limit_area(check, region, &format!("{} area", called(&check.of)), draft)
 }
 

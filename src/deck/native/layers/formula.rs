@@ -152,6 +152,7 @@ impl<'a> Parser<'a> {
             "+" | "or" => fault.help("the union of two layers is `a | b`"),
             "*" | "and" => fault.help("what two layers have in common is `a & b`"),
             "not" | "!" | "~" => fault.help("one layer without another is `a - b`"),
+            "–" | "—" | "−" => fault.help("replace this dash with a plain `-`"),
             ":" | "," if self.depth == 0 => fault.help("a layer and its datatype are written 68/20"),
             _ => fault,
         }

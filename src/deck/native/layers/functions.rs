@@ -9,8 +9,7 @@ use super::steps::{Layer, Steps};
 use crate::deck::native::text::error::Result;
 use crate::deck::native::text::quantity::Quantity;
 use crate::geometry::options::{
-    Boolean, Bounds, Closure, Contact, CornerForm, EdgePart, Extension, Hull, Keep, Kissing, Measure, Relation,
-    Selection,
+    Boolean, Bounds, Closure, Contact, CornerForm, EdgePart, Extension, Hull, Keep, Measure, Relation, Selection,
 };
 use crate::plan::{Kind, Op, Source, Total};
 
@@ -40,7 +39,7 @@ const FUNCTIONS: &[Function] = &[
     ("grow_inside", "(layer, other, length, step = length)", sizing::grown_inside),
     ("wide", SIZED, wide),
     ("snap", SIZED, snap),
-    ("parted", ONE, |call| reshaped(call, Op::Merge { min_cover: 1, kissing: Kissing::Apart })),
+    ("parted", ONE, |call| call.layer(POLYGONS).map(|region| call.steps.parted(region))),
     ("holes", ONE, |call| reshaped(call, Op::Holes)),
     ("filled", ONE, |call| reshaped(call, Op::Hull(Hull::Filled))),
     ("boxes", ONE, |call| reshaped(call, Op::Extents { dx: 0, dy: 0 })),

@@ -9,7 +9,8 @@ use super::steps::{Layer, Steps};
 use crate::deck::native::text::error::Result;
 use crate::deck::native::text::quantity::{Dbu, Length};
 use crate::geometry::options::{
-    self, Boolean, Bounds, Check, Contact, CornerMode, Filter, Keep, Measure, Relation, Selection, ZeroDistance,
+    self, Boolean, Bounds, Check, Contact, CornerMode, Filter, Keep, Kissing, Measure, Relation, Selection,
+    ZeroDistance,
 };
 use crate::nets::NetOp;
 use crate::nets::op::{Between, NetCheck};
@@ -158,6 +159,8 @@ pub enum Threshold {
     Plain(f64),
 }
 
+const ZERO: Threshold = Threshold::Plain(0.0);
+
 impl Threshold {
     pub fn units(self, dbu: Dbu) -> f64 {
         match self {
@@ -213,6 +216,10 @@ impl Steps {
         self.select(layer, Contact::Interacting, Keep::Matching, other)
     }
 
+    pub fn parted(&mut self, region: Layer) -> Layer {
+        self.fixed(Kind::Region, &[region], Op::Merge { min_cover: 1, kissing: Kissing::Apart })
+    }
+
     pub fn edges(&mut self, layer: Layer) -> Layer {
         if layer.kind == Kind::Edges { layer } else { self.fixed(Kind::Edges, &[layer], Op::Edges) }
     }
@@ -266,40 +273,81 @@ impl Steps {
 
     pub fn too_close_among(&mut self, compared: &Compared, wanted: DistanceCheck) -> Layer {
         let pairs = self.pairs(compared, wanted);
-        let zero = Threshold::Plain(0.0);
-        let at_zero = |steps: &mut Self, pairs, slant| {
-            let touching = steps.filter(pairs, Measure::Distance, Comparison::Equal, zero);
-            steps.filter(touching, Measure::InternalAngle, slant, zero)
-        };
-        // Where edges only meet, one of a pair can shrink to a point.
-        let with_length = |steps: &mut Self, pairs| steps.filter(pairs, Measure::Length, Comparison::Above, zero);
         let mut touching = match wanted.allow {
             Some(Allow::Touching) => Vec::new(),
-            Some(Allow::Abutting) => {
-                let no_run = self.pairs(compared, DistanceCheck { run_below: Some(Length::of_units(1)), ..wanted });
-                let cornering = at_zero(self, no_run, Comparison::Equal);
-                vec![with_length(self, cornering)]
-            }
-            // Where two shapes abut, the sides that leave the shared edge only meet it at a corner.
-            Some(Allow::Corners) if wanted.angle_limit > 90.0 => {
-                let [abutting, crossing] =
-                    [Comparison::Equal, Comparison::Above].map(|slant| at_zero(self, pairs, slant));
-                let shared = self.edges(abutting);
-                vec![abutting, self.select(crossing, Contact::Interacting, Keep::Others, shared)]
-            }
-            None if wanted.angle_limit == 180.0 => return with_length(self, pairs),
+            Some(Allow::Abutting) => match compared {
+                Compared::Layers(layers) if layers.len() == 1 && layers[0].kind == Kind::Region => {
+                    vec![self.at_pinches(layers[0], pairs, wanted)]
+                }
+                _ => {
+                    let cornering = self.end_to_end(compared, wanted);
+                    vec![self.with_length(cornering)]
+                }
+            },
+            Some(Allow::Corners) if wanted.angle_limit > 90.0 => self.abutting_or_crossing(compared, pairs, wanted),
+            None if wanted.angle_limit == 180.0 => return self.with_length(pairs),
             Some(Allow::Corners) => {
                 let Some(points) = self.corners_in_overlaps(compared, wanted) else { return pairs };
-                let no_run = DistanceCheck { allow: None, run_below: Some(Length::of_units(1)), ..wanted };
-                let no_run = self.pairs(compared, no_run);
-                let end_to_end = at_zero(self, no_run, Comparison::Equal);
+                let end_to_end = self.end_to_end(compared, DistanceCheck { allow: None, ..wanted });
                 let kept = self.touching(end_to_end, points);
                 return self.fixed(Kind::Pairs, &[pairs, kept], Op::Join);
             }
             None => return pairs,
         };
-        touching.push(self.filter(pairs, Measure::Distance, Comparison::Above, zero));
+        touching.push(self.filter(pairs, Measure::Distance, Comparison::Above, ZERO));
         self.fixed(Kind::Pairs, &touching, Op::Join)
+    }
+
+    /// The pairs whose edges share a point.
+    fn meeting(&mut self, pairs: Layer) -> Layer {
+        self.filter(pairs, Measure::Distance, Comparison::Equal, ZERO)
+    }
+
+    /// The pairs whose edges meet: first those that lie in one line, then those that form an angle.
+    fn in_line_and_angled(&mut self, pairs: Layer) -> [Layer; 2] {
+        let meeting = self.meeting(pairs);
+        [Comparison::Equal, Comparison::Above].map(|slant| self.filter(meeting, Measure::InternalAngle, slant, ZERO))
+    }
+
+    /// Where edges only meet, one of a pair can shrink to a point.
+    fn with_length(&mut self, pairs: Layer) -> Layer {
+        self.filter(pairs, Measure::Length, Comparison::Above, ZERO)
+    }
+
+    fn end_to_end(&mut self, compared: &Compared, wanted: DistanceCheck) -> Layer {
+        let no_run = self.pairs(compared, DistanceCheck { run_below: Some(Length::of_units(1)), ..wanted });
+        self.in_line_and_angled(no_run)[0]
+    }
+
+    /// The edges, at any angle, that meet where a region touches itself at a point. A sharp notch or tip is no such
+    /// point: it has a corner that is concave or one that is convex, and a pinch has both.
+    fn at_pinches(&mut self, region: Layer, pairs: Layer, wanted: DistanceCheck) -> Layer {
+        let meeting = self.meeting(pairs);
+        let points = self.gaps(meeting, 1);
+        let suspects = Compared::Layers(vec![self.touching(region, points)]);
+        let any_angle = DistanceCheck { angle_limit: 180.0, allow: None, ..wanted };
+        let [convex, concave] = [Relation::Width, Relation::Space].map(|relation| {
+            let unit = DistanceCheck::new(relation, Length::of_units(1), Metric::Euclidean);
+            let corners = self.pairs(&suspects, DistanceCheck { angle_limit: 180.0, ..unit });
+            self.gaps(corners, 1)
+        });
+        let pinches = self.touching(convex, concave);
+        let around = self.pairs(&suspects, any_angle);
+        let around = self.meeting(around);
+        let around = self.with_length(around);
+        self.select(around, Contact::BothEdges, Keep::Matching, pinches)
+    }
+
+    /// Where two shapes abut, the sides that leave the shared edge at 90° or more only meet it at a corner.
+    fn abutting_or_crossing(&mut self, compared: &Compared, pairs: Layer, wanted: DistanceCheck) -> Vec<Layer> {
+        let [abutting, crossing] = self.in_line_and_angled(pairs);
+        let [first, second] = [Op::FirstEdges, Op::SecondEdges].map(|side| self.fixed(Kind::Edges, &[abutting], side));
+        let shared = self.boolean(first, Boolean::And, second);
+        let shared = self.fixed(Kind::Region, &[shared], Op::Extents { dx: 1, dy: 1 });
+        let facing = self.pairs(compared, DistanceCheck { angle_limit: 90.0, ..wanted });
+        let acute = self.in_line_and_angled(facing)[1];
+        let elsewhere = self.select(crossing, Contact::BothEdges, Keep::Others, shared);
+        vec![abutting, elsewhere, self.select(acute, Contact::BothEdges, Keep::Matching, shared)]
     }
 
     /// A small box wherever edges of two layers meet end to end although their shapes overlap there, as they do where
@@ -343,7 +391,7 @@ impl Steps {
     /// Drops the pairs that the check itself cannot tell from those of the metric.
     fn in_metric(&mut self, pairs: Layer, metric: Metric) -> Layer {
         match metric {
-            Metric::Parallel => self.filter(pairs, Measure::InternalAngle, Comparison::Equal, Threshold::Plain(0.0)),
+            Metric::Parallel => self.filter(pairs, Measure::InternalAngle, Comparison::Equal, ZERO),
             _ => pairs,
         }
     }
