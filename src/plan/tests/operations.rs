@@ -29,7 +29,7 @@ pub fn check(rng: &mut Rng) -> Check {
 
 /// Some operation, and how many inputs it takes.
 pub fn operation(rng: &mut Rng) -> (Op, usize) {
-    use Contact::{Covering, Identical, Inside, Interacting, Outside, Overlapping};
+    use Contact::{BothEdges, Covering, Identical, Inside, Interacting, Outside, Overlapping};
     use Measure::{
         Angle, Area, AspectRatio, BoxMax, BoxMin, Distance, Holes, IsRectangle, IsRectilinear, IsSquare, Length,
     };
@@ -39,6 +39,7 @@ pub fn operation(rng: &mut Rng) -> (Op, usize) {
     let labels = Op::MatchLabels { pattern: "a".into(), literal: true, keep };
     match rng.u8(0..44) {
         0..7 => (Op::Boolean(rng.choice([Boolean::And, Boolean::Or, Boolean::Not, Boolean::Xor]).unwrap()), 2),
+        11 if contact == Identical => (Op::Select(Selection::new(BothEdges, keep)), 2),
         7..12 => (Op::Select(Selection { min: 1 + u32::from(rng.u8(0..6) == 0), ..Selection::new(contact, keep) }), 2),
         12..16 => {
             let corners = rng.choice([CornerMode::Square, CornerMode::Square, CornerMode::Octagon, CornerMode::Acute]);
