@@ -27,7 +27,7 @@ pub fn costs(run: &Run, rule_set: &RuleSet, profile: &Profile) -> String {
     let steps: Vec<StepTime> = totals.into_values().collect();
     let times: FxHashMap<Node, Duration> = steps.iter().map(|step| (step.node, step.time)).collect();
     let needs: Vec<Vec<Node>> = (rule_set.rules.iter())
-        .map(|rule| run.needed(&rule.parts.iter().map(|part| part.node).collect::<Vec<_>>()))
+        .map(|rule| run.steps_run(&rule.parts.iter().map(|part| part.node).collect::<Vec<_>>()))
         .collect();
     let mut users = FxHashMap::<Node, u32>::default();
     needs.iter().flatten().for_each(|&node| *users.entry(node).or_default() += 1);

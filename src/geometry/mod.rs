@@ -20,7 +20,7 @@ pub use machinery::{
     ring, round, sides,
 };
 pub use operations::{
-    around, boolean, check, contact, corners, edges, filter, fracture, hulls, merge, options, reshape, rounding,
-    select, size, smoothing,
+    around, boolean, check, contact, corners, corridors, edges, filter, fracture, growth, hulls, merge, options,
+    reshape, rounding, samples, select, size, smoothing,
 };
 pub use values::{Adopted, EdgePair, Edges, Finding, Label, Labels, Marker, Pairs, Polygon, Polygons, Region, State};

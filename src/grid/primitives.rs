@@ -192,6 +192,21 @@ impl Edge {
         Self::new(self.to, self.from)
     }
 
+    /// Whether the edge itself touches the window, and not only its box.
+    #[inline]
+    pub(crate) fn passes(self, window: Rect) -> bool {
+        let side = |corner| cross(self.vector(), self.from.to(corner)).signum();
+        self.bbox().touches(window)
+            && (!self.is_slanted() || window.corners().into_iter().map(side).sum::<i128>().abs() < 4)
+    }
+
+    /// The part of a horizontal or vertical edge in a window that it passes.
+    #[inline]
+    pub(crate) fn clamped(self, Rect { left, bottom, right, top }: Rect) -> Self {
+        let within = |point: Point| Point::new(point.x.clamp(left, right), point.y.clamp(bottom, top));
+        Self::new(within(self.from), within(self.to))
+    }
+
     /// `Greater` if the point is to the left of the edge's line, `Less` to the right, `Equal` on it.
     #[inline]
     pub fn side_of(self, point: Point) -> Ordering {

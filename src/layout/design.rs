@@ -22,8 +22,21 @@ pub struct Design {
     pub bottom_up: Vec<CellId>,
     /// Each cell's box with everything under it, labels included; `None` if it is empty or not under the top.
     pub cell_boxes: Vec<Option<Rect>>,
+    /// What each cell places, each kind once.
+    pub(super) children: Vec<Vec<Child>>,
+    /// How often each cell appears in the flat top cell.
+    pub(super) copies: Vec<u64>,
     /// The flat totals of each layer that has something under the top cell.
     pub layers: BTreeMap<LayerId, LayerCount>,
+}
+
+/// All placements of one cell in another.
+#[derive(Clone, Copy, Debug)]
+pub struct Child {
+    pub cell: CellId,
+    pub copies: u64,
+    /// Whether each maps the grid onto itself.
+    pub is_rigid: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,7 +80,8 @@ impl Design {
     fn checked(layout: Layout, top: Option<&str>, limits: &Limits) -> Result<Self, Fault> {
         let mut bottom_up = children_first(&layout)?;
         let top = choose_top(&layout, top)?;
-        let copies = flat_copies(&layout, &bottom_up, top);
+        let children = children(&layout);
+        let copies = flat_copies(&children, &bottom_up, top);
         bottom_up.retain(|&cell| copies[cell] > 0);
         refuse_missing_cells(&layout, &bottom_up)?;
         refuse_excess(&layout, &bottom_up, limits)?;
@@ -82,7 +96,7 @@ impl Design {
             }
         }
         layers.retain(|_, total| *total != LayerCount::default());
-        Ok(Self { layout, top, bottom_up, cell_boxes, layers })
+        Ok(Self { layout, top, bottom_up, cell_boxes, children, copies, layers })
     }
 }
 
@@ -148,14 +162,31 @@ fn names(layout: &Layout, cells: impl IntoIterator<Item = CellId>) -> Vec<String
     cells.into_iter().map(|cell| layout.cells[cell].name.clone()).collect()
 }
 
-/// How often each cell appears in the flat top cell.
-fn flat_copies(layout: &Layout, bottom_up: &[CellId], top: CellId) -> Vec<u64> {
-    let mut copies = vec![0u64; layout.cells.len()];
+fn children(layout: &Layout) -> Vec<Vec<Child>> {
+    let mut positions = vec![0; layout.cells.len()];
+    let of_cell = |cell: &Cell| {
+        let mut children = Vec::<Child>::new();
+        for placement in &cell.placements {
+            let position = &mut positions[placement.cell];
+            if children.get(*position).is_none_or(|known| known.cell != placement.cell) {
+                *position = children.len();
+                children.push(Child { cell: placement.cell, copies: 0, is_rigid: true });
+            }
+            let child = &mut children[*position];
+            child.copies = child.copies.saturating_add(placement.copies());
+            child.is_rigid &= placement.transform.orientation().is_some();
+        }
+        children
+    };
+    layout.cells.iter().map(of_cell).collect()
+}
+
+fn flat_copies(children: &[Vec<Child>], bottom_up: &[CellId], top: CellId) -> Vec<u64> {
+    let mut copies = vec![0u64; children.len()];
     copies[top] = 1;
     for &cell in bottom_up.iter().rev() {
-        for placement in &layout.cells[cell].placements {
-            let more = copies[cell].saturating_mul(placement.copies());
-            copies[placement.cell] = copies[placement.cell].saturating_add(more);
+        for child in &children[cell] {
+            copies[child.cell] = copies[child.cell].saturating_add(copies[cell].saturating_mul(child.copies));
         }
     }
     copies

@@ -6,8 +6,8 @@ use crate::geometry::corners::Grid;
 use crate::geometry::edges::Location;
 use crate::geometry::options::{Boolean, Contact, CornerForm, Float, Keep, Selection};
 use crate::geometry::{
-    EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners, edges,
-    filter, hulls, merge, reshape, round, rounding, select, size, smoothing,
+    EdgePair, Edges, Label, Labels, Mirror, Pairs, Polygons, Region, State, Transform, boolean, check, corners,
+    corridors, edges, filter, growth, hulls, merge, reshape, round, rounding, samples, select, size, smoothing,
 };
 use crate::glob::Glob;
 use crate::grid::{Edge, Point, Rect};
@@ -18,9 +18,15 @@ pub fn apply(op: &Op, emptiness: Emptiness, inputs: &[Value], design: &Design) -
         (Op::Net(op), _) => net_steps::apply(op, inputs, design),
         (Op::Join, _) => join(inputs),
         (Op::ForEach(body), _) => body.run(inputs, design),
-        (&Op::GrowAgain { dx, dy, corners }, [Value::Region(fence), Value::Region(layer), Value::Region(earlier)]) => {
-            let grown = || boolean::boolean(fence, &size::size(layer, dx, dy, corners), Boolean::And);
-            Value::Region(if layer.has_polygons_of(earlier) { layer.clone() } else { grown() })
+        (&Op::GrowWithin { dx, dy, corners, rounds }, [seeds, fence]) => {
+            Value::Region(growth::grow_within(&seeds.region(), &fence.region(), [dx, dy], corners, rounds))
+        }
+        (&Op::Corridors { length }, [seeds, fence]) => {
+            Value::Region(corridors::corridors(&seeds.region(), &fence.region(), length))
+        }
+        (&Op::Samples { sight }, [cuts, contexts @ ..]) => {
+            let contexts: Vec<Region> = contexts.iter().map(Value::region).collect();
+            Value::Region(samples::samples(&cuts.region(), &contexts, sight))
         }
         (Op::Provided(keep), [layer, condition]) => all_or_nothing(layer, keep.keeps(!condition.is_empty())),
         (&Op::WithTotal { total, bounds, keep }, [layer]) => {
@@ -39,7 +45,7 @@ pub fn apply(op: &Op, emptiness: Emptiness, inputs: &[Value], design: &Design) -
 }
 
 fn all_or_nothing(layer: &Value, is_kept: bool) -> Value {
-    layer.subset(|_| is_kept)
+    if is_kept && !matches!(layer, Value::Findings(_)) { layer.clone() } else { layer.subset(|_| is_kept) }
 }
 
 fn unchecked(op: &Op) -> ! {

@@ -37,7 +37,7 @@ impl Stopped {
     /// Puts the name of the first rule that needs the step in the place of the step's own.
     pub fn blamed<'a>(mut self, run: &Run, mut rules: impl Iterator<Item = (&'a str, Node)>) -> Self {
         if let Self::TooDear { node, culprit, .. } | Self::TooMany { node, culprit, .. } = &mut self
-            && let Some((id, _)) = rules.find(|&(_, part)| run.needed(&[part]).contains(node))
+            && let Some((id, _)) = rules.find(|&(_, part)| run.steps_run(&[part]).contains(node))
         {
             *culprit = format!("rule `{id}`");
         }

@@ -177,17 +177,18 @@ impl Run {
         let (size @ &Op::Size { dx: dx @ 1.., dy: dy @ 1.., corners }, &[layer]) = self.step(grown) else {
             return None;
         };
-        let again = Op::GrowAgain { dx, dy, corners };
-        let earlier = match self.step(layer) {
-            (op, &[own, earlier, _]) if *op == again && own == fence => earlier,
+        let (seeds, rounds) = match self.step(layer) {
+            (op @ &Op::GrowWithin { rounds, .. }, &[seeds, own]) if own == fence => {
+                (*op == Op::GrowWithin { dx, dy, corners, rounds }).then_some((seeds, rounds))?
+            }
             (Op::Boolean(Boolean::And), &[a, b]) if a == fence || b == fence => {
                 let (op, inputs) = self.step(if a == fence { b } else { a });
-                *inputs.first().filter(|_| op == size)?
+                (*inputs.first().filter(|_| op == size)?, 1)
             }
             _ => return None,
         };
-        let inputs = vec![fence, layer, earlier];
-        let is_flat = self.tiling().is_none() && self.design.flat_shapes() < self.windowing.least_shapes;
+        let (again, inputs) = (Op::GrowWithin { dx, dy, corners, rounds: rounds + 1 }, vec![seeds, fence]);
+        let is_flat = self.tiling().is_none() && !self.has_windows();
         (is_flat && inputs.iter().all(|&input| self.kind(input) == Kind::Region)).then_some((again, inputs))
     }
 

@@ -65,9 +65,10 @@ impl Op {
         }
     }
 
-    /// Whether the step rounds coordinates, which goes another way on each side of the origin.
-    fn depends_on_place(&self) -> bool {
-        matches!(self, Self::Segments { .. } | Self::Extended(_) | Self::Polygons { .. } | Self::Rounded(_))
+    /// Whether the step rounds halves, which goes another way on each side of the origin.
+    fn depends_on_place(&self, has_slants: bool) -> bool {
+        let moves_edges = matches!(self, Self::Extended(_) | Self::Polygons { .. });
+        matches!(self, Self::Segments { .. } | Self::Rounded(_)) || (moves_edges && has_slants)
     }
 }
 
@@ -80,15 +81,32 @@ impl Body {
         matches!(kind, Kind::Region | Kind::Edges | Kind::Pairs).then_some(kind)
     }
 
+    /// Whether it keeps or drops each polygon whole, by its shape alone.
+    pub(super) fn is_filter(&self, has_slants: bool) -> bool {
+        let mut last = &self.steps[self.steps.len() - 1];
+        while let Op::Provided(_) | Op::Filter(_) = last.0 {
+            last = &self.steps[last.1[0]];
+        }
+        let is_alone = |op: &Op| !matches!(op, Op::Near(_)) && !op.depends_on_place(has_slants);
+        last.0 == Op::Subject && self.steps.iter().all(|step| is_alone(&step.0))
+    }
+
     pub(super) fn run(&self, layers: &[Value], design: &Design) -> Value {
         let layers: Vec<Region> = layers.iter().map(|layer| layer.region().merged_unless_raw().clone()).collect();
+        let has_slants = layers.iter().any(|layer| layer.polygons().has_slanted());
+        if self.is_filter(has_slants) && layers[0].state() == State::Merged {
+            let keeps = layers[0]
+                .measure(|polygon| !self.run_on(Region::of_one(polygon), &|_| Region::default(), design).is_empty());
+            return Value::Region(layers[0].subset(|number| *keeps.of(number)));
+        }
         let is_read = |layer: usize| self.steps.iter().any(|step| step.0 == Op::Near(layer));
         let surroundings = Surroundings::new(&layers, is_read, self.distance);
-        let repeats = !self.steps.iter().any(|step| step.0.depends_on_place());
+        let repeats = !self.steps.iter().any(|step| step.0.depends_on_place(has_slants));
         let batch = |first: usize| {
             let (mut known, mut key, mut out) = (FxHashMap::default(), Vec::new(), Collected::default());
             for subject in first..layers[0].len().min(first + BATCH) {
-                let compute = || self.run_on(&surroundings, subject, design);
+                let compute =
+                    || self.run_on(surroundings.subject(subject), &|layer| surroundings.near(subject, layer), design);
                 let Some(origin) = surroundings.describe(subject, &mut key).filter(|_| repeats) else {
                     out.add(&compute(), Point::default());
                     continue;
@@ -107,14 +125,14 @@ impl Body {
         all.into_value(self.steps[self.steps.len() - 1].2, State::Unmerged)
     }
 
-    fn run_on(&self, surroundings: &Surroundings, subject: usize, design: &Design) -> Value {
+    fn run_on(&self, subject: Region, near: &dyn Fn(usize) -> Region, design: &Design) -> Value {
         let mut values: Vec<Value> = Vec::with_capacity(self.steps.len());
         for (op, inputs, kind, emptiness) in &self.steps {
             let inputs: Vec<Value> = inputs.iter().map(|&input| values[input].clone()).collect();
             let is_settled = emptiness.positions().iter().any(|&at| inputs.get(at).is_some_and(Value::is_empty));
             values.push(match *op {
-                Op::Subject => Value::Region(surroundings.subject(subject)),
-                Op::Near(layer) => Value::Region(surroundings.near(subject, layer)),
+                Op::Subject => Value::Region(subject.clone()),
+                Op::Near(layer) => Value::Region(near(layer)),
                 _ if is_settled => Value::empty(*kind),
                 _ => apply(op, *emptiness, &inputs, design),
             });

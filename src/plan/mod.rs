@@ -4,7 +4,9 @@
 //! op, properties   the operations, and the one table of what each takes, yields and reaches
 //! program, stack   a graph of operations, which knows no layout
 //! run, fold        one program on one layout, less what that layout makes needless (`thinning`, for nets)
+//! shortcuts/       cheaper ways to a rule's markers
 //! schedule, apply  the steps, side by side, on whole layers, unless one is in `excess`
+//! passing          the values that are not kept while a deck is still running
 //! strip            the part of a layout whose markers one shard reports
 //! blocks/          the steps on a repetitive layout, once for each distinct part
 //! windows/         the steps on any other large layout, window by window
@@ -20,10 +22,12 @@ mod for_each;
 mod foreign;
 mod net_steps;
 mod op;
+mod passing;
 mod program;
 mod properties;
 mod run;
 mod schedule;
+mod shortcuts;
 mod stack;
 mod strip;
 #[cfg(test)]

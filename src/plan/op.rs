@@ -89,13 +89,13 @@ pub enum Op {
         dy: i32,
         corners: CornerMode,
     },
-    /// Of a fence, a layer, and the layer one round earlier: the layer grown and cut to the fence, as it was made itself.
-    /// It costs nothing once a round has changed nothing. Only a run adds this step.
+    /// Of seeds and a fence: the seeds, grown and cut to the fence so many times. Only a run adds this step.
     #[serde(skip)]
-    GrowAgain {
+    GrowWithin {
         dx: i32,
         dy: i32,
         corners: CornerMode,
+        rounds: u32,
     },
     /// Moves each vertex to the nearest grid point. A grid of 0 leaves that axis alone.
     Snap {
@@ -204,6 +204,19 @@ pub enum Op {
     /// On regions or on edges. A two-layer relation with a single input checks a layer against its very self,
     /// where a polygon is not compared with itself; two equal inputs are two layers.
     Check(Check),
+
+    /// Of seeds and a fence: some of what the seeds reach in a straight line, within the fence and this length.
+    /// Only a run adds this step.
+    #[serde(skip)]
+    Corridors {
+        length: i32,
+    },
+    /// Some polygons of the first region, among them one of each size and surroundings on the other regions.
+    /// Only a run adds this step.
+    #[serde(skip)]
+    Samples {
+        sight: i32,
+    },
 
     /// The first layer if the second has an object, or (`Others`) if it has none; else nothing.
     Provided(Keep),

@@ -105,9 +105,6 @@ impl Op {
             Self::Merge { min_cover: 0 | 1, .. } => (same, FIRST, Merged, Distance(0)),
             Self::Merge { min_cover: 2.., .. } | Self::Raw => (same, FIRST, Stored, Objects(0)),
             &Self::Size { dx, dy, corners } => (unary(&[Region], Region), FIRST, Merged, size_reach(dx, dy, corners)),
-            Self::GrowAgain { .. } => {
-                ((inputs == [Region; 3]).then_some(Region), Emptiness::With(&[0, 1]), Merged, Layer)
-            }
             &Self::Snap { x, y } => (unary(&[Region], Region), FIRST, Merged, Objects(x.max(y).max(0))),
             Self::Transform { .. } => (same, FIRST, Stored, Layer),
             Self::Filter(filter) => (same.filter(|&kind| filter.fits(kind)), FIRST, Merged, filter.reach(first)),
@@ -180,6 +177,10 @@ impl Op {
                 let emptiness = if seen.len() == 1 { FIRST } else { EITHER };
                 (check.fits(&seen).then_some(Pairs), emptiness, Merged, check.reach())
             }
+            Self::Corridors { .. } | Self::GrowWithin { .. } => {
+                ((inputs == [Region; 2]).then_some(Region), EITHER, Merged, Layer)
+            }
+            Self::Samples { .. } => (first.filter(|_| inputs.iter().all(|&kind| kind == Region)), FIRST, Merged, Layer),
             &Self::Provided(keep) => {
                 (first.filter(|_| seen.len() == 2), subtracts_if(keep == Keep::Others), Through, Layer)
             }
@@ -220,7 +221,8 @@ impl Op {
     /// reach it is no safe margin.
     pub(super) fn growth(&self) -> i32 {
         match *self {
-            Self::Size { dx, dy, .. } | Self::GrowAgain { dx, dy, .. } | Self::Extents { dx, dy } => dx.max(dy),
+            Self::Size { dx, dy, .. } | Self::Extents { dx, dy } => dx.max(dy),
+            Self::GrowWithin { dx, dy, rounds, .. } => dx.max(dy).saturating_mul(rounds as i32),
             Self::Extended(by) => by.begin.max(by.end).max(by.inside).max(by.outside),
             _ => 0,
         }

@@ -10,9 +10,10 @@ use std::time::Duration;
 use rustc_hash::FxHashMap;
 
 use super::blocks::{self, Blocking, Held};
+use super::passing::Passing;
 use super::schedule::Afterwards;
 use super::windows::{self, Windowing};
-use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Strip, Value};
+use super::{Control, Kind, Node, Op, PlanError, Program, Stopped, Strip, Value, shortcuts};
 use crate::geometry::Lazy;
 use crate::layout::{Design, LayerId, Tiling};
 
@@ -71,6 +72,10 @@ pub struct Run {
     /// If only its markers are wanted.
     pub(super) strip: Option<Strip>,
     pub(super) whole: Vec<Node>,
+    /// The step that has stood in for a folded one.
+    pub(super) shortcuts: FxHashMap<Node, Node>,
+    pub(super) least_for_shortcuts: u64,
+    pub(super) passing: Passing,
     tiling: Lazy<Option<Tiling>>,
     /// The values of a run with blocks.
     held: Vec<Option<Held>>,
@@ -93,6 +98,9 @@ impl Run {
             blocking,
             strip: None,
             whole: Vec::new(),
+            shortcuts: FxHashMap::default(),
+            passing: Passing::default(),
+            least_for_shortcuts: shortcuts::LEAST_SHAPES,
             tiling,
             held,
             profile,
@@ -102,6 +110,15 @@ impl Run {
     /// `None` unless the layout is checked in blocks.
     pub(super) fn tiling(&self) -> Option<&Tiling> {
         self.tiling.get(|| self.blocking.tiling(&self.design)).as_ref()
+    }
+
+    pub(super) fn has_windows(&self) -> bool {
+        self.tiling().is_none() && self.design.flat_shapes() >= self.windowing.least_shapes
+    }
+
+    /// Whether a folded step has its value, in any form.
+    pub(super) fn is_known(&self, node: Node) -> bool {
+        self.values[node.index()].is_some() || self.held.get(node.index()).is_some_and(Option::is_some)
     }
 
     /// Lets `build` add steps to the program, and folds them. A KLayout deck goes on building after it has seen values.
@@ -183,7 +200,7 @@ impl Run {
         self.sizes[self.folded(node).index()].saturating_mul(weight).saturating_add(1)
     }
 
-    /// Computes one value now, and keeps what it computed for later steps.
+    /// Computes one value now, and keeps what later steps are likely to need.
     pub fn value(&mut self, node: Node) -> Result<Value, Stopped> {
         match &self.values[self.folded(node).index()] {
             Some(value) => Ok(value.clone()),
@@ -203,7 +220,9 @@ impl Run {
     }
 
     fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {
-        let wanted = self.all_folded(wanted);
+        let asked = self.all_folded(wanted);
+        let wanted = self.shortened(&asked);
+        self.choose_passing(&wanted);
         let (mut values, mut profile) = (std::mem::take(&mut self.values), std::mem::take(&mut self.profile));
         let mut held = std::mem::take(&mut self.held);
         let ended = match self.tiling() {
@@ -213,6 +232,8 @@ impl Run {
         (self.values, self.held, self.profile) = (values, held, profile);
         ended?;
         let value = |node: &Node| self.values[node.index()].clone().expect("a run keeps the wanted values");
-        Ok(wanted.iter().map(value).collect())
+        let found: Vec<Value> = wanted.iter().map(value).collect();
+        asked.iter().zip(&found).for_each(|(node, value)| self.values[node.index()] = Some(value.clone()));
+        Ok(found)
     }
 }

@@ -255,8 +255,9 @@ impl<'a, V: Computed> Board<'a, V> {
     }
 
     fn free_if_unread(&mut self, index: usize) {
-        if self.afterwards == Afterwards::Free && self.tasks[index].readers == 0 {
-            self.litter.extend(self.values[index].take_if(|value| !value.is_number()));
+        if self.tasks[index].readers == 0 {
+            let is_done = |value: &V| self.afterwards == Afterwards::Free || self.run.passing.has(index, value.count());
+            self.litter.extend(self.values[index].take_if(|value| !value.is_number() && is_done(value)));
         }
     }
 }

@@ -11,6 +11,8 @@ use crate::grid::Rect;
 
 /// The heaviest kind of a larger set is chosen from a sample of this size.
 const SAMPLE: usize = 2048;
+/// Halves that overlap by more than this share, as across staggered rows of cells, are better cut the other way.
+const RAGGED: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Piece {
@@ -41,24 +43,40 @@ pub fn chunks(pieces: &mut [Piece], most: u64) -> Vec<Range<usize>> {
 fn halve(set: &mut [Piece]) -> usize {
     let all = set.iter().fold(Rect::EMPTY, |all, piece| all.union(piece.bbox));
     let kind = heaviest_kind(set);
-    for across in [all.width() >= all.height(), all.width() < all.height()] {
-        let start = |piece: &Piece| if across { piece.bbox.left } else { piece.bbox.bottom };
-        let length = |rect: Rect| if across { rect.width() } else { rect.height() };
-        let narrow = partition(set, |piece| 3 * length(piece.bbox) <= 2 * length(all));
+    let mut axes = [all.width() >= all.height(), all.width() < all.height()];
+    let length = |rect: Rect, across: bool| if across { rect.width() } else { rect.height() };
+    let start = |piece: &Piece, across: bool| if across { piece.bbox.left } else { piece.bbox.bottom };
+    let cut = |set: &[Piece], across: bool| {
+        [kind, None].into_iter().find_map(|kind| {
+            let of_kind = set.iter().filter(|piece| kind.is_none_or(|kind| piece.kind == kind));
+            let mut starts: Vec<i32> = of_kind.map(|piece| start(piece, across)).collect();
+            starts.sort_unstable();
+            starts.dedup();
+            (starts.len() > 1).then(|| starts[starts.len().next_power_of_two() / 2])
+        })
+    };
+    if set.len() <= SAMPLE {
+        // How far the first half reaches into the second, as a share of the length.
+        let overlap = |across: bool| {
+            let cut = cut(set, across)?;
+            let ends = set.iter().filter(|piece| start(piece, across) < cut);
+            let end = ends.map(|piece| i64::from(start(piece, across)) + length(piece.bbox, across)).max()?;
+            Some((end - i64::from(cut)) as f64 / length(all, across) as f64)
+        };
+        if overlap(axes[0])
+            .is_some_and(|first| first > RAGGED && overlap(axes[1]).is_some_and(|other| other < 2.0 * RAGGED))
+        {
+            axes.reverse();
+        }
+    }
+    for across in axes {
+        let narrow = partition(set, |piece| 3 * length(piece.bbox, across) <= 2 * length(all, across));
         if narrow == 0 {
             continue;
         } else if narrow < set.len() {
             return narrow;
-        }
-        for kind in [kind, None] {
-            let mut starts: Vec<i32> =
-                set.iter().filter(|piece| kind.is_none_or(|kind| piece.kind == kind)).map(start).collect();
-            starts.sort_unstable();
-            starts.dedup();
-            if starts.len() > 1 {
-                let cut = starts[starts.len().next_power_of_two() / 2];
-                return partition(set, |piece| start(piece) < cut);
-            }
+        } else if let Some(cut) = cut(set, across) {
+            return partition(set, |piece| start(piece, across) < cut);
         }
     }
     set.sort_unstable_by_key(|piece| piece.bbox);

@@ -15,6 +15,10 @@ impl Digest {
         Self(bytemuck::cast(xxh3_128(bytemuck::bytes_of(&words))))
     }
 
+    pub fn of_bytes(bytes: &[u8]) -> Self {
+        Self(bytemuck::cast(xxh3_128(bytes)))
+    }
+
     #[inline]
     pub fn and_number(self, number: u32) -> Self {
         self.and([number as i32, 0, 0, 0])

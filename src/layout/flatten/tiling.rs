@@ -26,6 +26,8 @@ pub struct Tiling {
     has_loose: Vec<bool>,
     /// For each heavy cell, the groups of its light placements.
     grouped: FxHashMap<CellId, Vec<(u32, Point)>>,
+    /// For each cell, the positions of its rigid placements of heavy cells.
+    heavy: Vec<Vec<usize>>,
     groups: Groups,
     /// The motifs of those groups.
     turned_cells: Vec<(CellId, Transform)>,
@@ -63,26 +65,33 @@ impl Tiling {
             weights: vec![0; cells.len()],
             has_loose: vec![false; cells.len()],
             grouped: FxHashMap::default(),
+            heavy: vec![Vec::new(); cells.len()],
             groups: Groups::default(),
             turned_cells: Vec::new(),
             repetition: 0.0,
         };
         let (mut motifs, mut numbers, mut stored) = (Vec::new(), FxHashMap::default(), 0u64);
+        let fullest = design.layers.iter().max_by_key(|entry| entry.1.shapes).map(|entry| entry.0);
+        let mut has_fullest_layer = vec![false; cells.len()];
         for &id in &design.bottom_up {
             let (cell, mut stamps) = (&cells[id], Vec::new());
+            has_fullest_layer[id] = fullest.is_some_and(|layer| cell.layers.contains_key(layer))
+                || design.children[id].iter().any(|child| has_fullest_layer[child.cell]);
             let own = cell.layers.values().map(|drawing| count(drawing, Content::Shapes)).fold(0, u64::saturating_add);
-            let below = cell.placements.iter().map(|one| tiling.weights[one.cell].saturating_mul(one.copies()));
+            let below = design.children[id].iter().map(|one| tiling.weights[one.cell].saturating_mul(one.copies));
             tiling.weights[id] = below.fold(own, u64::saturating_add);
-            tiling.has_loose[id] = cell.placements.iter().any(|one| !is_rigid(one) || tiling.has_loose[one.cell]);
+            tiling.has_loose[id] = design.children[id].iter().any(|one| !one.is_rigid || tiling.has_loose[one.cell]);
             if !tiling.is_heavy(id) && id != design.top {
                 continue;
             }
             let listed = cell.layers.values().map(|one| one.rects.len() + one.polygons.len() + one.repeated.len());
             stored += listed.sum::<usize>() as u64;
-            for placement in &cell.placements {
+            for (position, placement) in cell.placements.iter().enumerate() {
                 let (child, weight) = (placement.cell, tiling.weights[placement.cell]);
                 let Some(orientation) = placement.transform.orientation().filter(|_| weight > 0) else { continue };
-                if !tiling.is_heavy(child) {
+                if tiling.is_heavy(child) {
+                    tiling.heavy[id].push(position);
+                } else {
                     let motif = *numbers.entry((child, orientation)).or_insert_with(|| {
                         let turn = turn_of(&placement.transform);
                         motifs.push(Motif {
@@ -96,7 +105,11 @@ impl Tiling {
                     Stamp::push_all(motif, at, repetition, most / weight, &mut stamps);
                 }
             }
-            tiling.grouped.insert(id, tiling.groups.add(&stamps, &motifs, most));
+            // Vias and fill have pitches of their own, and would keep the groups of the cells under them from repeating.
+            let is_device = |stamp: &Stamp| has_fullest_layer[tiling.turned_cells[stamp.motif as usize].0];
+            let families: (Vec<Stamp>, Vec<Stamp>) = stamps.into_iter().partition(is_device);
+            let groups = [families.0, families.1].map(|stamps| tiling.groups.add(&stamps, &motifs, most));
+            tiling.grouped.insert(id, groups.concat());
         }
         tiling.repetition = tiling.weights[design.top] as f64 / (stored + tiling.groups.weight).max(1) as f64;
         tiling
@@ -194,8 +207,9 @@ impl Reader<'_> {
         let tiles =
             known.entry((cell, transform.orientation())).or_insert_with(|| self.turned(cell, &turn_of(transform)));
         self.tiles.placed.extend(tiles.iter().map(|&(content, at)| (content, at.shifted(shift))));
-        for placement in &self.design.layout.cells[cell].placements {
-            if tiling.is_heavy(placement.cell) && self.selected.count_in(placement.cell) > 0 && is_rigid(placement) {
+        let placements = &self.design.layout.cells[cell].placements;
+        for placement in tiling.heavy[cell].iter().map(|&position| &placements[position]) {
+            if self.selected.count_in(placement.cell) > 0 {
                 placement.transforms().for_each(|inner| self.place(placement.cell, &transform.after(&inner), known));
             }
         }

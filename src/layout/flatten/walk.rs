@@ -20,8 +20,6 @@ struct CellFacts {
     own: u64,
     /// How many are selected in and under it, when its parent is out and when it is in.
     flat: [u64; 2],
-    /// How often it appears in the flat top cell.
-    copies: u64,
 }
 
 /// Where a walk goes after a cell.
@@ -48,26 +46,17 @@ impl<'a> Selected<'a> {
         let filter: Vec<_> = filter.iter().map(choice).collect();
         let cells = vec![CellFacts::default(); design.layout.cells.len()];
         let mut selected = Self { design, layers, cells, is_filtered: !filter.is_empty() };
-        let children = |id: CellId| {
-            design.layout.cells[id].placements.iter().map(|placement| (placement.cell, placement.copies()))
-        };
         for &id in &design.bottom_up {
             let name = &design.layout.cells[id].name;
             let choice = filter.iter().rev().find(|(glob, _)| glob.matches(name)).map(|entry| entry.1);
             let own = selected.drawings(id).map(|drawing| count(drawing, content)).fold(0, u64::saturating_add);
             let mut flat = [0, own];
-            for (child, copies) in children(id) {
-                let below = selected.cells[child].flat;
-                flat = [0, 1].map(|state| flat[state].saturating_add(below[state].saturating_mul(copies)));
+            for child in &design.children[id] {
+                let below = selected.cells[child.cell].flat;
+                flat = [0, 1].map(|state| flat[state].saturating_add(below[state].saturating_mul(child.copies)));
             }
             let flat = choice.map_or(flat, |choice| [flat[usize::from(choice)]; 2]);
-            selected.cells[id] = CellFacts { choice, own, flat, copies: u64::from(id == design.top) };
-        }
-        for &id in design.bottom_up.iter().rev() {
-            for (child, copies) in children(id) {
-                let more = selected.cells[id].copies.saturating_mul(copies);
-                selected.cells[child].copies = selected.cells[child].copies.saturating_add(more);
-            }
+            selected.cells[id] = CellFacts { choice, own, flat };
         }
         selected
     }
@@ -112,16 +101,15 @@ impl<'a> Selected<'a> {
     pub(super) fn manhattan_cells(&self) -> Vec<bool> {
         let mut manhattan = vec![false; self.cells.len()];
         for &id in &self.design.bottom_up {
-            let placements = self.design.layout.cells[id].placements.iter();
-            let mut filled = placements.filter(|placement| self.cells[placement.cell].flat != [0; 2]);
-            manhattan[id] = !self.drawings(id).any(has_slanted)
-                && filled.all(|placement| manhattan[placement.cell] && placement.transform.orientation().is_some());
+            let mut filled = self.design.children[id].iter().filter(|child| self.cells[child.cell].flat != [0; 2]);
+            manhattan[id] =
+                !self.drawings(id).any(has_slanted) && filled.all(|child| manhattan[child.cell] && child.is_rigid);
         }
         manhattan
     }
 
     pub(super) fn copies(&self, cell: CellId) -> u64 {
-        self.cells[cell].copies
+        self.design.copies[cell]
     }
 
     pub(super) fn drawings(&self, cell: CellId) -> impl Iterator<Item = &'a Drawing> + use<'a> {

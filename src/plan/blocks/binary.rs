@@ -7,8 +7,7 @@ use super::block::Block;
 use super::context::{Among, Sight, Surroundings};
 use super::layer::Layer;
 use super::placements::Placements;
-use super::slants::passes;
-use super::{Step, partners};
+use super::{Step, partners, witnesses};
 use crate::geometry::contact::join;
 use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 use crate::geometry::{Item, Polygon, State, boolean};
@@ -19,6 +18,13 @@ use crate::plan::{Kind, Op, Value};
 pub fn apply(step: Step, a: &Layer, b: &Layer) -> Option<Layer> {
     let pair = |subject: &Value, context: &Value| step.apply(&[subject.clone(), context.clone()]);
     match (step.op, a.kind, b.kind) {
+        (&Op::Select(selection), ..)
+            if selection == Selection::new(Contact::Covering, Keep::Matching)
+                && a.state != State::Raw
+                && a.is_far_coarser_than(b) =>
+        {
+            covering(step, a.union(), b)
+        }
         (&Op::Select(selection), ..) => select(a, b, selection, &pair),
         (&Op::Pull(contact), ..) => select(b, a, Selection::new(contact, Keep::Matching), &|b, a| pair(a, b)),
         (Op::Boolean(_), Kind::Labels, _) => with_context(a, b, &pair),
@@ -62,6 +68,41 @@ fn regions(a: &Layer, b: &Layer, operation: Boolean) -> Option<Layer> {
 
 fn select(subject: &Layer, context: &Layer, selection: Selection, work: Work) -> Option<Layer> {
     let subject = subject.merged_unless_raw();
+    let is_uncounted = selection == Selection::new(selection.contact, selection.keep);
+    let is_settled_by_one = matches!(selection.contact, Contact::Interacting | Contact::Overlapping | Contact::Outside);
+    match (is_uncounted && is_settled_by_one).then(|| witnesses::split(subject, context)).flatten() {
+        None => select_each(subject, context, selection, work),
+        Some([met, rest]) => {
+            let rest = if rest.len == 0 { rest } else { select_each(&rest, context, selection, work)? };
+            let keeps_met = selection.keep.keeps(selection.contact != Contact::Outside);
+            let parts = [rest.placements()].into_iter().chain(keeps_met.then(|| met.placements()));
+            Some(subject.beside(subject.kind, subject.state, Placements::concat(parts)))
+        }
+    }
+}
+
+/// The polygons that cover a smaller one and are straddled by none, from what each of those says of itself.
+fn covering(step: Step, subject: &Layer, other: &Layer) -> Option<Layer> {
+    let selected = |subject: &Layer, other: &Layer, contact: Contact, keep: Keep| {
+        if subject.len == 0 || other.len == 0 {
+            return Some(if keep == Keep::Others {
+                subject.clone()
+            } else {
+                subject.beside_flat(Value::empty(Kind::Region))
+            });
+        }
+        apply(Step { op: &Op::Select(Selection::new(contact, keep)), ..step }, subject, other)
+    };
+    let astray = selected(other, subject, Contact::Inside, Keep::Others)?;
+    selected(
+        &selected(subject, other, Contact::Overlapping, Keep::Matching)?,
+        &astray,
+        Contact::Overlapping,
+        Keep::Others,
+    )
+}
+
+fn select_each(subject: &Layer, context: &Layer, selection: Selection, work: Work) -> Option<Layer> {
     match (subject.kind, context.kind, selection.contact) {
         (_, kind, _) if selection.is_any_contact() => {
             let context = if kind == Kind::Region { context } else { context.merged_unless_raw() };
@@ -143,6 +184,6 @@ fn bound_to_slants(block: &Block, context: &Value) -> Option<Vec<bool>> {
 
 fn has_slant_near(polygon: Polygon, window: Rect) -> bool {
     let mut found = false;
-    polygon.edges_near(window, |edge| found |= edge.is_slanted() && passes(edge, window));
+    polygon.edges_near(window, |edge| found |= edge.is_slanted() && edge.passes(window));
     found
 }

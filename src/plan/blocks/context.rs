@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::block::{Block, back, digest_of};
 use super::layer::Layer;
 use super::placements::{Classes, Placed, Placements};
-use super::slants::{cover_in, passes};
+use super::slants::cover_in;
 use crate::geometry::{Digest, Fit, Item, Polygon, RTree, Region};
 use crate::grid::{Edge, Point, Rect};
 use crate::plan::collected::Collected;
@@ -213,7 +213,7 @@ impl View<'_> {
         if let Value::Edges(_) = self.block.value {
             let mut all = Digest::default();
             self.edges(scratch, |edge| {
-                all += if passes(edge, self.window) { self.of_edge(edge) } else { Digest::default() }
+                all += if edge.passes(self.window) { self.of_edge(edge) } else { Digest::default() }
             });
             return all;
         }
@@ -227,10 +227,8 @@ impl View<'_> {
 
     #[inline]
     fn of_edge(&self, edge: Edge) -> Digest {
-        let Rect { left, bottom, right, top } = self.window;
-        let within = |point: Point| Point::new(point.x.clamp(left, right), point.y.clamp(bottom, top));
         let is_whole = self.sight == Sight::WholeEdge || edge.is_slanted();
-        let seen = if is_whole { edge } else { Edge::new(within(edge.from), within(edge.to)) };
+        let seen = if is_whole { edge } else { edge.clamped(self.window) };
         Digest::default().and_edge(seen.shifted(self.offset))
     }
 
@@ -241,7 +239,7 @@ impl View<'_> {
         }
         let (part, mut edges, mut is_crossed) = (self.window.clipped(polygon.bbox()), Digest::default(), false);
         polygon.edges_near(self.window, |edge| {
-            if passes(edge, self.window) {
+            if edge.passes(self.window) {
                 (edges, is_crossed) = (edges + self.of_edge(edge), true);
             }
         });

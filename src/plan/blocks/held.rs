@@ -6,7 +6,7 @@ use super::block::Block;
 use super::layer::Layer;
 use super::nets::{self, Wiring};
 use super::placements::{Placed, Placements};
-use super::{Blocking, MOST_FLAT, Step, binary, checks, density, unary};
+use super::{Blocking, MOST_FLAT, Step, binary, checks, density, samples, unary};
 use crate::geometry::options::Relation;
 use crate::geometry::{Region, State};
 use crate::layout::Design;
@@ -141,7 +141,11 @@ fn on_layers(step: Step, inputs: &[Held]) -> Option<Held> {
             all_or_nothing(layer, keep.keeps(bounds.contains(unary::total(total, layer)?.floor())))
         }
         (Op::Provided(keep), [layer, condition]) => all_or_nothing(layer, keep.keeps(condition.len > 0)),
-        (Op::ForEach(_), _) => return None,
+        (&Op::Samples { sight }, [cuts, contexts @ ..]) => samples::apply(cuts, contexts, sight),
+        (Op::ForEach(body), [layer]) if layer.state != State::Raw && body.is_filter(layer.union().has_slants()) => {
+            unary::apply(step, layer)?
+        }
+        (Op::ForEach(_) | Op::Corridors { .. }, _) => return None,
         (_, &[first, second]) if step.properties.emptiness.passes_first_alone() && second.len == 0 => first.clone(),
         (Op::Check(check), [layer])
             if layer.kind == Kind::Region && matches!(check.relation, Relation::Width | Relation::Notch) =>
@@ -171,15 +175,25 @@ fn on_nets(step: Step, op: &NetOp, inputs: &[Held], blocking: Blocking) -> Optio
             _ => Held::of(Value::empty(Kind::Pairs), blocking),
         },
         NetOp::EvaluateNets { primary, .. } => {
-            let nets = inputs[0].wiring()?.measuring(&[*primary], &op.layers_measured()?, step.design);
-            Held::of(net_steps::apply(op, &[nets], step.design), blocking)
+            let (wiring, measured) = (inputs[0].wiring()?, op.layers_measured()?);
+            let judged = |nets: Value| net_steps::apply(op, &[nets], step.design);
+            let nothing = wiring.samples(*primary, &measured, step.design).map(judged).filter(Value::is_empty);
+            Held::of(nothing.unwrap_or_else(|| judged(wiring.measuring(&[*primary], &measured, step.design))), blocking)
         }
         NetOp::Antenna(rule) => {
             // Marking the gates takes only tallies of the metal, and shows whether there is any metal to mark.
             let measured = op.layers_measured()?;
+            let on_gates = NetOp::Antenna(Antenna { mark: Mark::Gate, ..rule.clone() });
+            let samples = if let [_, only] = inputs {
+                only.wiring()?.samples(rule.gate.layer, &measured, step.design)
+            } else {
+                None
+            };
+            if samples.is_some_and(|nets| net_steps::apply(&on_gates, &[nets], step.design).is_empty()) {
+                return Some(Held::of(Value::empty(Kind::Findings), blocking));
+            }
             let stage = |input: &Held| Some(input.wiring()?.measuring(&[rule.gate.layer], &measured, step.design));
             let stages: Vec<Value> = inputs[1..].iter().map(stage).collect::<Option<_>>()?;
-            let on_gates = NetOp::Antenna(Antenna { mark: Mark::Gate, ..rule.clone() });
             let found = net_steps::apply(&on_gates, &stages, step.design);
             (found.is_empty() || rule.mark == Mark::Gate).then(|| Held::of(found, blocking))?
         }

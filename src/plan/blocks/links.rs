@@ -4,10 +4,13 @@ use rayon::prelude::*;
 
 use super::block::{Block, back};
 use super::placements::{Classes, Placements};
-use super::slants::passes;
+use super::slants::cover_in;
 use crate::geometry::{Fit, Item};
 use crate::grid::{Point, Rect};
 use crate::plan::Value;
+
+/// The box of a slanted edge is replaced by a finer cover if the other block has more boxes than this in it.
+const MANY_BOXES: usize = 16;
 
 /// The objects of two blocks that touch at one offset. A pair may be listed twice.
 pub struct Contact {
@@ -82,7 +85,7 @@ fn sharpened(item: Item, block: &Block, shift: Point, window: Rect) -> Option<It
     // Rounding can join polygons that are a unit apart.
     let (around, mut is_passed) = (part.grown(2), !item.is_box_only() || polygon.is_irregular());
     if !is_passed {
-        polygon.edges_near(around, |edge| is_passed |= passes(edge, around));
+        polygon.edges_near(around, |edge| is_passed |= edge.passes(around));
     }
     if is_passed {
         Some(item)
@@ -116,8 +119,21 @@ fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool +
         search(1 - larger, window, &mut |item| found[1 - larger].push(item));
         usize::from(found[1].len() < found[0].len())
     };
-    let mut objects = Vec::new();
+    let (mut objects, mut asked) = (Vec::new(), Vec::new());
     for item in found[asking].iter().filter_map(|&item| sharpened(item, blocks[asking], shifts[asking], window)) {
+        let mut boxes = Vec::new();
+        if item.is_box_only() {
+            search(1 - asking, item.rect, &mut |hit| boxes.push(hit.rect.clipped(item.rect).grown(2)));
+        }
+        match &blocks[asking].value {
+            Value::Region(region) if boxes.len() > MANY_BOXES && !region.polygon(item.object()).is_irregular() => {
+                let polygon = region.polygon(item.object()).shifted(shifts[asking]);
+                cover_in(polygon, &boxes, &mut |rect, fit| asked.push(Item::new(rect, item.object(), fit)));
+            }
+            _ => asked.push(item),
+        }
+    }
+    for item in asked {
         search(1 - asking, item.rect, &mut |hit| {
             let items = if asking == 0 { [item, hit] } else { [hit, item] };
             let pair = items.map(|item| item.object() as u32);

@@ -4,9 +4,10 @@
 //! block, placements, layer   some whole objects; where they lie; a layer of them
 //! context                    a block with what lies around it, once for equal surroundings
 //! links, ports, union        which objects touch across blocks; merging
-//! partners                   selections by what each object touches
-//! unary, binary, checks      the operations
-//! nets, density              connected layers; the area in windows
+//! partners, witnesses        selections by what each object touches; of large polygons, by one thing on them
+//! unary, binary, checks      the operations, and `samples`
+//! bonds, numbering, nets     connected layers
+//! density                    the area in windows
 //! held                       what a step yields here, and the choice among the above
 //! ```
 //!
@@ -15,6 +16,7 @@
 
 mod binary;
 mod block;
+mod bonds;
 mod checks;
 mod context;
 mod density;
@@ -22,14 +24,17 @@ mod held;
 mod layer;
 mod links;
 mod nets;
+mod numbering;
 mod partners;
 mod placements;
 mod ports;
+mod samples;
 mod slants;
 #[cfg(test)]
 mod tests;
 mod unary;
 mod union;
+mod witnesses;
 
 use super::apply::apply;
 use super::properties::Properties;

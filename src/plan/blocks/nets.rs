@@ -1,18 +1,21 @@
 //! Nets of layers of blocks.
 //!
-//! Contacts are found once for two blocks at an offset, and only the numbering of nets is flat. A rule then gets `Nets`
+//! Contacts are found once for two blocks at an offset, and nets once for equal tiles. A rule then gets `Nets`
 //! with just the polygons that it marks and those that bear a label, and tallies of those that it measures.
+
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::bonds::Bonds;
 use super::checks;
 use super::context::{Among, Sight, Surroundings};
 use super::layer::Layer;
 use super::links::{Links, touches};
-use super::placements::Pick;
+use super::numbering::{Extent, Numbering, Seat};
+use super::placements::{Classes, Pick};
 use crate::geometry::{Lazy, Region, State};
-use crate::grid::{DisjointSets, Rect};
+use crate::grid::Rect;
 use crate::layout::Design;
 use crate::nets::bridges::bridges;
 use crate::nets::op::{Extraction, LabelRules, NetCheck};
@@ -23,22 +26,16 @@ use crate::plan::{Kind, Value, net_steps};
 pub struct Wiring {
     extraction: Extraction,
     layers: Vec<Layer>,
-    links: Vec<([usize; 2], std::sync::Arc<Links>)>,
+    links: Vec<([usize; 2], Arc<Bonds>)>,
     numbering: Lazy<Numbering>,
-}
-
-/// The net of each object of each placement of each layer.
-struct Numbering {
-    nets: Vec<u32>,
-    /// For each layer, where each placement's objects begin, and where the last one's end.
-    starts: Vec<Vec<usize>>,
-    count: usize,
 }
 
 /// How much of a layer the nets get. They always get the polygons under its labels.
 enum Detail {
     Whole,
     Tallied,
+    /// One polygon of each net, and tallies of the others.
+    OneEach,
     /// The polygons near these windows, and nothing of the others.
     Near(Vec<Rect>),
 }
@@ -69,7 +66,7 @@ impl Wiring {
             [_, _] => Some(Links::default()),
             _ => None,
         };
-        let links = links.into_iter().map(|links| ([0, 1], links.into())).collect();
+        let links = links.into_iter().map(|links| ([0, 1], Bonds::new(links).into())).collect();
         Self { extraction: Extraction::default(), layers, links, numbering: Lazy::default() }
     }
 
@@ -85,42 +82,14 @@ impl Wiring {
     }
 
     fn numbering(&self) -> &Numbering {
-        self.numbering.get(|| {
-            let mut count = 0;
-            let mut starts_of = |layer: &Layer| {
-                let (all, mut starts) = (layer.placements(), vec![count]);
-                for &one in &all.placed {
-                    count += all.block(one).len;
-                    starts.push(count);
-                }
-                starts
-            };
-            let starts: Vec<Vec<usize>> = self.layers.iter().map(&mut starts_of).collect();
-            let mut sets = DisjointSets::new(count);
-            for ([first, second], links) in &self.links {
-                for &([a, b], contact) in &links.between {
-                    let (a, b) = (starts[*first][a as usize], starts[*second][b as usize]);
-                    let objects = &links.contacts[contact as usize].objects;
-                    objects.iter().for_each(|pair| sets.union(a + pair[0] as usize, b + pair[1] as usize));
-                }
-            }
-            for group in &self.extraction.globals {
-                let mut members =
-                    group.iter().flat_map(|&layer| starts[layer][0]..starts[layer][0] + self.layers[layer].len);
-                let first = members.next().unwrap_or_default();
-                members.for_each(|member| sets.union(first, member));
-            }
-            let nets = sets.into_numbers();
-            Numbering { count: nets.iter().max().map_or(0, |&last| last as usize + 1), nets, starts }
-        })
+        self.numbering.get(|| Numbering::new(&self.layers, &self.links, &self.extraction.globals))
     }
 
     /// The nets, with as much of each layer as `detail_of` asks for. Their order does not depend on that.
-    fn nets(&self, detail_of: impl Fn(usize) -> Detail + Sync, design: &Design) -> Value {
-        let numbering = self.numbering();
-        let part = |number: usize| self.part(number, self.detail_for_wells(number, detail_of(number)), design);
+    fn nets(&self, detail_of: impl Fn(usize) -> Detail + Sync, extent: Extent, design: &Design) -> Value {
+        let mut numbers = vec![0u32; self.numbering().count(extent) + 1];
+        let part = |layer: usize| self.part(layer, self.detail_for_wells(layer, detail_of(layer)), extent, design);
         let mut layers: Vec<Part> = (0..self.layers.len()).into_par_iter().with_max_len(1).map(part).collect();
-        let mut numbers = vec![0u32; numbering.count + 1];
         layers.iter().flat_map(|layer| &layer.2).for_each(|&net| numbers[net as usize + 1] = 1);
         (1..numbers.len()).for_each(|net| numbers[net] += numbers[net - 1]);
         layers.iter_mut().flat_map(|layer| &mut layer.2).for_each(|net| *net = numbers[*net as usize]);
@@ -141,50 +110,93 @@ impl Wiring {
         }
     }
 
-    fn part(&self, number: usize, detail: Detail, design: &Design) -> Part {
-        let (layer, Numbering { nets, starts, count }) = (&self.layers[number], self.numbering());
-        let (all, starts) = (layer.placements(), &starts[number]);
-        let mut windows = match &detail {
-            Detail::Near(windows) if layer.kind == Kind::Region => windows.clone(),
-            Detail::Tallied if layer.kind == Kind::Region => Vec::new(),
-            _ => {
-                let shapes = net_steps::shapes(&all.flat(layer.kind, layer.state));
-                return (shapes, Vec::new(), nets[starts[0]..starts[0] + layer.len].to_vec());
-            }
+    fn part(&self, number: usize, detail: Detail, extent: Extent, design: &Design) -> Part {
+        let (layer, numbering) = (&self.layers[number], self.numbering());
+        let (all, seats) = (layer.placements(), &numbering.seats[number]);
+        let net_of = |(placement, object): Pick| {
+            let seat = seats[placement as usize];
+            numbering.net(seat, numbering.local_nets(seat)[object as usize], extent).expect("a picked net has a number")
         };
         let labels = labels_of(&design.layout.cells[design.top], &self.extraction.layers[number].labels);
-        windows.extend(labels.iter().map(|label| Rect::spanning(label.at, label.at)));
-        let picks: Vec<Pick> = all.near(&windows);
-        let mut net_of: Vec<u32> =
-            picks.iter().map(|&(one, object)| nets[starts[one as usize] + object as usize]).collect();
-        let mut tallies = Vec::<Tally>::new();
-        if let Detail::Tallied = detail {
-            let of_block = |block: &Block| block.value.region().polygons().iter().map(Tally::of).collect();
-            let own: Vec<Vec<Tally>> = all.blocks.par_iter().map(of_block).collect();
-            let (mut position_of, mut kept) = (vec![u32::MAX; *count], picks.iter().peekable());
-            for ((one, &start), placement) in all.placed.iter().zip(starts).zip(0..) {
-                for ((tally, &net), object) in own[one.block as usize].iter().zip(&nets[start..]).zip(0..) {
-                    if kept.next_if_eq(&&(placement, object)).is_some() {
-                        continue;
-                    }
-                    let mut tally = *tally;
-                    tally.bbox = tally.bbox.shifted(one.shift);
-                    if let Some(known) = tallies.get_mut(position_of[net as usize] as usize) {
-                        known.add(tally);
-                    } else {
-                        position_of[net as usize] = tallies.len() as u32;
+        let near = |windows: &[Rect]| {
+            let spots = labels.iter().filter(|_| extent == Extent::All).map(|one| Rect::spanning(one.at, one.at));
+            all.near(&spots.chain(windows.iter().copied()).collect::<Vec<_>>())
+        };
+        let (picks, tallies, tallied) = match &detail {
+            Detail::Near(windows) if layer.kind == Kind::Region => (near(windows), Vec::new(), Vec::new()),
+            Detail::Tallied | Detail::OneEach if layer.kind == Kind::Region => {
+                self.tallies(number, near(&[]), matches!(detail, Detail::OneEach), extent)
+            }
+            _ => {
+                let of_placement = |(&one, at)| (0..all.block(one).len as u32).map(move |object| (at, object));
+                let mut nets = Vec::with_capacity(layer.len);
+                all.placed.iter().zip(0..).flat_map(of_placement).for_each(|pick| nets.push(net_of(pick)));
+                return (net_steps::shapes(&all.flat(layer.kind, layer.state)), Vec::new(), nets);
+            }
+        };
+        let nets = picks.iter().copied().map(net_of).chain(tallied).collect();
+        (net_steps::shapes(&all.picked(&picks, layer.kind, layer.state)), tallies, nets)
+    }
+
+    /// The picks, to which `one_each` adds a polygon of each net; and the tallies of all other polygons, with their nets.
+    fn tallies(
+        &self,
+        layer: usize,
+        asked: Vec<Pick>,
+        one_each: bool,
+        extent: Extent,
+    ) -> (Vec<Pick>, Vec<Tally>, Vec<u32>) {
+        let (numbering, all) = (self.numbering(), self.layers[layer].placements());
+        let seats = &numbering.seats[layer];
+        let kinds = Classes::new(seats.iter().map(|&seat| numbering.kind(seat)));
+        let shares_of = |placement: usize, left_out: &[Pick]| {
+            shares(&all.block(all.placed[placement]).value.region(), numbering, seats[placement], left_out)
+        };
+        let usual = kinds.map(|placement| shares_of(placement, &[]));
+        let (mut picks, mut tallies, mut nets) = (Vec::new(), Vec::<Tally>::new(), Vec::new());
+        let (mut position_of, mut asked) = (vec![0u32; numbering.count(extent)], &asked[..]);
+        let mut is_picked = vec![false; if one_each { position_of.len() } else { 0 }];
+        for (placement, (one, &seat)) in all.placed.iter().zip(seats).enumerate() {
+            let own;
+            (own, asked) = asked.split_at(asked.iter().take_while(|pick| pick.0 as usize == placement).count());
+            picks.extend_from_slice(own);
+            let unusual = (!own.is_empty()).then(|| shares_of(placement, own));
+            for share in unusual.as_ref().unwrap_or(&usual[kinds.of[placement] as usize]) {
+                let Some(net) = numbering.net(seat, share.net, extent) else { break };
+                let is_first = one_each && !std::mem::replace(&mut is_picked[net as usize], true);
+                picks.extend(is_first.then_some((placement as u32, share.first)));
+                let Some(mut tally) = (if is_first { share.rest } else { Some(share.all) }) else { continue };
+                tally.bbox = tally.bbox.shifted(one.shift);
+                match position_of[net as usize].checked_sub(1) {
+                    Some(position) => tallies[position as usize].add(tally),
+                    None => {
                         tallies.push(tally);
-                        net_of.push(net);
+                        nets.push(net);
+                        position_of[net as usize] = tallies.len() as u32;
                     }
                 }
             }
         }
-        (net_steps::shapes(&all.picked(&picks, layer.kind, layer.state)), tallies, net_of)
+        (picks, tallies, nets)
+    }
+
+    /// Nets that stand for all in a rule that judges each by the areas and perimeters on it, and marks the `primary` layer.
+    /// `None` if labels or wells take part.
+    pub fn samples(&self, primary: usize, measured: &[usize], design: &Design) -> Option<Value> {
+        let has_labels =
+            |layer: usize| self.layers[layer].kind != Kind::Region || !self.extraction.layers[layer].labels.is_empty();
+        let detail = |layer: usize| match layer {
+            _ if layer == primary => Detail::OneEach,
+            _ if measured.contains(&layer) => Detail::Tallied,
+            _ => Detail::Near(Vec::new()),
+        };
+        let is_plain = !self.has_wells() && !(0..self.layers.len()).any(has_labels);
+        is_plain.then(|| self.nets(detail, Extent::Samples, design))
     }
 
     /// Nets with all their polygons.
     pub fn whole(&self, design: &Design) -> Value {
-        self.nets(|_| Detail::Whole, design)
+        self.nets(|_| Detail::Whole, Extent::All, design)
     }
 
     /// Nets with the polygons of the `marked` layers, and the areas and perimeters of the `measured` ones.
@@ -194,12 +206,12 @@ impl Wiring {
             (_, true) => Detail::Tallied,
             _ => Detail::Near(Vec::new()),
         };
-        self.nets(detail, design)
+        self.nets(detail, Extent::All, design)
     }
 
     /// Nets of tallies, if they have no short and no open.
     pub fn census(&self, rules: &LabelRules, design: &Design) -> Option<Value> {
-        let nets = self.nets(|_| Detail::Tallied, design);
+        let nets = self.nets(|_| Detail::Tallied, Extent::All, design);
         matches!(&nets, Value::Nets(nets) if labels::are_sound(nets, rules)).then_some(nets)
     }
 
@@ -217,6 +229,38 @@ impl Wiring {
         }
         let detail_of =
             |layer: usize| Detail::Near(if rule.layers.contains(&layer) { windows.clone() } else { Vec::new() });
-        (!self.has_wells()).then(|| self.nets(detail_of, design))
+        (!self.has_wells()).then(|| self.nets(detail_of, Extent::All, design))
     }
+}
+
+/// What a placement has of one of its tile's nets.
+struct Share {
+    net: u32,
+    all: Tally,
+    /// One of the polygons, and the others.
+    first: u32,
+    rest: Option<Tally>,
+}
+
+/// In the order of the nets.
+fn shares(polygons: &Region, numbering: &Numbering, seat: Seat, left_out: &[Pick]) -> Vec<Share> {
+    let tallies = polygons.measure(Tally::of);
+    let tally = |object: u32| {
+        let mut tally = *tallies.of(object as usize);
+        tally.bbox = polygons.polygons().bbox(object as usize);
+        tally
+    };
+    let mut members: Vec<(u32, u32)> =
+        numbering.local_nets(seat).iter().copied().zip(0..polygons.len() as u32).collect();
+    members.retain(|member| left_out.binary_search_by_key(&member.1, |pick| pick.1).is_err());
+    members.sort_unstable();
+    let sum = |mut all: Tally, more: Tally| {
+        all.add(more);
+        all
+    };
+    let share = |same: &[(u32, u32)]| {
+        let ((net, first), rest) = (same[0], same[1..].iter().map(|member| tally(member.1)).reduce(sum));
+        Share { net, all: rest.into_iter().fold(tally(first), sum), first, rest }
+    };
+    members.chunk_by(|a, b| a.0 == b.0).map(share).collect()
 }

@@ -1,15 +1,7 @@
 //! The box of a long slanted edge holds thousands of objects that are nowhere near it. This tells them apart.
 
 use crate::geometry::{Fit, Polygon};
-use crate::grid::{Edge, Rect, cross};
-
-/// Whether the edge itself touches the window, and not only its box.
-#[inline]
-pub fn passes(edge: Edge, window: Rect) -> bool {
-    let side = |corner| cross(edge.vector(), edge.from.to(corner)).signum();
-    edge.bbox().touches(window)
-        && (!edge.is_slanted() || window.corners().into_iter().map(side).sum::<i128>().abs() < 4)
-}
+use crate::grid::{Edge, Rect};
 
 /// Covers the polygon's parts in some boxes, each of which lies near the one before. A run of boxes that its outline
 /// misses gives one that is within it, or none.
@@ -27,7 +19,7 @@ fn around(boxes: &[Rect]) -> Rect {
 fn divide(polygon: Polygon, boxes: &[Rect], edges: &mut Vec<Edge>, first: usize, visit: &mut impl FnMut(Rect, Fit)) {
     let (all, end) = (around(boxes), edges.len());
     for at in first..end {
-        if passes(edges[at], all) {
+        if edges[at].passes(all) {
             edges.push(edges[at]);
         }
     }

@@ -67,7 +67,7 @@ fn what_two_filters_of_a_layer_share_takes_no_boolean() {
 }
 
 #[test]
-fn growing_within_a_fence_stops_when_it_is_full() {
+fn growing_within_a_fence_is_one_step() {
     let fence = vec![Rect::new(0, 0, 35, 4), Rect::new(40, 0, 99, 4), Rect::new(0, 50, 200, 54)];
     let mut run = run_on(&[fence, vec![Rect::new(0, 0, 2, 2)]]);
     let [fence, mut layer] = [0, 1].map(|layer| run.add(shapes(layer), &[]).unwrap());
@@ -80,7 +80,7 @@ fn growing_within_a_fence_stops_when_it_is_full() {
     let values = run.finish(&rounds).unwrap().values;
     let reached: Vec<i32> = values.iter().map(|value| value.bbox().unwrap().right).collect();
     assert_eq!(reached, Vec::from_iter((1..=20).map(|round| (2 + 10 * round).min(99))));
-    assert!(values[19].region().is(&values[11].region()));
+    assert!(matches!(run.step(layer).0, Op::GrowWithin { rounds: 20, .. }));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fastrand::Rng;
 
 use crate::density::{Density, Windows};
+use crate::expression::Expression;
 use crate::geometry::options::{Bounds, Check, Filter, Keep, Measure, Relation};
 use crate::geometry::{Finding, Label, Marker, Mirror, Transform};
 use crate::grid::{Point, Rect};
@@ -144,15 +145,21 @@ fn program(rng: &mut Rng, run: &mut Run, steps: usize) -> Vec<Node> {
     let mut stack = Stack::default();
     nodes[..3].iter().for_each(|&layer| _ = stack.add_layer(Conductor::default(), layer));
     (0..2).for_each(|layer| stack.connect(layer, layer + 1));
+    if rng.u8(0..6) == 0 {
+        stack.connect_global(2, "substrate");
+    }
     let nets = run.extend(|program| stack.extract(program)).unwrap().unwrap();
     let check = Check::new(Relation::Space, 6);
     let rule = NetCheck { check, between: Between::DifferentNets, layers: vec![0], by_name: false };
     nodes.push(run.add(Op::Net(NetOp::Check(rule)), &[nets, nodes[0]]).unwrap());
     let amount = |layer: usize| Amount { layer, area: 1e6.into(), perimeter: 1e3.into() };
-    let (mark, limit) = (rng.choice([Mark::Gate, Mark::Metal]).unwrap(), rng.choice([1.0, 1e9]).unwrap().into());
+    let (mark, limit) = (rng.choice([Mark::Gate, Mark::Metal]).unwrap(), rng.choice([1.0, 30.0, 1e9]).unwrap().into());
     let (levels, at_limit, diodes) = (vec![amount(1 + rng.usize(..2))], AtLimit::Passes, Vec::new());
     let antenna = Antenna { gate: amount(0), levels, limit, at_limit, diodes, mark };
     nodes.push(run.add(Op::Net(NetOp::Antenna(antenna)), &[nodes[0], nets]).unwrap());
+    let text = format!("skip(area(m) < {} * area)", rng.choice([3, 40, 4000]).unwrap());
+    let (secondary, expression) = (vec![("m".into(), 2)], Expression { text, variables: Vec::new() });
+    nodes.push(run.add(Op::Net(NetOp::EvaluateNets { primary: 0, secondary, expression }), &[nets, nodes[0]]).unwrap());
     let windows = Windows::Inside { size: [200; 2], step: [150; 2] };
     let density = Density { windows, bounds: Bounds::half_open(Some(0.03), None), keep: Keep::Matching };
     nodes.push(run.add(Op::Net(NetOp::Density(density)), &nodes[1..2]).unwrap());

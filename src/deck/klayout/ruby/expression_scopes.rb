@@ -9,12 +9,14 @@ module Griddrc
       attr_reader :primary
 
       def initialize(primary) = (@primary = primary)
-      def near(data) = Result.new(data, :other)
+      def near(data) = Result.new(@other = data, :other)
       def foreign = throw(:inseparable)
       def sees_all? = true
 
       # The result is a new layer, whose stored polygons are those that the expression saw.
+      # Counting on whole layers lists every edge, while a polygon that is judged alone stands for all of its shape.
       def finish(data)
+        insist(false) if @counts && !@other
         data = data.merged if data.facts.drawn && data.merged_semantics?
         result = data.class.of(data.step && data.operand)
         primary.may_overlap? ? Ops.unmerged(result) : result
@@ -39,6 +41,7 @@ module Griddrc
       # The result of the primaries for which its count, area or length is within the limits.
       def with_total(result, total, _unit, limits)
         insist(total == :count && !result.data.is_a?(RBA::EdgePairs))
+        @counts = true
         chosen = Ops.select(holders(result, primary, :matching), :interacting, result.trace.call, limits.keep,
                             limits.counts)
         return result.subset(restricted(result, chosen).data) if result.within?

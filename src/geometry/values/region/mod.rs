@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Polygon, unite, unite_locally};
-use crate::geometry::machinery::{Digest, Item, Lazy, RTree};
+use crate::geometry::machinery::{Digest, Item, Lazy, RTree, Transform};
 use crate::grid::Rect;
 pub use list::{Adopted, Polygons};
 use variants::Variants;
@@ -69,6 +69,12 @@ impl Region {
     /// The polygons of [`Self::union_of`], in another order.
     pub fn local_union_of(polygons: Polygons) -> Self {
         unite_locally(polygons)
+    }
+
+    pub fn of_one(polygon: Polygon) -> Self {
+        let mut polygons = Polygons::default();
+        polygons.push(polygon.oriented(&Transform::IDENTITY));
+        Self::new(polygons, State::Merged)
     }
 
     pub fn from_rects(rects: impl IntoIterator<Item = Rect>) -> Self {
