@@ -216,7 +216,7 @@ fn combine(op: &Op, first: &Value, second: &Value) -> Value {
     }
 }
 
-fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
+pub fn selected(first: &Value, second: &Value, selection: Selection) -> Value {
     let first = first.merged();
     let matches = matches(&first, second, selection);
     first.subset(|number| selection.keep.keeps(matches[number]))

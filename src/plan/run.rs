@@ -112,6 +112,11 @@ impl Run {
         self.tiling.get(|| self.blocking.tiling(&self.design)).as_ref()
     }
 
+    /// With the size of the tiles that were chosen.
+    pub(super) fn blocking(&self) -> Blocking {
+        Blocking { tile_shapes: self.tiling().map_or(self.blocking.tile_shapes, |tiling| tiling.most), ..self.blocking }
+    }
+
     pub(super) fn has_windows(&self) -> bool {
         self.tiling().is_none() && self.design.flat_shapes() >= self.windowing.least_shapes
     }

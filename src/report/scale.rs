@@ -28,9 +28,13 @@ impl Scale {
     /// A coordinate or a length, as in `-1.25`.
     pub fn length(self, units: i32) -> impl fmt::Display {
         fmt::from_fn(move |f| {
-            let mut text = Vec::new();
-            self.push(&mut text, units);
-            f.pad(&String::from_utf8_lossy(&text))
+            let mut digits = [0; 24];
+            match self.decimal {
+                Some((steps, places)) => {
+                    f.pad(&String::from_utf8_lossy(decimal(&mut digits, i64::from(units) * steps, places)))
+                }
+                None => f.pad(&tidy(f64::from(units) * self.dbu_um).to_string()),
+            }
         })
     }
 
@@ -57,12 +61,16 @@ impl Scale {
 }
 
 /// Appends `value / 10^places`.
-pub fn push_decimal(text: &mut Vec<u8>, value: i64, mut places: u32) {
+pub fn push_decimal(text: &mut Vec<u8>, value: i64, places: u32) {
+    text.extend_from_slice(decimal(&mut [0; 24], value, places));
+}
+
+#[inline]
+fn decimal(digits: &mut [u8; 24], value: i64, mut places: u32) -> &[u8] {
     let mut rest = value.unsigned_abs();
     while places > 0 && rest.is_multiple_of(10) {
         (rest, places) = (rest / 10, places - 1);
     }
-    let mut digits = [0; 24];
     let (mut start, mut written) = (digits.len(), 0);
     let mut put = |byte| {
         start -= 1;
@@ -78,7 +86,7 @@ pub fn push_decimal(text: &mut Vec<u8>, value: i64, mut places: u32) {
     if value < 0 {
         put(b'-');
     }
-    text.extend_from_slice(&digits[start..]);
+    &digits[start..]
 }
 
 /// Rounds to nine decimal places and at most 15 digits, so that `0.13999999999999999` prints as `0.14`,

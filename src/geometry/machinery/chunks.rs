@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::grid::Rect;
 
@@ -26,16 +27,24 @@ pub struct Piece {
 
 /// Reorders the pieces, and gives the range of each chunk. A chunk weighs at most `most`, or has one piece.
 pub fn chunks(pieces: &mut [Piece], most: u64) -> Vec<Range<usize>> {
-    let (mut chunks, mut open) = (Vec::new(), Vec::from_iter((!pieces.is_empty()).then_some(0..pieces.len())));
-    while let Some(range) = open.pop() {
-        let set = &mut pieces[range.clone()];
-        if set.len() == 1 || set.iter().map(|piece| u64::from(piece.weight)).sum::<u64>() <= most {
-            chunks.push(range);
-        } else {
-            let cut = range.start + halve(set);
-            open.extend([cut..range.end, range.start..cut]);
+    let (mut chunks, mut open) = (Vec::new(), Vec::from_iter((!pieces.is_empty()).then_some((0, pieces))));
+    // One level of halves at a time, so that no input can make a recursion deep.
+    while !open.is_empty() {
+        let cut = |(_, set): &mut (usize, &mut [Piece])| {
+            let is_light = set.len() == 1 || set.iter().map(|piece| u64::from(piece.weight)).sum::<u64>() <= most;
+            (!is_light).then(|| halve(set))
+        };
+        let is_much = open.iter().map(|entry| entry.1.len()).sum::<usize>() > 4 * SAMPLE;
+        let cuts: Vec<_> =
+            if is_much { open.par_iter_mut().map(cut).collect() } else { open.iter_mut().map(cut).collect() };
+        for ((start, set), cut) in std::mem::take(&mut open).into_iter().zip(cuts) {
+            match cut {
+                None => chunks.push(start..start + set.len()),
+                Some(cut) => open.extend([start, start + cut].into_iter().zip(<[_; 2]>::from(set.split_at_mut(cut)))),
+            }
         }
     }
+    chunks.sort_unstable_by_key(|range| range.start);
     chunks
 }
 
@@ -49,10 +58,10 @@ fn halve(set: &mut [Piece]) -> usize {
     let cut = |set: &[Piece], across: bool| {
         [kind, None].into_iter().find_map(|kind| {
             let of_kind = set.iter().filter(|piece| kind.is_none_or(|kind| piece.kind == kind));
-            let mut starts: Vec<i32> = of_kind.map(|piece| start(piece, across)).collect();
-            starts.sort_unstable();
-            starts.dedup();
-            (starts.len() > 1).then(|| starts[starts.len().next_power_of_two() / 2])
+            let distinct: FxHashSet<i32> = of_kind.map(|piece| start(piece, across)).collect();
+            let mut starts = Vec::from_iter(distinct);
+            let middle = starts.len().next_power_of_two() / 2;
+            (starts.len() > 1).then(|| *starts.select_nth_unstable(middle).1)
         })
     };
     if set.len() <= SAMPLE {
@@ -85,6 +94,9 @@ fn halve(set: &mut [Piece]) -> usize {
 
 /// `None` unless it has an eighth of the weight.
 fn heaviest_kind(set: &[Piece]) -> Option<u32> {
+    if set.iter().all(|piece| piece.kind == set[0].kind) {
+        return Some(set[0].kind);
+    }
     let mut weights = FxHashMap::<u32, u64>::default();
     for piece in set.iter().step_by((set.len() / SAMPLE) | 1) {
         *weights.entry(piece.kind).or_default() += u64::from(piece.weight);

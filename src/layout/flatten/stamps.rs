@@ -1,5 +1,8 @@
 //! Groups the copies of shapes or of cells into chunks, and keeps each distinct chunk once. No array is expanded.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Digest, Piece, chunks};
@@ -95,21 +98,33 @@ impl Groups {
     /// Divides the stamps into groups of at most about `most` shapes. Gives the number and the place of each.
     pub fn add(&mut self, stamps: &[Stamp], motifs: &[Motif], most: u64) -> Vec<(u32, Point)> {
         let piece = |(stamp, number): (&Stamp, u32)| stamp.piece(number, motifs[stamp.motif as usize]);
-        let mut pieces: Vec<Piece> = stamps.iter().zip(0..).map(piece).collect();
+        let mut pieces: Vec<Piece> =
+            stamps.par_iter().zip(0..stamps.len() as u32).with_min_len(4096).map(piece).collect();
         let ranges = chunks(&mut pieces, most);
-        ranges.into_iter().map(|range| self.add_group(&pieces[range], stamps)).collect()
+        let place = |range: &Range<usize>| {
+            let corner =
+                pieces[range.clone()].iter().fold(Rect::EMPTY, |all, piece| all.union(piece.bbox)).lower_left();
+            (
+                corner,
+                members(&pieces[range.clone()], stamps, corner).map(|stamp| stamp.kind().and_point(stamp.at)).sum(),
+            )
+        };
+        let places: Vec<(Point, Digest)> = ranges.par_iter().with_min_len(16).map(place).collect();
+        ranges.into_iter().zip(places).map(|(range, place)| self.add_group(&pieces[range], stamps, place)).collect()
     }
 
-    fn add_group(&mut self, pieces: &[Piece], stamps: &[Stamp]) -> (u32, Point) {
-        let corner = pieces.iter().fold(Rect::EMPTY, |all, piece| all.union(piece.bbox)).lower_left();
-        let members = pieces.iter().map(|piece| stamps[piece.number as usize]);
-        let members = members.map(|stamp| Stamp { at: corner.shift_to(stamp.at), ..stamp });
-        let digest = members.clone().map(|stamp| stamp.kind().and_point(stamp.at)).sum();
+    fn add_group(&mut self, pieces: &[Piece], stamps: &[Stamp], (corner, digest): (Point, Digest)) -> (u32, Point) {
         let number = self.known.entry(digest).or_insert_with(|| {
             self.weight += pieces.iter().map(|piece| u64::from(piece.weight)).sum::<u64>();
-            self.list.push(members.collect());
+            self.list.push(members(pieces, stamps, corner).collect());
             self.list.len() as u32 - 1
         });
         (*number, corner)
     }
+}
+
+/// The pieces' stamps, as seen from a corner.
+fn members(pieces: &[Piece], stamps: &[Stamp], corner: Point) -> impl Iterator<Item = Stamp> {
+    let own = pieces.iter().map(|piece| stamps[piece.number as usize]);
+    own.map(move |stamp| Stamp { at: corner.shift_to(stamp.at), ..stamp })
 }

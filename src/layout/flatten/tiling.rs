@@ -19,7 +19,7 @@ const LONE_SHARE: u64 = 4;
 
 pub struct Tiling {
     /// The most flat shapes in a tile, on all layers.
-    most: u64,
+    pub most: u64,
     /// For each cell, its flat shapes on all layers.
     weights: Vec<u64>,
     /// For each cell, whether it has a placement in or under it that does not map the grid onto itself.
@@ -31,8 +31,10 @@ pub struct Tiling {
     groups: Groups,
     /// The motifs of those groups.
     turned_cells: Vec<(CellId, Transform)>,
-    /// How many flat shapes there are for each one that the tiles hold.
-    pub repetition: f64,
+    /// The shapes that the distinct tiles hold.
+    pub distinct_shapes: u64,
+    /// About how many tiles the flat layout has.
+    pub placed_tiles: u64,
 }
 
 /// The polygons of a layer.
@@ -68,7 +70,8 @@ impl Tiling {
             heavy: vec![Vec::new(); cells.len()],
             groups: Groups::default(),
             turned_cells: Vec::new(),
-            repetition: 0.0,
+            distinct_shapes: 0,
+            placed_tiles: 0,
         };
         let (mut motifs, mut numbers, mut stored) = (Vec::new(), FxHashMap::default(), 0u64);
         let fullest = design.layers.iter().max_by_key(|entry| entry.1.shapes).map(|entry| entry.0);
@@ -109,9 +112,11 @@ impl Tiling {
             let is_device = |stamp: &Stamp| has_fullest_layer[tiling.turned_cells[stamp.motif as usize].0];
             let families: (Vec<Stamp>, Vec<Stamp>) = stamps.into_iter().partition(is_device);
             let groups = [families.0, families.1].map(|stamps| tiling.groups.add(&stamps, &motifs, most));
+            let tiles = (groups[0].len() + groups[1].len()) as u64 + own / most;
+            tiling.placed_tiles = tiling.placed_tiles.saturating_add(tiles.saturating_mul(design.copies[id]));
             tiling.grouped.insert(id, groups.concat());
         }
-        tiling.repetition = tiling.weights[design.top] as f64 / (stored + tiling.groups.weight).max(1) as f64;
+        tiling.distinct_shapes = stored + tiling.groups.weight;
         tiling
     }
 

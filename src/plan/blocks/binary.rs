@@ -12,6 +12,7 @@ use crate::geometry::contact::join;
 use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 use crate::geometry::{Item, Polygon, State, boolean};
 use crate::grid::Rect;
+use crate::plan::apply::selected;
 use crate::plan::{Kind, Op, Value};
 
 /// `None` for operands that need the flat layers.
@@ -73,7 +74,11 @@ fn select(subject: &Layer, context: &Layer, selection: Selection, work: Work) ->
     match (is_uncounted && is_settled_by_one).then(|| witnesses::split(subject, context)).flatten() {
         None => select_each(subject, context, selection, work),
         Some([met, rest]) => {
-            let rest = if rest.len == 0 { rest } else { select_each(&rest, context, selection, work)? };
+            let near = |rest: &Layer| {
+                let touching = Selection::new(Contact::Interacting, Keep::Matching);
+                select_each(context.merged_unless_raw(), rest, touching, &|own, near| selected(own, near, touching))
+            };
+            let rest = if rest.len == 0 { rest } else { select_each(&rest, &near(&rest)?, selection, work)? };
             let keeps_met = selection.keep.keeps(selection.contact != Contact::Outside);
             let parts = [rest.placements()].into_iter().chain(keeps_met.then(|| met.placements()));
             Some(subject.beside(subject.kind, subject.state, Placements::concat(parts)))

@@ -57,6 +57,15 @@ fn grouped(pairs: Vec<[u32; 2]>) -> (Vec<[u32; 2]>, [Vec<[u32; 2]>; 2]) {
     if pairs.len() <= 1 {
         return (pairs, Default::default());
     }
+    if let Some(plate) = [0, 1].into_iter().find(|&side| pairs.iter().all(|pair| pair[side] == pairs[0][side])) {
+        let mut others: Vec<u32> = pairs.iter().map(|pair| pair[1 - plate]).collect();
+        others.sort_unstable();
+        others.dedup();
+        let (mut group, mut ties) = (pairs[0], [Vec::new(), Vec::new()]);
+        (group[1 - plate], ties[1 - plate]) =
+            (others[0], others[1..].iter().map(|&other| [other, others[0]]).collect());
+        return (vec![group], ties);
+    }
     // Pairs with an object in common are joined.
     let mut sets = DisjointSets::new(pairs.len());
     let sorted = [0, 1].map(|side| {

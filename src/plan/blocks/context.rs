@@ -10,7 +10,7 @@ use super::block::{Block, back, digest_of};
 use super::layer::Layer;
 use super::placements::{Classes, Placed, Placements};
 use super::slants::cover_in;
-use crate::geometry::{Digest, Fit, Item, Polygon, RTree, Region};
+use crate::geometry::{Digest, Fit, Item, Polygon, Polygons, RTree, Region};
 use crate::grid::{Edge, Point, Rect};
 use crate::plan::collected::Collected;
 use crate::plan::{Kind, Value};
@@ -133,9 +133,46 @@ impl Surroundings<'_> {
         boxes
     }
 
+    /// Adds the polygons in view, and their boxes there. `parts` is for scratch.
+    fn gather_polygons(
+        &self,
+        subject: &Block,
+        view: &View,
+        found: &mut Polygons,
+        items: &mut Vec<Item>,
+        parts: &mut Vec<Item>,
+    ) {
+        let (Value::Region(region), offset) = (&view.block.value, view.offset) else { return };
+        parts.clear();
+        region.rtree().search(view.window, |item| match item.is_whole() {
+            true => {
+                items.push(item.moved(item.rect.shifted(offset), found.len()));
+                found.push_rect(item.rect.shifted(offset));
+            }
+            false => parts.push(item),
+        });
+        parts.sort_by_key(|item| item.object());
+        for same in parts.chunk_by(|a, b| a.object() == b.object()) {
+            let (object, number, mut coarse) = (same[0].object(), found.len(), Vec::new());
+            found.share(region.polygons(), object..object + 1, offset);
+            for &item in same {
+                // Slanted subjects keep the boxes by which the flat run groups them.
+                match view.is_coarse(item) && !subject.has_slants() {
+                    true => coarse.push(item),
+                    false => items.push(item.moved(item.rect.shifted(offset), number)),
+                }
+            }
+            if !coarse.is_empty() {
+                let (polygon, boxes) =
+                    (region.polygon(object).shifted(offset), self.boxes_near(subject, &coarse, offset));
+                cover_in(polygon, &boxes, &mut |rect, fit| items.push(Item::new(rect, number, fit)));
+            }
+        }
+    }
+
     fn gather(&self, number: usize, context: (&Layer, Among)) -> Value {
         let (own, layer) = (self.subject.placed[number], context.0);
-        let (mut found, mut items, mut objects) = (Collected::default(), Vec::<Item>::new(), Vec::new());
+        let (mut found, mut items, mut objects, mut parts) = (Collected::default(), Vec::new(), Vec::new(), Vec::new());
         self.neighbours(number, context, |other| {
             let (block, offset) = (layer.placements().block(other), own.shift.shift_to(other.shift));
             let Some(window) = self.window(self.subject.block(own), block, offset) else { return };
@@ -143,26 +180,15 @@ impl Surroundings<'_> {
             if layer.kind == Kind::Edges {
                 return view.edges(&mut objects, |edge| found.edges.push(edge.shifted(offset)));
             }
-            view.objects(&mut objects);
-            if layer.kind == Kind::Region {
-                let number = |item: Item| {
-                    found.polygons.len() + objects.partition_point(|&object| (object as usize) < item.object())
-                };
-                // Slanted subjects keep the boxes by which the flat run groups them.
-                let (mut coarse, is_plain) = (Vec::new(), !self.subject.block(own).has_slants());
-                block.cover().search(window, |item| match is_plain && view.is_coarse(item) {
-                    true => coarse.push(item),
-                    false => items.push(item.moved(item.rect.shifted(offset), number(item))),
-                });
-                coarse.sort_unstable_by_key(|item| item.object());
-                for same in coarse.chunk_by(|a, b| a.object() == b.object()) {
-                    let polygon = block.value.region();
-                    let polygon = polygon.polygon(same[0].object()).shifted(offset);
-                    let boxes = self.boxes_near(self.subject.block(own), same, offset);
-                    cover_in(polygon, &boxes, &mut |rect, fit| items.push(Item::new(rect, number(same[0]), fit)));
+            match &block.value {
+                Value::Region(_) => {
+                    self.gather_polygons(self.subject.block(own), &view, &mut found.polygons, &mut items, &mut parts)
+                }
+                value => {
+                    view.objects(&mut objects);
+                    found.add_some(value, objects.iter().map(|&object| object as usize), offset);
                 }
             }
-            found.add_some(&block.value, objects.iter().map(|&object| object as usize), offset);
         });
         match layer.kind {
             Kind::Region => Value::Region(Region::with_rtree(found.polygons, layer.state, RTree::coherent(&items))),
@@ -217,12 +243,28 @@ impl View<'_> {
             });
             return all;
         }
-        self.objects(scratch);
-        let of_object = |&number: &u32| match &self.block.value {
-            Value::Region(region) => self.of_polygon(region.polygon(number as usize)),
-            value => digest_of(value, number as usize, self.offset),
+        let Value::Region(region) = &self.block.value else {
+            self.objects(scratch);
+            return scratch.iter().map(|&number| digest_of(&self.block.value, number as usize, self.offset)).sum();
         };
-        scratch.iter().map(of_object).sum()
+        let mut all = Digest::default();
+        scratch.clear();
+        region.rtree().search(self.window, |item| {
+            if item.is_whole() && (self.sight == Sight::NearPart || self.window.contains(item.rect)) {
+                all += self.of_rect(item.rect);
+            } else if scratch.last() != Some(&(item.object() as u32)) {
+                scratch.push(item.object() as u32);
+            }
+        });
+        scratch.sort_unstable();
+        scratch.dedup();
+        all + scratch.iter().map(|&number| self.of_polygon(region.polygon(number as usize))).sum()
+    }
+
+    /// A side at the rim of the window is out of reach, and so is the same as none.
+    #[inline]
+    fn of_rect(&self, rect: Rect) -> Digest {
+        Digest::default().and_rect(rect.clipped(self.window).shifted(self.offset))
     }
 
     #[inline]

@@ -68,7 +68,7 @@ impl Held {
 
 impl Computed for Held {
     fn empty(run: &Run, kind: Kind) -> Self {
-        Self::of(Value::empty(kind), run.blocking)
+        Self::of(Value::empty(kind), run.blocking())
     }
 
     fn count(&self) -> usize {
@@ -88,7 +88,7 @@ impl Computed for Held {
         let in_blocks = match step.op {
             Op::Shapes(source) => read(run, source, State::Unmerged).map(|layer| Self::Layer(layer.union().clone())),
             Op::DrawnShapes(source) => read(run, source, State::Raw).map(Self::Layer),
-            Op::Net(op) => on_nets(step, op, inputs, run.blocking),
+            Op::Net(op) => on_nets(step, op, inputs, run.blocking()),
             _ => on_layers(step, inputs),
         };
         if let Some(held) = in_blocks {
@@ -102,7 +102,7 @@ impl Computed for Held {
         };
         let inputs: Vec<Value> = inputs.iter().map(flat).collect();
         refuse_excess(run, node, &inputs)?;
-        Ok(Self::of(step.apply(&inputs), run.blocking))
+        Ok(Self::of(step.apply(&inputs), run.blocking()))
     }
 }
 
@@ -114,9 +114,9 @@ fn read(run: &Run, source: &Source, state: State) -> Option<Layer> {
     let region = |polygons| Value::Region(Region::new(polygons, state));
     let blocks = tiles.contents.into_iter().map(|polygons| Block::new(region(polygons))).collect();
     let placed = tiles.placed.into_iter().map(|(block, shift)| Placed { block, shift, home: shift });
-    let loose = Layer::from_flat(region(tiles.loose), run.blocking);
+    let loose = Layer::from_flat(region(tiles.loose), run.blocking());
     let placements = Placements::concat([&Placements::distinct(blocks, placed), loose.placements()]);
-    Some(Layer::new(Kind::Region, state, placements, run.blocking))
+    Some(Layer::new(Kind::Region, state, placements, run.blocking()))
 }
 
 fn on_layers(step: Step, inputs: &[Held]) -> Option<Held> {

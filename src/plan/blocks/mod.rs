@@ -49,6 +49,11 @@ pub use held::Held;
 /// A layout is cut into about this many tiles, within these sizes. docs/blocks.md has what was measured.
 const TILES: u64 = 50_000;
 const TILE_SHAPES: [u64; 2] = [1_500, 100_000];
+/// With fewer distinct shapes than this for each placed tile, as in memories, larger tiles are tried.
+const MOSTLY_PLACEMENTS: u64 = 10;
+const LARGEST_TILE: u64 = 500_000;
+/// A placed tile there takes as long as this many distinct shapes.
+const TILE_COST: u64 = 300;
 
 /// No layer with more objects is made flat. So many pairs take 7 GB.
 const MOST_FLAT: usize = 200_000_000;
@@ -62,6 +67,8 @@ pub struct Blocking {
     pub least_repetition: f64,
     /// The most flat shapes of a tile, on all layers.
     pub tile_shapes: u64,
+    /// Whether the tiling may choose larger tiles than that.
+    pub may_enlarge: bool,
     /// A layer with no more vertices than this is kept flat.
     pub small_weight: u64,
 }
@@ -71,7 +78,13 @@ impl Blocking {
     /// With `GRIDDRC_WINDOWS` set, there are none.
     pub fn of(design: &Design) -> Self {
         let tile_shapes = (design.flat_shapes() / TILES).clamp(TILE_SHAPES[0], TILE_SHAPES[1]);
-        let usual = Self { least_shapes: 2_000_000, least_repetition: 3.0, tile_shapes, small_weight: 20_000 };
+        let usual = Self {
+            least_shapes: 2_000_000,
+            least_repetition: 3.0,
+            tile_shapes,
+            may_enlarge: true,
+            small_weight: 20_000,
+        };
         let asked = std::env::var("GRIDDRC_BLOCKS").ok();
         match asked.as_deref().map(str::parse::<u64>) {
             Some(Ok(shapes)) => Self::always(shapes),
@@ -81,14 +94,32 @@ impl Blocking {
     }
 
     pub fn always(tile_shapes: u64) -> Self {
-        Self { least_shapes: 0, least_repetition: 0.0, tile_shapes, small_weight: (5 * tile_shapes).min(20_000) }
+        Self {
+            least_shapes: 0,
+            least_repetition: 0.0,
+            tile_shapes,
+            may_enlarge: false,
+            small_weight: (5 * tile_shapes).min(20_000),
+        }
     }
 
     /// `None` for a layout that is not to have blocks.
     pub fn tiling(self, design: &Design) -> Option<Tiling> {
-        let tiling = (design.flat_shapes() >= self.least_shapes && is_central(design))
-            .then(|| Tiling::new(design, self.tile_shapes));
-        tiling.filter(|tiling| tiling.repetition >= self.least_repetition)
+        let mut best = (design.flat_shapes() >= self.least_shapes && is_central(design))
+            .then(|| Tiling::new(design, self.tile_shapes))
+            .filter(|tiling| design.flat_shapes() as f64 >= self.least_repetition * tiling.distinct_shapes as f64)?;
+        if self.may_enlarge && best.distinct_shapes < MOSTLY_PLACEMENTS.saturating_mul(best.placed_tiles) {
+            let cost =
+                |tiling: &Tiling| tiling.distinct_shapes.saturating_add(TILE_COST.saturating_mul(tiling.placed_tiles));
+            let sizes = std::iter::successors(Some(4 * self.tile_shapes), |size| Some(4 * size));
+            for larger in sizes.take_while(|&size| size <= LARGEST_TILE).map(|size| Tiling::new(design, size)) {
+                if cost(&larger) >= cost(&best) {
+                    break;
+                }
+                best = larger;
+            }
+        }
+        Some(best)
     }
 }
 
@@ -117,7 +148,7 @@ pub fn compute(
 ) -> Result<(), Stopped> {
     held.resize(values.len(), None);
     for (held, value) in held.iter_mut().zip(&*values).filter(|entry| entry.0.is_none()) {
-        *held = value.clone().map(|value| Held::of(value, run.blocking));
+        *held = value.clone().map(|value| Held::of(value, run.blocking()));
     }
     profile.steps.extend(schedule::run(run, held, wanted, afterwards)?);
     wanted

@@ -139,7 +139,10 @@ impl<'a> Clusters<'a> {
                 sets.union(a, b);
             }
         }
-        let mut clusters = Self { all, ports, members: Vec::new(), list: Vec::new() };
+        let linked = (0..count).filter(|&number| is_linked[number]);
+        let (members, roots) =
+            linked.fold((0, 0), |(all, roots), one| (all + 1, roots + usize::from(sets.find(one) == one)));
+        let mut clusters = Self { all, ports, members: Vec::with_capacity(members), list: Vec::with_capacity(roots) };
         let mut cluster_of = vec![0u32; count];
         for (range, placement) in starts.windows(2).zip(0..) {
             for (number, port) in (range[0]..range[1]).zip(0..).filter(|entry| is_linked[entry.0]) {

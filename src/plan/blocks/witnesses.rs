@@ -36,5 +36,5 @@ pub fn split(subject: &Layer, other: &Layer) -> Option<[Layer; 2]> {
     let of_polygon = |own: &[Item]| own.iter().any(has_witness).then(|| own[0].object());
     let sure: Vec<usize> = items.par_chunk_by(|a, b| a.object() == b.object()).filter_map(of_polygon).collect();
     let part = |wanted: bool| region.subset(|number| sure.binary_search(&number).is_ok() == wanted);
-    (!sure.is_empty()).then(|| [true, false].map(|wanted| subject.beside_flat(Value::Region(part(wanted)))))
+    Some([true, false].map(|wanted| subject.beside_flat(Value::Region(part(wanted)))))
 }

@@ -1,9 +1,9 @@
 //! A rule on the distance to a tap grows the taps in dozens of small steps, often within a well, and marks what they do
 //! not reach. Nearly always a straight way from a tap shows that they will.
 //!
-//! So the steps run only if something is left that no such way reaches.
+//! So the steps run only near what no such way reaches, and on all taps only if something is left then.
 
-use crate::geometry::options::{Boolean, CornerMode, Keep};
+use crate::geometry::options::{Boolean, Contact, CornerMode, Keep, Selection};
 use crate::plan::{Kind, Node, Op, Run};
 
 const LEAST_ROUNDS: u32 = 4;
@@ -32,6 +32,9 @@ impl Run {
         let seeds = rounds.last().filter(|_| rounds.iter().map(|round| round.times).sum::<u32>() >= LEAST_ROUNDS)?.from;
         let lengths = rounds.iter().map(|round| (round.by - LOSS).saturating_mul(round.times as i32));
         let length = lengths.fold(0, i32::saturating_add);
+        if fence == Some(seeds) {
+            return None;
+        }
         let reached = match fence {
             Some(fence) => self.intern(Op::Corridors { length }, vec![seeds, fence]),
             // A square corner reaches farther than a side.
@@ -41,10 +44,32 @@ impl Run {
             }
         };
         let left = self.intern(Op::Select(selection), vec![subject, reached]);
+        let left = self.beyond_local_growth(left, seeds, grown, length).unwrap_or(left);
         let in_doubt = self.provided(seeds, left);
-        let steps = self.postorder(&[grown], |step| step == seeds || Some(step) == fence);
-        let grown = self.rebuilt(&steps, seeds, in_doubt);
+        let grown = self.regrown(grown, seeds, in_doubt)?;
         Some(self.intern(Op::Select(selection), vec![left, grown]))
+    }
+
+    /// The subjects that their nearest seeds do not reach with a round to spare. Other seeds could change the rounding.
+    fn beyond_local_growth(&mut self, subjects: Node, seeds: Node, grown: Node, length: i32) -> Option<Node> {
+        let earlier = match self.step(grown) {
+            (&Op::GrowWithin { dx, dy, corners, rounds }, inputs) => {
+                self.intern(Op::GrowWithin { dx, dy, corners, rounds: rounds - 1 }, inputs.to_vec())
+            }
+            _ => self.round(grown)?.from,
+        };
+        let around = self.intern(Op::Extents { dx: length, dy: length }, vec![subjects]);
+        let near = self.touching(seeds, around);
+        let reached = self.regrown(earlier, seeds, near)?;
+        let surely = self.intern(Op::Size { dx: -2, dy: -2, corners: CornerMode::Square }, vec![reached]);
+        Some(self.intern(Op::Select(Selection::new(Contact::Interacting, Keep::Others)), vec![subjects, surely]))
+    }
+
+    /// The same rounds from other seeds.
+    fn regrown(&mut self, grown: Node, seeds: Node, others: Node) -> Option<Node> {
+        let fence = self.round(grown)?.fence;
+        let steps = self.postorder(&[grown], |step| step == seeds || Some(step) == fence);
+        Some(self.rebuilt(&steps, seeds, others))
     }
 
     /// If the step's value has all of the fence that is so near the earlier layer.

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::geometry::options::{Boolean, Bounds, Contact, Filter, Keep, Measure, Relation, Selection};
+use crate::geometry::options::{Boolean, Bounds, Filter, Keep, Measure, Relation};
 use crate::plan::{Kind, Node, Op, Run};
 
 impl Run {
@@ -72,9 +72,5 @@ impl Run {
     fn boxes_around(&mut self, edges: Node) -> Node {
         let raw = self.intern(Op::Raw, vec![edges]);
         self.intern(Op::Extents { dx: 2, dy: 2 }, vec![raw])
-    }
-
-    fn touching(&mut self, layer: Node, places: Node) -> Node {
-        self.intern(Op::Select(Selection::new(Contact::Interacting, Keep::Matching)), vec![layer, places])
     }
 }

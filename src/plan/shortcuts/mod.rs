@@ -17,7 +17,7 @@ mod tests;
 use rustc_hash::FxHashMap;
 
 use super::{Node, Op, Run, Total};
-use crate::geometry::options::{Boolean, Keep};
+use crate::geometry::options::{Boolean, Contact, Keep, Selection};
 
 /// Smaller layers are not worth a shortcut.
 pub const LEAST_SHAPES: u64 = 10_000;
@@ -74,6 +74,10 @@ impl Run {
         let mut replaced = FxHashMap::from_iter([(old, new)]);
         self.rebuild(steps, &mut replaced);
         replaced[steps.last().unwrap_or(&old)]
+    }
+
+    fn touching(&mut self, layer: Node, places: Node) -> Node {
+        self.intern(Op::Select(Selection::new(Contact::Interacting, Keep::Matching)), vec![layer, places])
     }
 
     /// The layer, or nothing if the condition has nothing.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use rayon::prelude::*;
 
 use super::faults::{Fault, describe};
 use super::{Survey, Wiring, tidy};
@@ -15,23 +16,36 @@ pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 /// Of an open's pieces and gaps, and of a short's paths. JSON has them all.
 const MOST_SHOWN: usize = 10;
 pub(super) const WAIVERS_SHOWN: usize = 20;
+/// The nets whose lines one thread words at a time.
+const BATCH: usize = 4096;
 const REJECTS_SHOWN: usize = 50;
 
 pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
-    let wiring = &survey.wiring;
-    let scale = Scale::new(wiring.design.layout.dbu_um);
-    for &net in &survey.listed {
-        let mut line = format!("#{:<6} ", net + 1);
-        if let Some(name) = names(wiring, net, survey.labels_of(net)) {
-            line += &format!("{}  ", Plain(&name));
-        }
-        let areas: Vec<String> = survey.areas_of(net).map(|(layer, area)| format!("{} {area}", Plain(layer))).collect();
-        writeln!(out, "{line}{}  {} µm²", scale.rect(survey.boxes[net]), areas.join(", "))?;
+    for nets in survey.listed.chunks(32 * BATCH) {
+        let batches: Vec<Vec<u8>> =
+            nets.par_chunks(BATCH).map(|nets| lines(survey, nets)).collect::<io::Result<_>>()?;
+        batches.iter().try_for_each(|lines| out.write_all(lines))?;
     }
     if !survey.listed.is_empty() {
         writeln!(out)?;
     }
     write_findings(survey, out)
+}
+
+fn lines(survey: &Survey, nets: &[usize]) -> io::Result<Vec<u8>> {
+    let (scale, mut out) = (Scale::new(survey.wiring.design.layout.dbu_um), Vec::with_capacity(64 * nets.len()));
+    for &net in nets {
+        write!(out, "#{:<6} ", net + 1)?;
+        if let Some(name) = names(&survey.wiring, net, survey.labels_of(net)) {
+            write!(out, "{}  ", Plain(&name))?;
+        }
+        write!(out, "{}  ", scale.rect(survey.boxes[net]))?;
+        for (position, (layer, area)) in survey.areas_of(net).enumerate() {
+            write!(out, "{}{} {area}", if position == 0 { "" } else { ", " }, Plain(layer))?;
+        }
+        writeln!(out, " µm²")?;
+    }
+    Ok(out)
 }
 
 /// All but the list of nets.
