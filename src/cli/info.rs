@@ -82,8 +82,8 @@ impl Info {
         let sides = |rect: Rect| [rect.left, rect.bottom, rect.right, rect.top];
         self.top = Some(design.layout.cells[design.top].name.clone());
         self.bbox = design.cell_boxes[design.top].map(sides);
+        let mut run = Run::new(design.clone(), Control::default());
         for (id, count) in &design.layers {
-            let mut run = Run::new(design.clone(), Control::default());
             let shapes = run.add(Op::Shapes(Source { layers: vec![*id], cells: Vec::new() }), &[])?;
             let area = run.add(Op::Total(Total::Area), &[shapes])?;
             let values = run.finish(&[shapes, area])?.values;

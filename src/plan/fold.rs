@@ -4,6 +4,7 @@ use super::properties::Properties;
 use super::{Kind, Node, Op, PlanError, Run, Source, Total, Value, net_steps};
 use crate::geometry::options::{Boolean, Check, Keep, Kissing, Measure, Relation};
 use crate::layout::{Content, LayerId, Selected};
+use crate::nets::NetOp;
 
 const MERGE: Op = Op::Merge { min_cover: 1, kissing: Kissing::Joined };
 
@@ -102,6 +103,9 @@ impl Run {
                 for (input, measured) in inputs.iter_mut().zip(measured.iter().cycle()) {
                     *input = self.thinned(*input, measured);
                 }
+                if let NetOp::Check(rule) = rule {
+                    inputs[1] = self.provided_suspects(&rule.check, &inputs[1..]).unwrap_or(inputs[1]);
+                }
             }
             (Op::Raw, &[a]) => {
                 if let Op::Shapes(source) = self.step(a).0 {
@@ -148,6 +152,14 @@ impl Run {
         let (op, layers) = (Op::Check(Check { corners_only: true, ..check.clone() }), layers.to_vec());
         let pairs = self.intern(op, layers);
         Some(self.intern(Op::SecondEdges, vec![pairs]))
+    }
+
+    /// The first layer of a check by nets, or nothing if the check finds nothing whatever the nets. Those are then not needed.
+    fn provided_suspects(&mut self, check: &Check, layers: &[Node]) -> Option<Node> {
+        let check = Op::Check(check.widest().filter(|_| layers.iter().all(|&layer| self.kind(layer) == Kind::Region))?);
+        let merged: Vec<Node> = layers.iter().map(|&layer| self.intern(MERGE, vec![layer])).collect();
+        let suspects = self.program.add(check.clone(), &merged).ok().map(|_| self.intern(check, merged))?;
+        Some(self.intern(Op::Provided(Keep::Matching), vec![layers[0], suspects]))
     }
 
     /// A hole depends on its whole polygon, but windows can show that there is no small one.

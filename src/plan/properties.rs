@@ -309,6 +309,13 @@ impl Check {
         }
     }
 
+    /// Without shielding or filters, so that each violation is among those of this one. A negative check has none such.
+    pub(super) fn widest(&self) -> Option<Self> {
+        let plain =
+            Self { shielded: false, opposite: None, excused_sides: Vec::new(), corners_only: false, ..self.clone() };
+        (!self.negative).then_some(plain)
+    }
+
     /// How far apart, in x or y, the ends of a violation's two parts can be.
     pub(super) fn span(&self) -> i32 {
         slanted(self.distance.max(0), (self.metric == Metric::Square).into())

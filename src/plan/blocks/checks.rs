@@ -45,8 +45,7 @@ pub fn is_in_proportion(check: &Check, layers: &[&Layer]) -> bool {
 
 /// Boxes around all that can be a violation. The layers are merged or raw.
 pub fn suspects(check: &Check, layers: &[&Layer]) -> Option<Vec<Rect>> {
-    let check =
-        &Check { shielded: false, opposite: None, excused_sides: Vec::new(), corners_only: false, ..check.clone() };
+    let check = &check.widest()?;
     let found = match *layers {
         [first, second] => between(check, first, second)?,
         _ => among(check, layers[0])?,

@@ -46,14 +46,18 @@ impl Run {
             groups.entry((cuts, large)).or_default().push(judgement);
         }
         // Finding the samples takes a search in each context, and one among the cuts.
-        let paid: FxHashSet<Node> = self.needed(&others).into_iter().collect();
-        groups.retain(|(_, large), group| {
-            let steps: FxHashSet<Node> = group.iter().flat_map(|judgement| &judgement.steps).copied().collect();
-            let searches = |node: Node| matches!(self.step(node), (Op::Check(_), _) | (_, [_, _]));
-            let spared =
-                steps.into_iter().filter(|&node| searches(node) && !paid.contains(&node) && !self.is_known(node));
-            spared.count() > large.len().max(1)
-        });
+        let mut paid: FxHashSet<Node> = self.needed(&others).into_iter().collect();
+        for _ in 0..2 {
+            groups.retain(|(_, large), group| {
+                let steps: FxHashSet<Node> = group.iter().flat_map(|judgement| &judgement.steps).copied().collect();
+                let searches = |node: Node| matches!(self.step(node), (Op::Check(_), _) | (_, [_, _]));
+                let spared =
+                    steps.iter().filter(|&&node| searches(node) && !paid.contains(&node) && !self.is_known(node));
+                let pays = spared.count() > large.len() + 1;
+                paid.extend(steps.into_iter().filter(|_| !pays));
+                pays
+            });
+        }
         let mut replaced = FxHashMap::default();
         for ((cuts, _), group) in &groups {
             let alike = groups.iter().filter(|entry| entry.0.0 == *cuts).flat_map(|entry| entry.1);

@@ -129,7 +129,7 @@ pub fn compute(
     let mut unsure: FxHashSet<Node> =
         run.needed(&wanted.iter().copied().filter(numbers_nets).collect::<Vec<_>>()).into_iter().collect();
     loop {
-        let route = Route::new(run, values, wanted, &unsure, slack);
+        let route = Route::new(run, values, wanted, &unsure, [slack, slack * if is_repetitive { 2 } else { 6 }]);
         let is_read = |index: usize, value: &Value| {
             kept[index] || route.reads[index] || value.number().is_some() || value.is_empty()
         };

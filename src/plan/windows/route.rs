@@ -48,8 +48,14 @@ struct Facts {
 }
 
 impl Route {
-    /// `unsure` has the steps that windows have failed on.
-    pub fn new(run: &Run, values: &mut [Option<Value>], wanted: &[Node], unsure: &FxHashSet<Node>, slack: i32) -> Self {
+    /// `unsure` has the steps that windows have failed on. Margins below `narrow` share a pass.
+    pub fn new(
+        run: &Run,
+        values: &mut [Option<Value>],
+        wanted: &[Node],
+        unsure: &FxHashSet<Node>,
+        [slack, narrow]: [i32; 2],
+    ) -> Self {
         settle(run, values, wanted);
         let is_known = |node: Node| values[node.index()].is_some();
         let steps = run.postorder(wanted, is_known);
@@ -83,7 +89,7 @@ impl Route {
                 }
                 route.whole.extend((own.is_ready_whole && is_exported.contains(&node)).then_some(node));
             } else if let Some(&demand) = demands.get(&node).filter(|_| own.is_ready_in_windows) {
-                let class = (own.margin / slack.saturating_mul(2)).checked_ilog(3).map_or(0, |log| log + 1);
+                let class = (own.margin / narrow).checked_ilog(3).map_or(0, |log| log + 1);
                 groups.entry(class).or_default().push(Target { node, demand });
             }
             if !own.is_whole && (in_windows.contains(&node) || (demands.contains_key(&node) && !runs_whole)) {

@@ -7,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::checks::{self, is_parallel};
 use super::doubts::{can_measure, sizing_doubts, small_gaps};
 use super::selections::{self, Evidence, Survey, Test, counts_partners, pieces};
-use super::trust::{Local, Trust, is_closed, is_open, is_raw, is_tangled, on_grid, slants, stored_boxes};
+use super::trust::{Local, Trust, is_closed, is_open, is_raw, is_tangled, on_grid, open_boxes, slants, stored_boxes};
 use crate::geometry::contact::{touched, touching};
 use crate::geometry::options::{Boolean, CornerForm, Extension, Keep, Measure, Selection};
-use crate::geometry::{Edges, Region, State, edges};
+use crate::geometry::{Edges, Region, State, edges, size};
 use crate::grid::{Edge, Point, Rect};
 use crate::layout::Design;
 use crate::nets::NetOp;
@@ -149,7 +149,9 @@ impl WindowStep<'_> {
         let (sure, stored) = (now.sure.rect, now.stored.rect.clipped(now.sure.rect));
         let stored = if passes_first && values[1].is_empty() { stored.clipped(inputs[0].stored) } else { stored };
         // An outline is listed only when that is needed, so it is not looked through here.
-        let is_outline = *self.op == Op::Edges || matches!(self.op, Op::Filter(by) if by.measure != Measure::Length);
+        let is_outline = *self.op == Op::Edges
+            || matches!(self.op, Op::Filter(by) if by.measure != Measure::Length)
+            || matches!(&value, Value::Edges(edges) if edges.outline_of().is_some());
         let is_filled = (is_outline && result == Kind::Edges) || stored_boxes(&value).any(|bbox| bbox.touches(sure));
         Ok(Local {
             value: if is_filled { value } else { Value::empty(result) },
@@ -221,7 +223,7 @@ impl WindowStep<'_> {
         survey: &mut Option<Arc<Survey>>,
     ) -> Result<Value, Stall> {
         let common = now.common;
-        let open = |value: &Value| stored_boxes(value).filter(|&bbox| is_open(bbox, common)).collect::<Vec<_>>();
+        let open = |value: &Value| open_boxes(value, common);
         match (self.op, inputs) {
             (Op::Check(_), _) if excess(self.op, inputs).is_some() => return Err(Stall::Unsure),
             (&Op::MayHaveHoles(area), [input]) => {
@@ -415,6 +417,11 @@ impl WindowStep<'_> {
             let near = crossing.into_iter().filter(|edge| edge.bbox().grown(margin.saturating_add(2)).touches(sure));
             edges.extend(near.filter(|&edge| !is_cutter || meets(edge)));
             boxes.extend(edges.into_iter().map(|edge| edge.bbox().grown(margin)));
+        }
+        // However its edges bend, nothing is left of a thin wire that shrinks.
+        if let (&Op::Size { dx: dx @ ..-8, dy: dy @ ..-8, corners }, false) = (self.op, boxes.is_empty()) {
+            let left = size::size(&inputs[0].value.region(), dx + 4, dy + 4, corners);
+            boxes.retain(|&bbox| left.rtree().touches(bbox));
         }
         boxes
     }

@@ -11,7 +11,7 @@
 //! Inside the sure box the value covers the same points as the flat one, and no slanted edge that could bend crosses that box.
 //! Two open polygons may be one in the flat layer, and one may be two.
 
-use crate::geometry::{Edges, Region, State};
+use crate::geometry::{Digest, Edges, Region, State};
 use crate::grid::{Edge, Rect};
 use crate::plan::Value;
 
@@ -119,6 +119,14 @@ pub fn stored_boxes(value: &Value) -> Box<dyn Iterator<Item = Rect> + '_> {
     }
 }
 
+/// The boxes of the stored objects that may be seen in part. Of an outline, only the edges of such polygons are listed.
+pub fn open_boxes(value: &Value, sure: Rect) -> Vec<Rect> {
+    let of_open = |region: &Region| region.subset(|number| is_open(region.polygons().bbox(number), sure));
+    let outline = if let Value::Edges(edges) = value { edges.outline_of() } else { None };
+    let value = &outline.map_or(value.clone(), |region| Value::Edges(Edges::outline(&of_open(region))));
+    stored_boxes(value).filter(|&bbox| is_open(bbox, sure)).collect()
+}
+
 /// The slanted edges of the stored objects, less those of polygons inside `safe`.
 pub fn slants(value: &Value, safe: Rect) -> Vec<Edge> {
     match value {
@@ -138,10 +146,8 @@ pub fn slants(value: &Value, safe: Rect) -> Vec<Edge> {
 /// Whether it matters how the value is cut up: its stored objects touch, or merging changes them.
 pub fn is_tangled(value: &Value) -> bool {
     let same_edges = |edges: &Edges| {
-        let [mut stored, mut merged] = [edges, edges.union()].map(|edges| edges.list().to_vec());
-        stored.sort_unstable();
-        merged.sort_unstable();
-        stored == merged
+        let digest = |edges: &Edges| edges.list().iter().map(|&edge| Digest::default().and_edge(edge)).sum::<Digest>();
+        edges.len() == edges.union().len() && digest(edges) == digest(edges.union())
     };
     match value {
         Value::Region(region) => region.state() != State::Merged && touches_itself(region),
