@@ -20,6 +20,83 @@ use crate::findings::{Findings, Table};
 
 const TOLERANCE: f64 = 1e-10;
 
+/// The nets as they stand at one level.
+pub trait Stage: Sync {
+    /// Each net's area on a layer, in square database units.
+    fn areas(&self, layer: usize) -> Vec<f64>;
+    /// The length of each net's outline on a layer, in database units.
+    fn perimeters(&self, layer: usize) -> Vec<f64>;
+}
+
+impl Stage for Nets {
+    fn areas(&self, layer: usize) -> Vec<f64> {
+        self.areas(layer)
+    }
+
+    fn perimeters(&self, layer: usize) -> Vec<f64> {
+        self.perimeters(layer)
+    }
+}
+
+/// What a rule measures on each net.
+pub struct Ledger<'a> {
+    rule: &'a Antenna,
+    dbu: f64,
+    /// For each level, the amounts of gate and of metal.
+    levels: Vec<[Vec<f64>; 2]>,
+    /// For each of the rule's diodes, the stage at which it counts, and its areas.
+    diodes: Vec<(usize, Vec<f64>)>,
+}
+
+impl<'a> Ledger<'a> {
+    /// `stages` are the nets of each level, and then perhaps those of the finished chip.
+    pub fn new(rule: &'a Antenna, stages: &[&dyn Stage], dbu: f64) -> Self {
+        let of_level = |(&level, &stage): (&Amount, &&dyn Stage)| {
+            rayon::join(|| amounts(stage, rule.gate, dbu), || amounts(stage, level, dbu)).into()
+        };
+        let of_diode = |diode: &Diode| {
+            let stage = if diode.on == DiodeNets::Level { rule.levels.len() } else { stages.len() } - 1;
+            (stage, stages[stage].areas(diode.layer))
+        };
+        let (levels, diodes) = (rule.levels.iter().zip(stages).map(of_level), rule.diodes.iter().map(of_diode));
+        Self { rule, dbu, levels: levels.collect(), diodes: diodes.collect() }
+    }
+
+    /// If a gate's ratio is too high, that and its limit. `net_at` gives the gate's net at a stage.
+    #[inline]
+    pub fn failure(&self, net_at: impl Fn(usize) -> usize) -> Option<(f64, f64)> {
+        let ratios = (0..self.levels.len()).filter_map(|level| self.ratio(level, net_at(level)));
+        let ratio = ratios.reduce(|all, more| all + more)?;
+        let limit = limit(self.rule, self.diode_areas(&net_at))?;
+        self.exceeds(ratio, limit).then_some((ratio, limit))
+    }
+
+    /// Whether even a gate on the worst net of each level would pass without a diode.
+    pub fn is_far_from_limit(&self) -> bool {
+        let worst = |level: usize| {
+            (0..self.levels[level][0].len()).filter_map(|net| self.ratio(level, net)).fold(0.0, f64::max)
+        };
+        let lowers =
+            |diode: &Diode| matches!(diode.effect, DiodeEffect::Raises { by, per_area } if by.0.min(per_area.0) < 0.0);
+        !self.rule.diodes.iter().any(lowers)
+            && !self.exceeds((0..self.levels.len()).map(worst).sum(), self.rule.limit.0)
+    }
+
+    #[inline]
+    fn ratio(&self, level: usize, net: usize) -> Option<f64> {
+        let [gates, metal] = &self.levels[level];
+        (gates[net] > self.dbu * self.dbu).then(|| metal[net] / gates[net])
+    }
+
+    fn exceeds(&self, ratio: f64, limit: f64) -> bool {
+        ratio > limit + if self.rule.at_limit == AtLimit::Passes { TOLERANCE } else { -TOLERANCE }
+    }
+
+    fn diode_areas(&self, net_at: impl Fn(usize) -> usize) -> impl Iterator<Item = f64> {
+        self.diodes.iter().map(move |(stage, areas)| areas[net_at(*stage)] * self.dbu * self.dbu)
+    }
+}
+
 /// A gate polygon whose ratio is too high.
 #[derive(Clone, Copy)]
 struct Failure {
@@ -28,32 +105,17 @@ struct Failure {
     limit: f64,
 }
 
-/// `stages` are the nets of each level, and then perhaps those of the finished chip.
+/// `stages` are as for [`Ledger::new`].
 pub fn check(rule: &Antenna, stages: &[&Nets], dbu: f64) -> Findings {
     let last = rule.levels.len() - 1;
     let (nets, finished) = (stages[last], stages[stages.len() - 1]);
     let gates = &nets.layers[rule.gate.layer].region;
     let net_of = |nets: &Nets, gate: usize| nets.layers[rule.gate.layer].net_of[gate] as usize;
-
-    let mut ratios = vec![None; gates.len()];
-    let (mut on_gates, mut on_metal) = (Vec::new(), Vec::new());
-    for (level, stage) in rule.levels.iter().zip(stages) {
-        (on_gates, on_metal) = rayon::join(|| amounts(stage, rule.gate, dbu), || amounts(stage, *level, dbu));
-        for (gate, ratio) in ratios.iter_mut().enumerate() {
-            let net = net_of(stage, gate);
-            if on_gates[net] > dbu * dbu {
-                *ratio.get_or_insert(0.0) += on_metal[net] / on_gates[net];
-            }
-        }
-    }
-    let stage_of = |diode: &Diode| if diode.on == DiodeNets::Level { nets } else { finished };
-    let diodes: Vec<_> =
-        rule.diodes.iter().map(|diode| (stage_of(diode), stage_of(diode).areas(diode.layer))).collect();
-    let diodes_of = |gate: usize| diodes.iter().map(move |(stage, areas)| areas[net_of(stage, gate)] * dbu * dbu);
-    let margin = if rule.at_limit == AtLimit::Passes { TOLERANCE } else { -TOLERANCE };
+    let ledger = Ledger::new(rule, &stages.iter().map(|&stage| stage as &dyn Stage).collect::<Vec<_>>(), dbu);
+    let [on_gates, on_metal] = &ledger.levels[last];
+    let diodes_of = |gate: usize| ledger.diode_areas(move |stage| net_of(stages[stage], gate));
     let failure = |gate: usize| {
-        let (ratio, limit) = (ratios[gate]?, limit(rule, diodes_of(gate))?);
-        (ratio > limit + margin).then_some(Failure { gate, ratio, limit })
+        ledger.failure(|stage| net_of(stages[stage], gate)).map(|(ratio, limit)| Failure { gate, ratio, limit })
     };
 
     let failures: Vec<Failure> = (0..gates.len()).filter_map(failure).collect();
@@ -107,16 +169,12 @@ fn limit(rule: &Antenna, areas: impl Iterator<Item = f64>) -> Option<f64> {
 }
 
 /// Each net's amount, in square micrometres.
-fn amounts(nets: &Nets, amount: Amount, dbu: f64) -> Vec<f64> {
-    let mut totals = vec![0.0; nets.count];
-    let mut add = |values: Vec<f64>, factor: f64| {
-        totals.iter_mut().zip(values).for_each(|(total, value)| *total += value * factor)
-    };
-    if amount.area.0 != 0.0 {
-        add(nets.areas(amount.layer), dbu * dbu * amount.area.0);
-    }
+fn amounts(nets: &dyn Stage, amount: Amount, dbu: f64) -> Vec<f64> {
+    let mut totals = nets.areas(amount.layer);
+    totals.iter_mut().for_each(|total| *total *= dbu * dbu * amount.area.0);
     if amount.perimeter.0 != 0.0 {
-        add(nets.perimeters(amount.layer), dbu * amount.perimeter.0);
+        let lengths = nets.perimeters(amount.layer);
+        totals.iter_mut().zip(lengths).for_each(|(total, length)| *total += length * (dbu * amount.perimeter.0));
     }
     totals
 }

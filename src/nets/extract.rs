@@ -39,8 +39,8 @@ pub struct Layer {
 #[derive(Clone, Copy)]
 pub struct Tally {
     pub bbox: Rect,
-    area: f64,
-    perimeter: f64,
+    pub area: f64,
+    pub perimeter: f64,
 }
 
 impl Tally {

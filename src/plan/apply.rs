@@ -119,6 +119,11 @@ fn from_region(op: &Op, region: &Region) -> Value {
         Op::Size { dx, dy, corners } => size::size(region, dx, dy, corners),
         Op::Snap { x, y } => reshape::snap(region, Grid { x, y }),
         Op::Filter(filter) => filter::polygons(region, filter),
+        Op::WithEdge(filter, keep) => {
+            let region = region.union();
+            let has_one = select::polygons_by_edges(region, &filter::edges(&Edges::outline(region), filter));
+            region.subset(|number| keep.keeps(has_one[number]))
+        }
         Op::Rounded(by) => rounding::rounded(region, by),
         Op::Smoothed(by) => smoothing::smoothed(region, by),
         Op::Holes => hulls::holes(region),

@@ -2,7 +2,7 @@
 
 use super::properties::Properties;
 use super::{Kind, Node, Op, PlanError, Run, Source, Total, Value, net_steps};
-use crate::geometry::options::{Boolean, Check, Keep, Kissing, Measure, Relation};
+use crate::geometry::options::{Boolean, Check, Filter, Keep, Kissing, Measure, Relation, Selection};
 use crate::layout::{Content, LayerId, Selected};
 use crate::nets::NetOp;
 
@@ -78,6 +78,9 @@ impl Run {
                 (op, inputs) = again
             }
             (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
+            (&Op::Select(selection), &[a, b]) if let Some(filter) = self.filters_own_edges(selection, a, b) => {
+                (op, inputs) = (Op::WithEdge(filter, selection.keep), vec![a])
+            }
             (Op::Edges, &[a]) | (Op::Polygons { .. }, &[a]) if of_kind(a) => return a,
             (Op::Extended(by), _) if by.inside == 0 && by.outside == 0 => (op, inputs) = (Op::Empty(kind), Vec::new()),
             (Op::Join, _) => {
@@ -202,6 +205,17 @@ impl Run {
         let (again, inputs) = (Op::GrowWithin { dx, dy, corners, rounds: rounds + 1 }, vec![seeds, fence]);
         let is_flat = self.tiling().is_none() && !self.has_windows();
         (is_flat && inputs.iter().all(|&input| self.kind(input) == Kind::Region)).then_some((again, inputs))
+    }
+
+    /// If a region is selected by some of its own edges, their filter. Blocks then need not look for what touches those.
+    fn filters_own_edges(&self, selection: Selection, region: Node, edges: Node) -> Option<Filter> {
+        let (&Op::Filter(filter), &[all]) = self.step(edges) else { return None };
+        let is_own = self.kind(region) == Kind::Region && self.step(all) == (&Op::Edges, &[region][..]);
+        let is_never_raw = match self.step(region) {
+            (Op::Boolean(Boolean::Or) | Op::Join, parts) => parts.iter().all(|&part| self.is_made_merged(part)),
+            _ => self.is_made_merged(region),
+        };
+        (selection.is_any_contact() && is_own && is_never_raw && self.tiling().is_some()).then_some(filter)
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.

@@ -111,6 +111,9 @@ pub enum Op {
         dy: Float,
     },
     Filter(Filter),
+    /// The polygons that have an edge which passes the filter, or the rest. Only a run adds this step.
+    #[serde(skip)]
+    WithEdge(Filter, Keep),
     Rounded(Rounding),
     Smoothed(Smoothing),
     Holes,

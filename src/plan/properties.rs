@@ -111,6 +111,7 @@ impl Op {
             Self::Rounded(_) | Self::Smoothed(_) | Self::Closure(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
             // A hole, a hull or a box covers points that are far from its polygon.
             Self::Holes | Self::ShortHoles(_) | Self::Hull(_) => (unary(&[Region], Region), FIRST, Merged, Layer),
+            Self::WithEdge(..) => (unary(&[Region], Region), FIRST, Merged, Layer),
             Self::MayHaveHoles(_) => (unary(&[Region], Region), FIRST, Merged, Objects(1)),
             Self::Extents { .. } => (unary(&any, Region), FIRST, Merged, Layer),
             Self::ExtentPart { as_edges, .. } => {

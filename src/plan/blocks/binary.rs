@@ -20,11 +20,11 @@ pub fn apply(step: Step, a: &Layer, b: &Layer) -> Option<Layer> {
     let pair = |subject: &Value, context: &Value| step.apply(&[subject.clone(), context.clone()]);
     match (step.op, a.kind, b.kind) {
         (&Op::Select(selection), ..)
-            if selection == Selection::new(Contact::Covering, Keep::Matching)
+            if selection == Selection::new(Contact::Covering, selection.keep)
                 && a.state != State::Raw
                 && a.is_far_coarser_than(b) =>
         {
-            covering(step, a.union(), b)
+            covering(step, a.union(), b, selection.keep)
         }
         (&Op::Select(selection), ..) => select(a, b, selection, &pair),
         (&Op::Pull(contact), ..) => select(b, a, Selection::new(contact, Keep::Matching), &|b, a| pair(a, b)),
@@ -87,7 +87,7 @@ fn select(subject: &Layer, context: &Layer, selection: Selection, work: Work) ->
 }
 
 /// The polygons that cover a smaller one and are straddled by none, from what each of those says of itself.
-fn covering(step: Step, subject: &Layer, other: &Layer) -> Option<Layer> {
+fn covering(step: Step, subject: &Layer, other: &Layer, keep: Keep) -> Option<Layer> {
     let selected = |subject: &Layer, other: &Layer, contact: Contact, keep: Keep| {
         if subject.len == 0 || other.len == 0 {
             return Some(if keep == Keep::Others {
@@ -99,12 +99,13 @@ fn covering(step: Step, subject: &Layer, other: &Layer) -> Option<Layer> {
         apply(Step { op: &Op::Select(Selection::new(contact, keep)), ..step }, subject, other)
     };
     let astray = selected(other, subject, Contact::Inside, Keep::Others)?;
-    selected(
-        &selected(subject, other, Contact::Overlapping, Keep::Matching)?,
-        &astray,
-        Contact::Overlapping,
-        Keep::Others,
-    )
+    let overlapped = selected(subject, other, Contact::Overlapping, Keep::Matching)?;
+    if keep == Keep::Matching {
+        return selected(&overlapped, &astray, Contact::Overlapping, Keep::Others);
+    }
+    let bare = selected(subject, other, Contact::Overlapping, Keep::Others)?;
+    let straddled = selected(&overlapped, &astray, Contact::Overlapping, Keep::Matching)?;
+    Some(subject.beside(Kind::Region, subject.state, Placements::concat([bare.placements(), straddled.placements()])))
 }
 
 fn select_each(subject: &Layer, context: &Layer, selection: Selection, work: Work) -> Option<Layer> {

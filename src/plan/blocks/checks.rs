@@ -8,7 +8,7 @@ use super::context::{Among, Sight, Surroundings};
 use super::layer::Layer;
 use super::placements::Placements;
 use super::{MOST_FLAT, Step};
-use crate::geometry::options::{Check, Relation};
+use crate::geometry::options::{Check, Relation, Sides};
 use crate::geometry::{State, check};
 use crate::grid::Rect;
 use crate::plan::excess::may_be_excessive;
@@ -45,7 +45,13 @@ pub fn is_in_proportion(check: &Check, layers: &[&Layer]) -> bool {
 
 /// Boxes around all that can be a violation. The layers are merged or raw.
 pub fn suspects(check: &Check, layers: &[&Layer]) -> Option<Vec<Rect>> {
-    let check = &check.widest()?;
+    // Shielding can only clear a side, and where fewer sides are excused whenever more are, that makes no violation.
+    let excuses_fewer = check.excused_sides.contains(&Sides::One)
+        && !check.excused_sides.iter().any(|sides| matches!(sides, Sides::Three | Sides::Four));
+    let sees_all_sides = matches!(layers, [first, second] if first.is_finer_than(second));
+    let keeps_excuses = excuses_fewer && sees_all_sides && check.opposite.is_none();
+    let excused_sides = if keeps_excuses { check.excused_sides.clone() } else { Vec::new() };
+    let check = &Check { excused_sides, ..check.widest()? };
     let found = match *layers {
         [first, second] => between(check, first, second)?,
         _ => among(check, layers[0])?,

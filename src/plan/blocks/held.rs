@@ -6,7 +6,7 @@ use super::block::Block;
 use super::layer::Layer;
 use super::nets::{self, Wiring};
 use super::placements::{Placed, Placements};
-use super::{Blocking, MOST_FLAT, Step, binary, checks, density, samples, unary};
+use super::{Blocking, MOST_FLAT, Step, antenna, binary, checks, density, samples, unary};
 use crate::geometry::options::Relation;
 use crate::geometry::{Region, State};
 use crate::layout::Design;
@@ -181,17 +181,13 @@ fn on_nets(step: Step, op: &NetOp, inputs: &[Held], blocking: Blocking) -> Optio
             Held::of(nothing.unwrap_or_else(|| judged(wiring.measuring(&[*primary], &measured, step.design))), blocking)
         }
         NetOp::Antenna(rule) => {
-            // Marking the gates takes only tallies of the metal, and shows whether there is any metal to mark.
             let measured = op.layers_measured()?;
-            let on_gates = NetOp::Antenna(Antenna { mark: Mark::Gate, ..rule.clone() });
-            let samples = if let [_, only] = inputs {
-                only.wiring()?.samples(rule.gate.layer, &measured, step.design)
-            } else {
-                None
-            };
-            if samples.is_some_and(|nets| net_steps::apply(&on_gates, &[nets], step.design).is_empty()) {
+            let wirings: Vec<&Wiring> = inputs[1..].iter().map(Held::wiring).collect::<Option<_>>()?;
+            if antenna::is_kept(rule, &measured, &wirings, step.design.layout.dbu_um) {
                 return Some(Held::of(Value::empty(Kind::Findings), blocking));
             }
+            // Marking the gates takes only tallies of the metal, and shows whether there is any metal to mark.
+            let on_gates = NetOp::Antenna(Antenna { mark: Mark::Gate, ..rule.clone() });
             let stage = |input: &Held| Some(input.wiring()?.measuring(&[rule.gate.layer], &measured, step.design));
             let stages: Vec<Value> = inputs[1..].iter().map(stage).collect::<Option<_>>()?;
             let found = net_steps::apply(&on_gates, &stages, step.design);

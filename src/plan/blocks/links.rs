@@ -133,14 +133,26 @@ fn touching(blocks: [&Block; 2], offset: Point, test: impl Fn(Meeting) -> bool +
             _ => asked.push(item),
         }
     }
-    for item in asked {
-        search(1 - asking, item.rect, &mut |hit| {
-            let items = if asking == 0 { [item, hit] } else { [hit, item] };
-            let pair = items.map(|item| item.object() as u32);
-            if objects.last() != Some(&pair) && test(Meeting { blocks, items, offset }) {
-                objects.push(pair);
+    // The boxes of a plate overlap, and its largest often has all that lies on it.
+    let is_plate = blocks[1 - asking].len > MANY_BOXES && asked.len() > 1 && asked.iter().all(|item| !item.is_whole());
+    let mut last_partner = vec![usize::MAX; if is_plate { blocks[1 - asking].len } else { 0 }];
+    asked.sort_unstable_by_key(|item| (item.object(), item.is_box_only(), -item.rect.clipped(window).area()));
+    for same in asked.chunk_by(|a, b| a.object() == b.object()) {
+        let before = objects.len();
+        for &item in same {
+            search(1 - asking, item.rect, &mut |hit| {
+                let items = if asking == 0 { [item, hit] } else { [hit, item] };
+                let pair = items.map(|item| item.object() as u32);
+                let is_known = last_partner.get(hit.object()) == Some(&item.object()) || objects.last() == Some(&pair);
+                if !is_known && test(Meeting { blocks, items, offset }) {
+                    last_partner.get_mut(hit.object()).into_iter().for_each(|last| *last = item.object());
+                    objects.push(pair);
+                }
+            });
+            if is_plate && objects.len() - before == last_partner.len() {
+                break;
             }
-        });
+        }
     }
     if objects.len() > blocks[0].len + blocks[1].len {
         objects.sort_unstable();

@@ -7,13 +7,14 @@
 //! partners, witnesses        selections by what each object touches; of large polygons, by one thing on them
 //! unary, binary, checks      the operations, and `samples`
 //! bonds, numbering, nets     connected layers
-//! density                    the area in windows
+//! antenna, density           the amounts on nets; the area in windows
 //! held                       what a step yields here, and the choice among the above
 //! ```
 //!
 //! Objects are never cut, and the flat operations do the work on each block. A step that blocks cannot do runs on flat
 //! layers, and so does one on small layers. So the choices here change only the time and the memory.
 
+mod antenna;
 mod binary;
 mod block;
 mod bonds;

@@ -17,6 +17,7 @@ use super::placements::{Classes, Pick};
 use crate::geometry::{Lazy, Region, State};
 use crate::grid::Rect;
 use crate::layout::Design;
+use crate::nets::antenna::Stage;
 use crate::nets::bridges::bridges;
 use crate::nets::op::{Extraction, LabelRules, NetCheck};
 use crate::nets::{NetOp, Nets, Shapes, Tally, labels, labels_of};
@@ -81,7 +82,32 @@ impl Wiring {
         Self { extraction: extraction.clone(), layers: layers.collect(), links, numbering: Lazy::default() }
     }
 
-    fn numbering(&self) -> &Numbering {
+    pub fn layer(&self, number: usize) -> &Layer {
+        &self.layers[number]
+    }
+
+    /// Whether the amounts of these layers on each net follow from contacts alone, and not from labels or taps.
+    pub fn is_plain(&self, measured: &[usize]) -> bool {
+        let is_well = |&layer: &usize| self.extraction.layers.get(layer).is_some_and(|one| one.role.is_well());
+        let has_only_polygons = self.layers.iter().all(|layer| layer.kind == Kind::Region);
+        has_only_polygons && self.extraction.joined_by_label.is_empty() && !measured.iter().any(is_well)
+    }
+
+    /// An amount of a layer on each net of [`Extent::Samples`].
+    fn totals(&self, layer: usize, amount: fn(&Tally) -> f64) -> Vec<f64> {
+        let (numbering, all) = (self.numbering(), self.layers[layer].placements());
+        let seats = &numbering.seats[layer];
+        let kinds = Classes::new(seats.iter().map(|&seat| numbering.kind(seat)));
+        let usual = kinds.map(|at| shares(&all.block(all.placed[at]).value.region(), numbering, seats[at], &[]));
+        let mut totals = vec![0.0; numbering.count(Extent::Samples)];
+        for (&seat, &kind) in seats.iter().zip(&kinds.of) {
+            let numbered = |share: &Share| Some((numbering.net(seat, share.net, Extent::Samples)?, amount(&share.all)));
+            usual[kind as usize].iter().map_while(numbered).for_each(|(net, more)| totals[net as usize] += more);
+        }
+        totals
+    }
+
+    pub fn numbering(&self) -> &Numbering {
         self.numbering.get(|| Numbering::new(&self.layers, &self.links, &self.extraction.globals))
     }
 
@@ -222,14 +248,25 @@ impl Wiring {
     /// Nets with the polygons that can violate the rule; an empty region if there are none.
     pub fn suspects(&self, rule: &NetCheck, design: &Design) -> Option<Value> {
         let layers: Vec<&Layer> = rule.layers.iter().map(|&layer| &self.layers[layer]).collect();
-        let windows =
-            checks::is_local(&rule.check, &layers).then(|| checks::suspects(&rule.check, &layers)).flatten()?;
+        let windows = checks::is_local(&rule.check, &layers)
+            .then(|| checks::suspects(&rule.check.widest()?, &layers))
+            .flatten()?;
         if windows.is_empty() {
             return Some(Value::empty(Kind::Nets));
         }
         let detail_of =
             |layer: usize| Detail::Near(if rule.layers.contains(&layer) { windows.clone() } else { Vec::new() });
         (!self.has_wells()).then(|| self.nets(detail_of, Extent::All, design))
+    }
+}
+
+impl Stage for Wiring {
+    fn areas(&self, layer: usize) -> Vec<f64> {
+        self.totals(layer, |tally| tally.area)
+    }
+
+    fn perimeters(&self, layer: usize) -> Vec<f64> {
+        self.totals(layer, |tally| tally.perimeter)
     }
 }
 

@@ -128,13 +128,21 @@ impl Numbering {
     /// The number of a local net. Those that have none come after those that have one.
     #[inline]
     pub fn net(&self, seat: Seat, local: u32, extent: Extent) -> Option<u32> {
-        let (pattern, (first_port, first_closed)) = (self.pattern(seat), self.starts[seat.tile as usize]);
+        let pattern = self.pattern(seat);
         match (local.checked_sub(pattern.ports), extent) {
-            (None, _) => Some(self.net_of_port[first_port + local as usize]),
-            (Some(closed), Extent::All) => Some(self.open + first_closed + closed),
-            (Some(closed), Extent::Samples) => {
-                (pattern.sample.0 == seat.tile).then(|| self.open + pattern.sample.1 + closed)
-            }
+            (Some(closed), Extent::All) => Some(self.open + self.starts[seat.tile as usize].1 + closed),
+            (Some(_), Extent::Samples) if pattern.sample.0 != seat.tile => None,
+            _ => Some(self.sample_net(seat, local)),
+        }
+    }
+
+    /// Among [`Extent::Samples`], the number of a local net or of the one that stands for it.
+    #[inline]
+    pub fn sample_net(&self, seat: Seat, local: u32) -> u32 {
+        let pattern = self.pattern(seat);
+        match local.checked_sub(pattern.ports) {
+            None => self.net_of_port[self.starts[seat.tile as usize].0 + local as usize],
+            Some(closed) => self.open + pattern.sample.1 + closed,
         }
     }
 

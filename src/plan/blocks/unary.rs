@@ -34,7 +34,7 @@ pub fn apply(step: Step, stored: &Layer) -> Option<Layer> {
         Op::Edges if stored.kind == Kind::Edges => same(),
         Op::Edges if is_region && same() == State::Merged => State::Merged,
         Op::Edges if stored.kind == Kind::Labels => State::Raw,
-        Op::Filter(_) | Op::ForEach(_) | Op::MayHaveHoles(_) | Op::MatchLabels { .. } => same(),
+        Op::Filter(_) | Op::WithEdge(..) | Op::ForEach(_) | Op::MayHaveHoles(_) | Op::MatchLabels { .. } => same(),
         Op::LabelDots | Op::ExtentPart { as_edges: true, .. } => State::Raw,
         Op::Extended(by) if by.joined => return None,
         Op::Check(ref check) if is_region && matches!(check.relation, Relation::Width | Relation::Notch) => {

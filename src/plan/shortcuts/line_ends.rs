@@ -54,7 +54,7 @@ impl Run {
         Some(self.intern(check, inputs.into()))
     }
 
-    /// If these are edges from a check within each polygon of a merged region: that region, and the steps from it.
+    /// If these are edges from a check within each polygon of a region: that region, and the steps from it.
     fn widths_behind(&self, edges: Node) -> Option<Vec<Node>> {
         let (Op::FirstEdges | Op::SecondEdges | Op::Edges, &[pairs]) = self.step(edges) else { return None };
         let mut steps = vec![pairs, edges];
@@ -64,8 +64,7 @@ impl Run {
         let (Op::Check(check), &[region]) = self.step(steps[0]) else { return None };
         steps.insert(0, region);
         let is_within = matches!(check.relation, Relation::Width | Relation::Notch);
-        let is_merged = matches!(self.step(region).0, Op::Shapes(_) | Op::Join | Op::Boolean(Boolean::And));
-        (is_within && is_merged && self.kind(region) == Kind::Region).then_some(steps)
+        (is_within && self.kind(region) == Kind::Region).then_some(steps)
     }
 
     /// With room for rounding. Opposite edges do not cancel.

@@ -28,25 +28,28 @@ impl Run {
         if self.has_windows() {
             return wanted.to_vec();
         }
-        let collects = |run: &Self, node: Node| !run.is_known(node) && collects(run.step(node).0);
-        let collecting = self.program.postorder(wanted, |node| !collects(self, node), |_| 0);
-        let inputs = collecting.iter().flat_map(|&node| self.step(node).1);
-        let mut findings: Vec<Node> = inputs.chain(wanted).copied().collect();
-        findings.retain(|&node| !collects(self, node) && !self.is_known(node));
-        findings.sort_unstable();
-        findings.dedup();
-
-        let taken: Vec<(Node, Node)> =
-            findings.iter().filter_map(|node| Some((*node, *self.shortcuts.get(node)?))).collect();
-        findings.retain(|node| !self.shortcuts.contains_key(node));
-        let mut replaced = self.sampled(&findings);
-        replaced.extend(taken);
-        for node in findings {
-            if let Some(shorter) = self.narrowed_to_line_ends(node).or_else(|| self.reached_directly(node)) {
-                replaced.entry(node).or_insert(shorter);
+        let mut replaced = FxHashMap::default();
+        let due = self.postorder(wanted, |node| self.is_known(node));
+        for &node in &due {
+            let taken = self.shortcuts.get(&node).copied();
+            if let Some(shorter) =
+                taken.or_else(|| self.narrowed_to_line_ends(node)).or_else(|| self.reached_directly(node))
+            {
+                replaced.insert(node, shorter);
             }
         }
-        self.rebuild(&collecting, &mut replaced);
+        // What the wanted steps only gather is as seldom there as their markers.
+        let collects = |node: Node| !self.is_known(node) && collects(self.step(node).0);
+        let collecting = self.postorder(wanted, |node| !collects(node));
+        let inputs = collecting.iter().flat_map(|&node| self.step(node).1);
+        let mut findings: Vec<Node> = inputs.chain(wanted).copied().collect();
+        findings.retain(|&node| !collects(node) && !self.is_known(node) && !replaced.contains_key(&node));
+        findings.sort_unstable();
+        findings.dedup();
+        replaced.extend(self.sampled(&findings));
+
+        let others: Vec<Node> = due.into_iter().filter(|node| !replaced.contains_key(node)).collect();
+        self.rebuild(&others, &mut replaced);
         let shorter: Vec<Node> = wanted.iter().map(|node| *replaced.get(node).unwrap_or(node)).collect();
         self.shortcuts.extend(replaced);
         shorter

@@ -176,7 +176,7 @@ fn sees_only_nearby(op: &Op, own: &[Option<Overhang>], kinds: &[Kind]) -> bool {
             let is_local = match selection.contact {
                 Contact::Interacting | Contact::Overlapping | Contact::Outside => true,
                 Contact::Inside => kinds[1] == Kind::Region,
-                Contact::Covering | Contact::Identical => false,
+                Contact::Covering | Contact::Identical | Contact::BothEdges => false,
             };
             cut_is_first && is_local && selection.min <= 1 && selection.max.is_none()
         }

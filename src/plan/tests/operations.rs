@@ -20,6 +20,7 @@ pub fn check(rng: &mut Rng) -> Check {
         2 => check.min_projection = rng.i64(1..9),
         3 => check.max_projection = Some(rng.i64(1..30)),
         4 => check.excused_sides = vec![Sides::One],
+        7 => (check.whole_edges, check.excused_sides) = (true, vec![Sides::One, Sides::TwoOpposite]),
         5 => check.negative = true,
         6 => check.angle_limit = 100.0.into(),
         _ => {}

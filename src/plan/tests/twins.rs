@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use crate::density::{Density, Windows};
 use crate::expression::Expression;
-use crate::geometry::options::{Bounds, Check, Filter, Keep, Measure, Relation};
+use crate::geometry::options::{Bounds, Check, Contact, Filter, Keep, Measure, Relation, Selection};
 use crate::geometry::{Finding, Label, Marker, Mirror, Transform};
 use crate::grid::{Point, Rect};
 use crate::layout::{Cell, Design, Drawing, LayerId, Layout, Limits, Placement, Repetition, Shape};
@@ -142,9 +142,15 @@ fn program(rng: &mut Rng, run: &mut Run, steps: usize) -> Vec<Node> {
     nodes.push(run.add(Op::Filter(small), &[holes]).unwrap());
     let gaps = run.add(Op::Boolean(crate::geometry::options::Boolean::Not), &[holes, nodes[0]]).unwrap();
     nodes.push(run.add(Op::Filter(small), &[gaps]).unwrap());
+    let long = Filter { measure: Measure::Length, bounds: Bounds::half_open(Some(20.0), None), ..small };
+    let long = run.add(Op::Edges, &nodes[1..2]).and_then(|edges| run.add(Op::Filter(long), &[edges])).unwrap();
+    let selection = Selection::new(Contact::Interacting, rng.choice([Keep::Matching, Keep::Others]).unwrap());
+    nodes.push(run.add(Op::Select(selection), &[nodes[1], long]).unwrap());
     let mut stack = Stack::default();
     nodes[..3].iter().for_each(|&layer| _ = stack.add_layer(Conductor::default(), layer));
-    (0..2).for_each(|layer| stack.connect(layer, layer + 1));
+    stack.connect(0, 1);
+    let lower = run.extend(|program| stack.extract(program)).unwrap().unwrap();
+    stack.connect(1, 2);
     if rng.u8(0..6) == 0 {
         stack.connect_global(2, "substrate");
     }
@@ -154,9 +160,10 @@ fn program(rng: &mut Rng, run: &mut Run, steps: usize) -> Vec<Node> {
     nodes.push(run.add(Op::Net(NetOp::Check(rule)), &[nets, nodes[0]]).unwrap());
     let amount = |layer: usize| Amount { layer, area: 1e6.into(), perimeter: 1e3.into() };
     let (mark, limit) = (rng.choice([Mark::Gate, Mark::Metal]).unwrap(), rng.choice([1.0, 30.0, 1e9]).unwrap().into());
-    let (levels, at_limit, diodes) = (vec![amount(1 + rng.usize(..2))], AtLimit::Passes, Vec::new());
+    let (levels, at_limit, diodes) = ([amount(1), amount(2)][rng.usize(..2)..].to_vec(), AtLimit::Passes, Vec::new());
+    let stages = if levels.len() == 2 { vec![nodes[0], lower, nets] } else { vec![nodes[0], nets] };
     let antenna = Antenna { gate: amount(0), levels, limit, at_limit, diodes, mark };
-    nodes.push(run.add(Op::Net(NetOp::Antenna(antenna)), &[nodes[0], nets]).unwrap());
+    nodes.push(run.add(Op::Net(NetOp::Antenna(antenna)), &stages).unwrap());
     let text = format!("skip(area(m) < {} * area)", rng.choice([3, 40, 4000]).unwrap());
     let (secondary, expression) = (vec![("m".into(), 2)], Expression { text, variables: Vec::new() });
     nodes.push(run.add(Op::Net(NetOp::EvaluateNets { primary: 0, secondary, expression }), &[nets, nodes[0]]).unwrap());
