@@ -77,6 +77,9 @@ impl Run {
             {
                 (op, inputs) = again
             }
+            (Op::Boolean(Boolean::Or), &[a, b]) if let Some(whole) = self.parted(a, b).or(self.parted(b, a)) => {
+                return whole;
+            }
             (Op::Boolean(Boolean::And | Boolean::Or), _) if kind == Kind::Region => inputs.sort_unstable(),
             (&Op::Select(selection), &[a, b]) if let Some(filter) = self.filters_own_edges(selection, a, b) => {
                 (op, inputs) = (Op::WithEdge(filter, selection.keep), vec![a])
@@ -216,6 +219,23 @@ impl Run {
             _ => self.is_made_merged(region),
         };
         (selection.is_any_contact() && is_own && is_never_raw && self.tiling().is_some()).then_some(filter)
+    }
+
+    /// The drawn layer of which these are the parts inside and outside another, if cutting it there rounds nothing.
+    fn parted(&self, inside: Node, outside: Node) -> Option<Node> {
+        let ((Op::Boolean(Boolean::And), both), (Op::Boolean(Boolean::Not), &[whole, cutter])) =
+            (self.step(inside), self.step(outside))
+        else {
+            return None;
+        };
+        let is_manhattan = |node: Node| match self.step(node).0 {
+            Op::Shapes(source) => {
+                Selected::new(&self.design, &source.layers, &source.cells, Content::Shapes).is_manhattan()
+            }
+            _ => false,
+        };
+        let are_parts = both == [whole, cutter] || both == [cutter, whole];
+        (are_parts && is_manhattan(whole) && is_manhattan(cutter)).then_some(whole)
     }
 
     /// Whether both are filters of one layer whose polygons never touch. What they share is what passes both.

@@ -121,6 +121,11 @@ impl Run {
         self.tiling().is_none() && self.design.flat_shapes() >= self.windowing.least_shapes
     }
 
+    /// Whether [`Self::value`] would cost nothing.
+    pub fn has_value(&self, node: Node) -> bool {
+        self.values[self.folded(node).index()].is_some()
+    }
+
     /// Whether a folded step has its value, in any form.
     pub(super) fn is_known(&self, node: Node) -> bool {
         self.values[node.index()].is_some() || self.held.get(node.index()).is_some_and(Option::is_some)

@@ -231,6 +231,16 @@ fn a_log_line_does_not_force_a_large_layer_that_no_rule_reads() {
 }
 
 #[test]
+fn a_number_in_a_plain_format_is_computed_whatever_it_costs() {
+    let logged = "count = input(2, 0).sized(0.2).merged.count
+                  area = input(1, 0).area * 25
+                  name = 'cuts'
+                  puts(\"%s: %d, %d and %s\" % [name, count, area, area])
+                  puts('%03d' % count)";
+    assert_eq!(run_batch(&with_contacts(&format!("{logged}\n{WIDTH}")), &[]).stdout, "cuts: 1, 2 and 2.5\n001\n");
+}
+
+#[test]
 fn a_block_on_the_number_of_points_is_not_a_reason_to_read_the_layer() {
     let sandbox = with_contacts(
         "calls = 0

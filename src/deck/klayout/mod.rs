@@ -368,7 +368,7 @@ fn affordable(run: &Run, totals: &[Node], rules: &[Node], mut budget: u64) -> Ha
     }
     let mut paid: HashSet<Node> = run.needed(rules).into_iter().collect();
     for &total in totals {
-        let mut extra = run.needed(run.step(total).1);
+        let mut extra = if run.has_value(total) { Vec::new() } else { run.needed(run.step(total).1) };
         extra.retain(|node| !paid.contains(node));
         if let Some(left) = extra.iter().try_fold(budget, |left, &node| left.checked_sub(run.cost(node))) {
             budget = left;

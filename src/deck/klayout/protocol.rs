@@ -64,6 +64,8 @@ pub enum Message {
     },
     /// Reply: each step's number.
     Totals(Vec<StepNumber>),
+    /// These totals will be wanted at the end. They are computed while the deck goes on.
+    Foresee(Vec<StepNumber>),
     /// Reply: left, bottom, right and top, or nothing for an empty layer.
     Box(StepNumber),
     /// Reply: see `objects::encode`.

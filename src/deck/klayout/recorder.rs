@@ -58,6 +58,10 @@ impl<'a> Recorder<'a> {
                 let totals = steps.into_iter().map(|step| Ok(protocol::total(Some(&self.value(step)?))));
                 return totals.collect::<Result<_, _>>().map(Some);
             }
+            Message::Foresee(steps) => {
+                self.measured = true;
+                steps.into_iter().try_for_each(|step| self.value(step).map(drop))?;
+            }
             Message::Box(step) => {
                 let sides = self.value(step)?.bbox().map(|b| [b.left, b.bottom, b.right, b.top]);
                 return Ok(Some(sides.iter().flatten().map(|side| side.to_string().into_bytes()).collect()));

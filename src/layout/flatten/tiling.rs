@@ -132,7 +132,7 @@ impl Tiling {
             design,
             selected,
             irregular: if as_drawn { Irregular::Kept } else { Irregular::Filled },
-            may_merge: !as_drawn && selected.manhattan_cells()[design.top],
+            may_merge: !as_drawn && selected.is_manhattan(),
             outlines: Outlines::default(),
             own_groups: Groups::default(),
             own: FxHashMap::default(),

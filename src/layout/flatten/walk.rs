@@ -97,6 +97,10 @@ impl<'a> Selected<'a> {
         self.cells[cell].own > 0
     }
 
+    pub fn is_manhattan(&self) -> bool {
+        self.manhattan_cells()[self.design.top]
+    }
+
     /// For each cell: no shape in or under it has a slanted edge, or is placed at an odd angle or magnified.
     pub(super) fn manhattan_cells(&self) -> Vec<bool> {
         let mut manhattan = vec![false; self.cells.len()];

@@ -45,8 +45,9 @@ impl Held {
         }
     }
 
-    pub fn refuse_if_vast(&self, run: &Run, node: Node) -> Result<(), Stopped> {
-        match self.count() {
+    /// Of nets, only the `measured` layers would be made flat, if those are known.
+    pub fn refuse_if_vast(&self, run: &Run, node: Node, measured: Option<&[usize]>) -> Result<(), Stopped> {
+        match self.wiring().map_or(self.count(), |wiring| wiring.polygons(measured)) {
             ..=MOST_FLAT => Ok(()),
             objects => Err(Stopped::TooMany { node, culprit: format!("the step `{}`", run.describe(node)), objects }),
         }
@@ -94,8 +95,8 @@ impl Computed for Held {
         if let Some(held) = in_blocks {
             return Ok(held);
         }
-        inputs.iter().try_for_each(|input| input.refuse_if_vast(run, node))?;
         let measured = if let Op::Net(op) = step.op { op.layers_measured() } else { None };
+        inputs.iter().try_for_each(|input| input.refuse_if_vast(run, node, measured.as_deref()))?;
         let flat = |input: &Self| match (input, &measured) {
             (Self::Wiring(wiring), Some(layers)) => wiring.measuring(layers, &[], step.design),
             _ => input.to_flat(step.design),

@@ -154,7 +154,7 @@ pub fn compute(
     profile.steps.extend(schedule::run(run, held, wanted, afterwards)?);
     wanted
         .iter()
-        .try_for_each(|&node| held[node.index()].iter().try_for_each(|held| held.refuse_if_vast(run, node)))?;
+        .try_for_each(|&node| held[node.index()].iter().try_for_each(|held| held.refuse_if_vast(run, node, None)))?;
     for node in wanted.iter().map(|node| node.index()) {
         values[node] = values[node].take().or_else(|| Some(held[node].as_ref()?.to_flat(&run.design)));
     }

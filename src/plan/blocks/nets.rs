@@ -86,6 +86,12 @@ impl Wiring {
         &self.layers[number]
     }
 
+    /// The flat number on some layers, or on all.
+    pub fn polygons(&self, layers: Option<&[usize]>) -> usize {
+        let counts = self.layers.iter().zip(0..).filter(|entry| layers.is_none_or(|some| some.contains(&entry.1)));
+        counts.map(|entry| entry.0.len).sum()
+    }
+
     /// Whether the amounts of these layers on each net follow from contacts alone, and not from labels or taps.
     pub fn is_plain(&self, measured: &[usize]) -> bool {
         let is_well = |&layer: &usize| self.extraction.layers.get(layer).is_some_and(|one| one.role.is_well());

@@ -67,6 +67,14 @@ fn what_two_filters_of_a_layer_share_takes_no_boolean() {
 }
 
 #[test]
+fn the_parts_of_a_layer_inside_and_outside_another_are_that_layer() {
+    let (mut run, [a, b, _]) = two_squares();
+    let parts = [Boolean::And, Boolean::Not].map(|operation| run.add(Op::Boolean(operation), &[b, a]).unwrap());
+    let both = run.add(Op::Boolean(Boolean::Or), &parts).unwrap();
+    assert_eq!(run.folded(both), b);
+}
+
+#[test]
 fn growing_within_a_fence_is_one_step() {
     let fence = vec![Rect::new(0, 0, 35, 4), Rect::new(40, 0, 99, 4), Rect::new(0, 50, 200, 54)];
     let mut run = run_on(&[fence, vec![Rect::new(0, 0, 2, 2)]]);

@@ -27,6 +27,8 @@ module Griddrc
     # A line that does nothing with a number but print it. Tokens appear nowhere else, so none can steer a deck.
     LOG_LINE = /\A\s*(?:puts|print|log|info|warn|\$std(?:out|err)\.puts|[\w$@.]+\.(?:debug|info|warn|error))
                 [\s(]+"(?:[^"\#]|\#(?!\{)|\#\{(?![^}]*\.to_s)[^}"]*\})*"\)?\s*\z/x
+    # The same with a plain format, as in `puts("%s: %d" % [name, count])`.
+    FORMAT_LINE = /\A\s*puts\("(?:[^"\#%]|%[sd])*"\s*%\s*\[[\w$@\[\], ]*\]\)\s*\z/
     # Bounds the recursion in a running sum.
     MOST_TERMS = 1000
 
@@ -63,6 +65,27 @@ module Griddrc
       waits = base.empty? && !known? && frame.path == Link.deck && !Link.worker?
       waits && Run.line(frame.lineno).match?(LOG_LINE) ? Griddrc::Backlog.token(self) : value.to_s(*base)
     end
+
+    # A deck that prints each rule's count need not wait for it: griddrc checks that rule while the deck records the next.
+    module Formats
+      def %(other)
+        waiting = Array === other ? other.grep(LazyNumber).reject(&:known?) : [] # rubocop:disable Style/CaseEquality -- a lazy number would wait
+        frame = caller_locations(1, 1).first unless waiting.empty? || Link.worker?
+        return super unless frame && frame.path == Link.deck && Run.line(frame.lineno).match?(FORMAT_LINE)
+
+        Link.tell(%({"foresee":#{Totals.missing(waiting.flat_map(&:steps))}}), frame.lineno)
+        Link.flush
+        values = other.dup
+        gsub(/%[sd]/) { |directive| Formats.shown(directive, values.shift) }
+      end
+
+      def self.shown(directive, value)
+        return format(directive, value) unless LazyNumber === value # rubocop:disable Style/CaseEquality -- it denies its class
+
+        Griddrc::Backlog.token(LazyNumber.new(value.steps) { format(directive, value.value) })
+      end
+    end
+    String.prepend(Formats)
 
     ARITHMETIC = %i[+ - * / round].freeze
     ARITHMETIC.each do |name|
