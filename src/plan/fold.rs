@@ -215,7 +215,7 @@ impl Run {
         let (&Op::Filter(filter), &[all]) = self.step(edges) else { return None };
         let is_own = self.kind(region) == Kind::Region && self.step(all) == (&Op::Edges, &[region][..]);
         let is_never_raw = match self.step(region) {
-            (Op::Boolean(Boolean::Or) | Op::Join, parts) => parts.iter().all(|&part| self.is_made_merged(part)),
+            (Op::Boolean(Boolean::Or), parts) => parts.iter().all(|&part| self.is_made_merged(part)),
             _ => self.is_made_merged(region),
         };
         (selection.is_any_contact() && is_own && is_never_raw && self.tiling().is_some()).then_some(filter)

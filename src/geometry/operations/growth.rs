@@ -19,7 +19,7 @@ const MOST_ROOMS: usize = 64;
 pub fn grow_within(seeds: &Region, fence: &Region, step: [i32; 2], corners: CornerMode, rounds: u32) -> Region {
     let (seeds, fence) = (seeds.merged_unless_raw(), fence.union());
     let is_square = !matches!(corners, CornerMode::Diamond | CornerMode::Octagon);
-    let is_plain = |region: &Region| !region.rtree().has_box_only();
+    let is_plain = |region: &Region| region.state() == State::Merged && !region.rtree().has_box_only();
     let searched = (is_square && is_plain(seeds) && is_plain(fence)).then(|| Search::run(seeds, fence, step, rounds));
     searched.flatten().unwrap_or_else(|| round_by_round(seeds, fence, step, corners, rounds))
 }

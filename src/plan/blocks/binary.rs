@@ -96,7 +96,8 @@ fn covering(step: Step, subject: &Layer, other: &Layer, keep: Keep) -> Option<La
                 subject.beside_flat(Value::empty(Kind::Region))
             });
         }
-        apply(Step { op: &Op::Select(Selection::new(contact, keep)), ..step }, subject, other)
+        let op = &Op::Select(Selection::new(contact, keep));
+        apply(Step { op, properties: &op.properties(&[Kind::Region; 2]).ok()?, ..step }, subject, other)
     };
     let astray = selected(other, subject, Contact::Inside, Keep::Others)?;
     let overlapped = selected(subject, other, Contact::Overlapping, Keep::Matching)?;

@@ -47,7 +47,7 @@ use crate::layout::{Design, Tiling};
 pub use block::box_of;
 pub use held::Held;
 
-/// A layout is cut into about this many tiles, within these sizes. docs/blocks.md has what was measured.
+/// A layout is cut into about this many tiles, within these sizes. docs/performance.md has what was measured.
 const TILES: u64 = 50_000;
 const TILE_SHAPES: [u64; 2] = [1_500, 100_000];
 /// With fewer distinct shapes than this for each placed tile, as in memories, larger tiles are tried.

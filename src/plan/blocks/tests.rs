@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::Blocking;
 use crate::geometry::Transform;
-use crate::geometry::options::{Check, Relation};
+use crate::geometry::options::{Check, Contact, Keep, Relation, Selection};
 use crate::grid::Rect;
 use crate::layout::{Cell, Design, Drawing, LayerId, Layout, Limits, Placement, Repetition};
 use crate::nets::NetOp;
@@ -46,6 +46,37 @@ fn blocks_give_the_flat_markers_with_slanted_edges() {
 
 fn shapes(layer: u32) -> Op {
     Op::Shapes(Source { layers: vec![LayerId { layer, datatype: 0 }], cells: Vec::new() })
+}
+
+#[test]
+fn large_polygons_are_selected_by_small_ones_as_in_the_flat_run() {
+    for seed in seeds(6) {
+        let mut rng = Rng::with_seed(seed);
+        let mut drawn = |count: usize, longest: i32| {
+            let rect = |_| {
+                let (x, y) = (rng.i32(0..2000), rng.i32(0..2000));
+                Rect::new(x, y, x + rng.i32(1..longest), y + rng.i32(1..longest))
+            };
+            Drawing { rects: (0..count).map(rect).collect(), ..Drawing::default() }
+        };
+        let layers = (0..).map(|layer| LayerId { layer, datatype: 0 }).zip([drawn(50, 200), drawn(400, 12)]).collect();
+        let layout = Layout { dbu_um: 0.001, cells: vec![Cell { layers, ..Cell::default() }], ..Layout::default() };
+        let design = Arc::new(Design::new(layout, None, &Limits::default()).unwrap());
+        let [flat, in_blocks] = [Blocking::of(&design), Blocking::always(4)].map(|blocking| {
+            let mut run = Run::new(design.clone(), Control::default());
+            run.blocking = blocking;
+            let layers = [0, 1].map(|layer| run.add(shapes(layer), &[]).unwrap());
+            let contacts = [Contact::Interacting, Contact::Overlapping, Contact::Outside, Contact::Covering];
+            let selections =
+                contacts.map(|contact| [Keep::Matching, Keep::Others].map(|keep| Selection::new(contact, keep)));
+            let wanted: Vec<_> =
+                selections.concat().into_iter().map(|one| run.add(Op::Select(one), &layers).unwrap()).collect();
+            let sorted = |value: &Value| value.findings().map(|finding| finding.marker).collect::<Vec<_>>();
+            run.finish(&wanted).unwrap().values.iter().map(sorted).collect::<Vec<_>>()
+        });
+        assert!(flat.iter().all(|selected| !selected.is_empty()), "seed {seed}");
+        assert_eq!(flat, in_blocks, "seed {seed}");
+    }
 }
 
 #[test]

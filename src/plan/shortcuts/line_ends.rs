@@ -21,7 +21,10 @@ impl Run {
         if self.kind(root) != Kind::Edges || matches!(&check, Op::Check(check) if check.max_projection.is_some()) {
             return None;
         }
-        while let (Op::Select(_) | Op::Boolean(Boolean::Not), &[edges, _]) = self.step(root) {
+        // Where edges cross a slanted polygon, the rounding depends on which others do.
+        while let (Op::Select(_) | Op::Boolean(Boolean::Not), &[edges, other]) = self.step(root)
+            && self.kind(other) == Kind::Edges
+        {
             chain.insert(0, root);
             root = edges;
         }

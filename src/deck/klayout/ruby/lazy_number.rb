@@ -66,7 +66,7 @@ module Griddrc
       waits && Run.line(frame.lineno).match?(LOG_LINE) ? Griddrc::Backlog.token(self) : value.to_s(*base)
     end
 
-    # A deck that prints each rule's count need not wait for it: griddrc checks that rule while the deck records the next.
+    # A deck that prints each rule's count need not wait for it: that rule is checked while it records the next.
     module Formats
       def %(other)
         waiting = Array === other ? other.grep(LazyNumber).reject(&:known?) : [] # rubocop:disable Style/CaseEquality -- a lazy number would wait
