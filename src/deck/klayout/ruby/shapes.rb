@@ -10,9 +10,13 @@ module Griddrc
 
       def micrometres? = @micrometres
       def sibling(kind) = (@siblings ||= {})[kind] ||= RBA.const_get(micrometres? ? "D#{kind}" : kind)
-      def unpacked(lists, _text = nil) = allocate.tap { |shape| shape.lists = lists }
-
       def coordinate(number) = micrometres? ? number.to_f : number.round
+
+      def unpacked(lists, _text = nil)
+        shape = allocate
+        shape.lists = lists
+        shape
+      end
     end
 
     attr_accessor :lists
@@ -32,7 +36,7 @@ module Griddrc
     end
 
     def ==(other) = other.instance_of?(self.class) && lists == other.lists
-    def hash = lists.hash
+    def hash = lists[0].hash
     def to_s = "(#{lists.map { |list| points(list).join(';') }.join('/')})"
     def inspect = to_s
     alias eql? ==
@@ -67,6 +71,9 @@ module Griddrc
       def x = lists[0][0]
       def y = lists[0][1]
       def to_a = lists[0]
+      def ==(other) = other.instance_of?(self.class) && x == other.x && y == other.y
+      def hash = x.hash ^ (y.hash >> 1)
+      alias eql? ==
       def +(other) = moved(other)
       def -(other) = moved(-other.x, -other.y)
       def -@ = self * -1
@@ -132,9 +139,12 @@ module Griddrc
         @lists = [numbers(ends.empty? ? [0, 0, 0, 0] : ends, 4)]
       end
 
-      %i[x1 y1 x2 y2].each_with_index { |name, at| define_method(name) { lists[0][at] } }
-      def p1 = sibling(:Point).unpacked([lists[0][0, 2]])
-      def p2 = sibling(:Point).unpacked([lists[0][2, 2]])
+      def x1 = lists[0][0]
+      def y1 = lists[0][1]
+      def x2 = lists[0][2]
+      def y2 = lists[0][3]
+      def p1 = @p1 ||= sibling(:Point).unpacked([lists[0][0, 2]])
+      def p2 = @p2 ||= sibling(:Point).unpacked([lists[0][2, 2]])
       def dx = x2 - x1
       def dy = y2 - y1
       def length = self.class.coordinate(Math.hypot(dx, dy))
@@ -145,7 +155,7 @@ module Griddrc
 
       # 1 on the left, -1 on the right.
       def side_of(point) = across(*point.to_a) <=> 0
-      def contains?(point) = holds?(*point.to_a)
+      def contains?(point) = holds?(point.x, point.y)
       def intersects?(other) = !intersection_point(other).nil?
 
       # Whether the two share some length.
@@ -158,7 +168,7 @@ module Griddrc
 
       # A point that the two share, or nil. Of a common piece, its least end.
       def intersection_point(other)
-        shared = (ends.select { other.holds?(*_1) } + other.ends.select { holds?(*_1) }).min
+        shared = (ends.select { |x, y| other.holds?(x, y) } + other.ends.select { |x, y| holds?(x, y) }).min
         return sibling(:Point).unpacked([shared]) if shared
         return unless separates?(other) && other.separates?(self)
 
@@ -167,7 +177,7 @@ module Griddrc
 
       protected
 
-      def ends = lists[0].each_slice(2).to_a
+      def ends = [lists[0].first(2), lists[0].last(2)]
       def separates?(other) = (across(other.x1, other.y1) * across(other.x2, other.y2)).negative?
 
       # How far a point is to the left, times the length.
@@ -196,8 +206,8 @@ module Griddrc
         @lists = [numbers([first, second], 8)]
       end
 
-      def first = sibling(:Edge).unpacked([lists[0].first(4)])
-      def second = sibling(:Edge).unpacked([lists[0].last(4)])
+      def first = @first ||= sibling(:Edge).unpacked([lists[0].first(4)])
+      def second = @second ||= sibling(:Edge).unpacked([lists[0].last(4)])
       def coordinates = lists[0].each_slice(4).to_a
       def to_s = "#{first}/#{second}"
 
