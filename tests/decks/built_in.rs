@@ -141,6 +141,28 @@ fn wells_are_checked_by_width_and_by_potential() {
 }
 
 #[test]
+fn dummy_fill_and_wires_under_pads_keep_their_distances() {
+    let broken = |cell, only: &str| violated(&checked("gf180mcu", &alone(cell), &["--only", only]));
+    let fill = |gap: i32| top().rect((36, 4), [0, 0, 2000, 2000]).rect((36, 0), [2000 + gap, 0, 3000 + gap, 2000]);
+    assert_eq!([broken(fill(1995), "DM*"), broken(fill(2000), "DM*")], [&["DM2.3.wires"][..], &[]]);
+
+    let slotted = |layer: Layer| {
+        let sides = [[0, 0, 2000, 9000], [2900, 0, 4900, 9000], [0, 0, 4900, 2000]];
+        top().rects(layer, &sides).rect((37, 0), [0, 0, 4900, 9000])
+    };
+    assert_eq!([broken(slotted((46, 0)), "CUP.*"), broken(slotted((81, 0)), "CUP.*")], [&["CUP.3"][..], &[]]);
+}
+
+#[test]
+fn the_implant_of_a_seal_ring_needs_no_margin() {
+    let broken = |side: i32| {
+        let tap = [(22, 0), (31, 0)].into_iter().fold(top(), |cell, layer| cell.rect(layer, [0, 0, 9000, 9000]));
+        violated(&checked("gf180mcu", &alone(tap.rect((167, 5), [0, 0, side, side])), &["--only", "PP.5d*"]))
+    };
+    assert_eq!([broken(20_000), broken(600_000)], [&["PP.5di"][..], &[]]);
+}
+
+#[test]
 fn a_large_plate_needs_enough_slits() {
     let broken = |length: i32| {
         let plate = top().rect((8, 0), [0, 0, 50_000, 50_000]).rect((8, 24), [5000, 5000, 10_000, 5000 + length]);
