@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use crate::grid::Rect;
+use crate::grid::{Rect, coordinate_key, radix_sort_by_key};
 
 /// The heaviest kind of a larger set is chosen from a sample of this size.
 const SAMPLE: usize = 2048;
@@ -58,10 +58,9 @@ fn halve(set: &mut [Piece]) -> usize {
     let cut = |set: &[Piece], across: bool| {
         [kind, None].into_iter().find_map(|kind| {
             let of_kind = set.iter().filter(|piece| kind.is_none_or(|kind| piece.kind == kind));
-            let distinct: FxHashSet<i32> = of_kind.map(|piece| start(piece, across)).collect();
-            let mut starts = Vec::from_iter(distinct);
+            let starts = distinct(of_kind.map(|piece| start(piece, across)));
             let middle = starts.len().next_power_of_two() / 2;
-            (starts.len() > 1).then(|| *starts.select_nth_unstable(middle).1)
+            (starts.len() > 1).then(|| starts[middle])
         })
     };
     if set.len() <= SAMPLE {
@@ -90,6 +89,20 @@ fn halve(set: &mut [Piece]) -> usize {
     }
     set.sort_unstable_by_key(|piece| piece.bbox);
     set.len() / 2
+}
+
+/// Sorted. An array has few distinct values, so a small table of the last ones keeps most from being sorted.
+fn distinct(values: impl Iterator<Item = i32>) -> Vec<i32> {
+    let (mut seen, mut kept) = ([i64::MAX; 1 << 8], Vec::new());
+    for value in values {
+        let slot = &mut seen[(value.cast_unsigned().wrapping_mul(0x9e37_79b9) >> 24) as usize];
+        if std::mem::replace(slot, value.into()) != i64::from(value) {
+            kept.push(value);
+        }
+    }
+    radix_sort_by_key(&mut kept, |&value| coordinate_key(value));
+    kept.dedup();
+    kept
 }
 
 /// `None` unless it has an eighth of the weight.

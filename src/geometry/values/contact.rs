@@ -6,7 +6,7 @@
 use super::join;
 use super::{Polygon, Region};
 use crate::geometry::machinery::{Item, Pass, RTree, batches, distance_to, passes_over, ring};
-use crate::grid::{Edge, Point, Rect};
+use crate::grid::{Edge, Point, Rect, cross};
 use crate::scanline::near_pairs_between;
 
 /// An object of any layer, as the area that it covers.
@@ -107,7 +107,12 @@ pub fn edges_meet(a: &[Edge], b: &[Edge], meet: impl Fn(Edge, Edge) -> bool) -> 
 
 /// Whether the objects touch in the window, or come so close that rounding a crossing can join them.
 pub(in crate::geometry) fn almost_touch(a: Object, b: Object, window: Rect) -> bool {
-    let near = |edge: Edge, other: Edge| edge.is_slanted() && distance_to(edge, other.from) < 0.75;
+    let near = |edge: Edge, other: Edge| {
+        let (dx, dy) = edge.vector();
+        // Most points are a unit or more from the edge's line, which integers show.
+        let is_near_line = || cross((dx, dy), edge.from.to(other.from)).abs() < (dx.abs() + dy.abs()).into();
+        edge.is_slanted() && is_near_line() && distance_to(edge, other.from) < 0.75
+    };
     meet(a, b, window, |a, b| a.touches(b) || near(a, b) || near(b, a))
 }
 

@@ -111,12 +111,11 @@ impl RTree {
         }
         let leaves = self.len().div_ceil(LANES);
         let batch = (leaves / 32).clamp(if targets.len() < 4096 { 16 } else { 1 }, 512);
-        let run = |number: usize| {
+        let run = |number: usize, gathered: &mut Gathered| {
             let mut state = S::default();
-            let mut gathered = Gathered::default();
             for leaf in number * batch..leaves.min((number + 1) * batch) {
                 let queries = Queries { tree: self, leaf, reach, later_only: among == Among::Later };
-                for lane in lanes::each(targets.gather(&queries, &mut gathered)) {
+                for lane in lanes::each(targets.gather(&queries, gathered)) {
                     visit(&mut state, self.item(leaf * LANES + lane), &gathered.hits[lane]);
                     gathered.hits[lane].clear();
                 }
@@ -126,7 +125,7 @@ impl RTree {
         (0..leaves.div_ceil(batch))
             .into_par_iter()
             .with_max_len(1)
-            .map(|number| Pass::TreeJoin.run(|| run(number)))
+            .map(|number| Pass::TreeJoin.run(|| Gathered::with(|gathered| run(number, gathered))))
             .collect()
     }
 

@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code, reason = "calls code for features that were detected; docs/performance.md has the gain")]
 
+use std::arch::asm;
 use std::arch::x86_64::{
     __m256i, __m512i, _mm256_castsi256_ps, _mm256_cmpgt_epi32, _mm256_movemask_ps, _mm256_or_si256, _mm256_set1_epi32,
     _mm512_add_epi32, _mm512_cmpge_epi32_mask, _mm512_cmple_epi32_mask, _mm512_maskz_compress_epi32, _mm512_set1_epi32,
@@ -95,7 +96,11 @@ fn touching_avx2(lanes: &Lanes, rect: Rect) -> u32 {
             _mm256_cmpgt_epi32(bottom[half], _mm256_set1_epi32(rect.top)),
             _mm256_cmpgt_epi32(_mm256_set1_epi32(rect.bottom), top[half]),
         );
-        _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_or_si256(in_x, in_y))) as u32
+        let mut either = _mm256_or_si256(in_x, in_y);
+        // Left to itself, the compiler narrows each of the eight comparisons to bytes, which makes a search a tenth slower.
+        // SAFETY: the template is a comment, and runs nothing.
+        unsafe { asm!("/* {0} */", inout(ymm_reg) either, options(pure, nomem, nostack, preserves_flags)) };
+        _mm256_movemask_ps(_mm256_castsi256_ps(either)) as u32
     };
     (apart(0) | apart(1) << 8) ^ 0xffff
 }
