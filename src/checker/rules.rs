@@ -27,6 +27,8 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
     let mut run = Run::new(Arc::new(design), checker.control());
 
     checker.enter("planning")?;
+    // A deck that asks for values has its steps run while it is planned.
+    let timing = checker.profile.then(Pass::start_timing);
     let Lowered { mut rule_set, records, mut warnings, log } = decks.lower(&mut run)?;
     let [only, skip] =
         [&checker.only, &checker.skip].map(|globs| Vec::from_iter(globs.iter().map(|glob| NamePattern::new(glob))));
@@ -37,14 +39,12 @@ pub(super) fn check(checker: &Checker, layout: Input, threads: Threads) -> Resul
     checker.enter("checking")?;
     let wanted: Vec<Node> = rule_set.rules.iter().flat_map(|rule| &rule.parts).map(|part| part.node).collect();
     let parts = rule_set.rules.iter().flat_map(|rule| rule.parts.iter().map(|part| (rule.id.as_str(), part.node)));
-    let mut finish = || run.finish(&wanted);
-    let (outcome, passes) = if checker.profile { Pass::timed(finish) } else { (finish(), Vec::new()) };
-    let mut outcome = outcome.map_err(|stopped| stopped.blamed(&run, parts))?;
+    let mut outcome = run.finish(&wanted).map_err(|stopped| stopped.blamed(&run, parts))?;
     shard.iter().for_each(|(_, sieve)| sieve.apply(&mut outcome.values));
 
     checker.enter("reporting")?;
     let profile =
-        checker.profile.then(|| profile::costs(&run, &rule_set, &outcome.profile) + &profile::passes(&passes));
+        timing.map(|timing| profile::costs(&run, &rule_set, &outcome.profile) + &profile::passes(&timing.totals()));
     let earlier_top = baseline.as_ref().map(|baseline| baseline.top.clone());
     let mut data = report::Report::traced(&run, rule_set, outcome.values, waivers.as_ref(), baseline);
     shard.into_iter().for_each(|(record, _)| data.set_shard(record));

@@ -47,16 +47,29 @@ impl Pass {
         result
     }
 
-    /// The time of each pass during the work, in all threads of the current pool. Other work in that pool counts too.
-    pub fn timed<T>(work: impl FnOnce() -> T) -> (T, Vec<(&'static str, Duration)>) {
-        rayon::broadcast(|_| CLOCK.set(Some(Clock { current: None, since: Instant::now() })));
-        let result = work();
-        let totals = rayon::broadcast(|_| {
-            CLOCK.set(None);
-            TOTALS.take()
+    /// Times the passes in all threads of the current pool, whoever's work they are.
+    pub fn start_timing() -> Timing {
+        rayon::broadcast(|_| {
+            CLOCK.set(Some(Clock { current: None, since: Instant::now() }));
+            TOTALS.take();
         });
-        let total = |(pass, name): (Self, _)| (name, totals.iter().map(|own| own[pass as usize]).sum());
-        (result, Self::ALL.map(total).into())
+        Timing(())
+    }
+}
+
+/// Passes are timed until it is dropped, which has to happen in the same pool.
+pub struct Timing(());
+
+impl Timing {
+    pub fn totals(self) -> Vec<(&'static str, Duration)> {
+        let totals = rayon::broadcast(|_| TOTALS.get());
+        Pass::ALL.map(|(pass, name)| (name, totals.iter().map(|own| own[pass as usize]).sum())).into()
+    }
+}
+
+impl Drop for Timing {
+    fn drop(&mut self) {
+        rayon::broadcast(|_| CLOCK.set(None));
     }
 }
 
@@ -81,8 +94,11 @@ mod tests {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
         let pause = || std::thread::sleep(Duration::from_millis(1));
         pool.install(|| Pass::TreeJoin.run(pause));
-        let ((), times) =
-            pool.install(|| Pass::timed(|| Pass::Overlay.run(|| (pause(), Pass::Components.run(pause)).0)));
+        let times = pool.install(|| {
+            let timing = Pass::start_timing();
+            Pass::Overlay.run(|| (pause(), Pass::Components.run(pause)));
+            timing.totals()
+        });
         let ran: Vec<&str> = times.iter().filter(|entry| !entry.1.is_zero()).map(|entry| entry.0).collect();
         assert_eq!(ran, ["connected components", "overlay"]);
     }
