@@ -51,6 +51,20 @@ impl Scale {
         })
     }
 
+    /// Appends the text of [`Self::rect`].
+    pub fn push_rect(self, text: &mut Vec<u8>, rect: Rect) {
+        let corners = [rect.lower_left(), rect.upper_right()];
+        for (opening, corner) in
+            [&b"("[..], b"-("].into_iter().zip(corners).take(1 + usize::from(corners[0] != corners[1]))
+        {
+            text.extend_from_slice(opening);
+            self.push(text, corner.x);
+            text.extend_from_slice(b", ");
+            self.push(text, corner.y);
+            text.push(b')');
+        }
+    }
+
     /// Appends the digits of [`Self::length`].
     pub fn push(self, text: &mut Vec<u8>, units: i32) {
         match self.decimal {

@@ -93,7 +93,8 @@ pub fn run(arguments: Arguments) -> Result<Verdict, Failure> {
     let written = outputs.write_files(&survey.report);
     progress.hide();
     let printed = match outputs.format {
-        Format::Text => terminal::print(|out| text::write(&survey, out)),
+        Format::Text => terminal::print_data(|out| text::write_nets(&survey, out))
+            .and_then(|()| terminal::print(|out| text::write_findings(&survey, out))),
         Format::Json => terminal::print_data(|out| json::write(&survey, out)),
     };
     Failure::of_all([written, printed])?;

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::faults::{Fault, describe};
 use super::{Survey, Wiring, tidy};
 use crate::nets::{Open, Short};
+use crate::report::scale::push_decimal;
 use crate::report::wording::{self, counted};
 use crate::report::{Plain, Scale};
 
@@ -20,16 +21,14 @@ pub(super) const WAIVERS_SHOWN: usize = 20;
 const BATCH: usize = 4096;
 const REJECTS_SHOWN: usize = 50;
 
-pub fn write(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
+/// The list of nets, which has no colours.
+pub fn write_nets(survey: &Survey, out: &mut dyn Write) -> io::Result<()> {
     for nets in survey.listed.chunks(32 * BATCH) {
         let batches: Vec<Vec<u8>> =
             nets.par_chunks(BATCH).map(|nets| lines(survey, nets)).collect::<io::Result<_>>()?;
         batches.iter().try_for_each(|lines| out.write_all(lines))?;
     }
-    if !survey.listed.is_empty() {
-        writeln!(out)?;
-    }
-    write_findings(survey, out)
+    if survey.listed.is_empty() { Ok(()) } else { writeln!(out) }
 }
 
 fn lines(survey: &Survey, nets: &[usize]) -> io::Result<Vec<u8>> {
@@ -39,11 +38,16 @@ fn lines(survey: &Survey, nets: &[usize]) -> io::Result<Vec<u8>> {
         if let Some(name) = names(&survey.wiring, net, survey.labels_of(net)) {
             write!(out, "{}  ", Plain(&name))?;
         }
-        write!(out, "{}  ", scale.rect(survey.boxes[net]))?;
+        scale.push_rect(&mut out, survey.boxes[net]);
         for (position, (layer, area)) in survey.areas_of(net).enumerate() {
-            write!(out, "{}{} {area}", if position == 0 { "" } else { ", " }, Plain(layer))?;
+            write!(out, "{}{} ", if position == 0 { "  " } else { ", " }, Plain(layer))?;
+            // Up to 15 digits, these are the ones that the number prints as.
+            match area < 1e6 {
+                true => push_decimal(&mut out, (area * 1e9).round() as i64, 9),
+                false => write!(out, "{area}")?,
+            }
         }
-        writeln!(out, " µm²")?;
+        out.extend_from_slice(" µm²\n".as_bytes());
     }
     Ok(out)
 }
