@@ -66,16 +66,23 @@ impl Strip {
 }
 
 impl Run {
-    /// Whether a strip's markers can be found near the strip.
+    /// Whether a strip's markers can be found near the strip, and that spares most of the work.
     pub fn is_divisible(&self, node: Node) -> bool {
-        let is_local = |node: Node| {
+        let fitness_of = |node: Node| {
             let (op, inputs) = self.step(node);
             let kinds: Vec<Kind> = inputs.iter().map(|&input| self.kind(input)).collect();
-            // A marker that windows can only rule out may have its left side far from its cause.
-            let is_ruled_out = fitness(op, self.program.properties(node), &kinds) == Fitness::OnlyToRuleOut;
-            self.kind(node) != Kind::Findings && (!is_ruled_out || matches!(op, Op::MayHaveHoles(_)))
+            fitness(op, self.program.properties(node), &kinds)
         };
-        self.needed(&[node]).into_iter().all(is_local)
+        let is_local = |&node: &Node| {
+            // A marker that windows can only rule out may have its left side far from its cause.
+            let is_ruled_out = fitness_of(node) == Fitness::OnlyToRuleOut;
+            self.kind(node) != Kind::Findings && (!is_ruled_out || matches!(self.step(node).0, Op::MayHaveHoles(_)))
+        };
+        let steps = self.needed(&[node]);
+        // Each strip would compute all that a step on whole layers needs.
+        let unfit: Vec<Node> = steps.iter().copied().filter(|&step| fitness_of(step) == Fitness::Unfit).collect();
+        let cost = |steps: &[Node]| steps.iter().map(|&step| u128::from(self.cost(step))).sum::<u128>();
+        steps.iter().all(is_local) && 2 * cost(&self.needed(&unfit)) <= cost(&steps)
     }
 
     /// The steps whose value matters only in the strip for which the wanted ones are computed.

@@ -30,6 +30,8 @@ pub struct Diagonals {
     loose: RTree,
     /// The boxes of all slanted edges that were looked at.
     pub all: Vec<Rect>,
+    /// The slanted edges of each merged layer of the layout that has few enough to list.
+    of_layers: FxHashMap<Node, RTree>,
 }
 
 /// What holds for a step's value away from the loose edges.
@@ -45,11 +47,15 @@ impl Diagonals {
         let listed = |grid: i32| -> FxHashMap<Node, Vec<Edge>> {
             sheets.par_iter().filter_map(|(&node, sheet)| Some((node, sheet.odd_edges(grid, MOST_EDGES)?))).collect()
         };
-        let slants: Vec<Edge> = listed(1).into_values().flatten().collect();
+        let slants = listed(1);
+        // A polygon as drawn can have a spike far from its slanted edges.
+        let merged = slants.iter().filter(|entry| matches!(run.step(*entry.0).0, Op::Shapes(_)));
+        let of_layers = merged.map(|(&node, edges)| (node, boxes(edges.iter().copied()))).collect();
+        let slants: Vec<Edge> = slants.into_values().flatten().collect();
         let fitting =
             |grid: &i32| slants.iter().filter(|edge| is_on(edge.from, *grid) && is_on(edge.to, *grid)).count();
         let Some(grid) = GRIDS.into_iter().max_by_key(fitting).filter(|_| !slants.is_empty()) else {
-            return Self::default();
+            return Self { of_layers, ..Self::default() };
         };
         let edges = listed(grid);
 
@@ -103,7 +109,13 @@ impl Diagonals {
             straight: straight.map(|entry| entry.0).collect(),
             loose: boxes(loose_edges(&edges.into_values().flatten().collect::<Vec<_>>(), grid).into_iter()),
             all: slants.into_iter().map(Edge::bbox).collect(),
+            of_layers,
         }
+    }
+
+    /// Whether the step is a merged layer of the layout that is known to have no slanted edge in the box.
+    pub fn is_manhattan_in(&self, layer: Node, window: Rect) -> bool {
+        self.of_layers.get(&layer).is_some_and(|slants| !slants.touches(window))
     }
 
     /// Whether a window that reads this box sees no loose edge.

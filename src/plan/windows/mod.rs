@@ -6,7 +6,7 @@
 //! pass, window                 all windows, each distinct one once; one window's keys and run
 //! step, trust                  one step in one window, and where its result is sure
 //! checks, selections, doubts   what each kind of step is unsure of
-//! stitch                       verdicts on polygons that cross windows
+//! scope, stitch                the windows to ask about polygons that cross them; the verdicts
 //! diagonals                    which slanted edges may be cut at a window's border
 //! known, harvest               whole-layer values into a window; the windows' results out
 //! ```
@@ -23,6 +23,7 @@ mod known;
 mod partition;
 mod pass;
 mod route;
+mod scope;
 mod selections;
 mod step;
 mod stitch;

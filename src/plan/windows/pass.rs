@@ -1,9 +1,9 @@
 //! Runs a course in many windows, side by side, and each distinct window once.
 //!
-//! It goes in rounds. When a window asks about polygons that leave it, the next round gathers that step's surveys from
-//! all windows and stitches them, and the round after that goes on with the answers.
+//! It goes in rounds. When a window asks about polygons that leave it, the next rounds gather that step's surveys from
+//! ever farther windows until they can be stitched, and the round after that goes on with the answers.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -13,10 +13,10 @@ use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::harvest::Harvest;
+use super::scope::Scope;
 use super::selections::{Evidence, Survey};
 use super::stitch;
 use super::window::{Reply, Scene, Setback, View, Window};
-use crate::geometry::{Fit, Item, RTree};
 use crate::grid::Rect;
 use crate::plan::Stopped;
 
@@ -63,8 +63,6 @@ struct Work {
     window: Window,
     /// The targets that it still owes.
     due: Vec<u32>,
-    /// It owes nothing, and nor does any neighbour. It surveys only where a verdict cannot be found without it.
-    is_far: bool,
     surveys: FxHashMap<usize, Arc<Survey>>,
 }
 
@@ -103,8 +101,8 @@ struct Pass<'a> {
     asked: Mutex<BTreeSet<usize>>,
     /// Those of them that have had their replies. A window that still asks will get none.
     stitched: BTreeSet<usize>,
-    /// Those for which the far windows are surveyed too.
-    widened: BTreeSet<usize>,
+    /// For those that have not, the windows that are surveyed.
+    scopes: BTreeMap<usize, Scope>,
     /// In the values that windows keep for the next round.
     kept_objects: AtomicUsize,
 }
@@ -123,15 +121,11 @@ pub fn run(scene: &Scene, cores: &[Rect], due: Vec<Vec<u32>>) -> Result<Outcome,
         outcome,
         asked: Mutex::default(),
         stitched: BTreeSet::new(),
-        widened: BTreeSet::new(),
+        scopes: BTreeMap::new(),
         kept_objects: AtomicUsize::new(0),
     };
-    let owing = cores.iter().zip(&due).filter(|entry| !entry.1.is_empty());
-    let owing = RTree::new(&owing.map(|(&core, _)| Item::new(core, 0, Fit::Whole)).collect::<Vec<_>>());
-    let work = |(&core, due)| {
-        let (window, is_far) = (Window::new(core, scene), !owing.touches(core));
-        Mutex::new(Work { window, due, is_far, surveys: FxHashMap::default() })
-    };
+    let owes: Vec<bool> = due.iter().map(|targets| !targets.is_empty()).collect();
+    let work = |(&core, due)| Mutex::new(Work { window: Window::new(core, scene), due, surveys: FxHashMap::default() });
     let mut works: Vec<Mutex<Work>> = cores.par_iter().zip(due).map(work).collect();
     loop {
         let asked: Vec<usize> = lock(&pass.asked).difference(&pass.stitched).copied().collect();
@@ -139,20 +133,19 @@ pub fn run(scene: &Scene, cores: &[Rect], due: Vec<Vec<u32>>) -> Result<Outcome,
             let outcome = pass.outcome.into_inner().unwrap_or_else(PoisonError::into_inner);
             return Ok(Outcome { stitched: pass.stitched, ..outcome });
         }
+        for &slot in &asked {
+            pass.scopes.entry(slot).or_insert_with(|| Scope::new(cores, owes.clone()));
+        }
         pass.round(&works, &asked)?;
         let mut works: Vec<&mut Work> =
             works.iter_mut().map(|work| work.get_mut().unwrap_or_else(PoisonError::into_inner)).collect();
         let all: Vec<_> = asked.par_iter().filter_map(|&slot| Some((slot, replies(slot, &works)?))).collect();
         for (slot, replies) in all {
             let is_unclear = |reply: &Reply| reply.evidence.iter().any(|evidence| !evidence.is_verdict());
-            let waits = |(work, reply): (&&mut Work, &Option<Reply>)| {
-                !work.due.is_empty() && reply.as_ref().is_some_and(is_unclear)
-            };
-            if works.iter().any(|work| work.is_far)
-                && works.iter().zip(&replies).any(waits)
-                && pass.widened.insert(slot)
-            {
-                works.iter_mut().filter(|work| work.is_far).for_each(|work| drop(work.surveys.remove(&slot)));
+            let scope = pass.scopes.get_mut(&slot).expect("an asked slot has a scope");
+            let added = scope.widen(cores, |window| replies[window].as_ref().is_some_and(is_unclear));
+            if !added.is_empty() {
+                added.into_iter().for_each(|window| drop(works[window].surveys.remove(&slot)));
                 continue;
             }
             pass.stitched.insert(slot);
@@ -188,7 +181,7 @@ impl Pass<'_> {
         let outcome = lock(&self.outcome);
         work.due.retain(|&target| !outcome.yields[target as usize].is_given_up);
         drop(outcome);
-        for &slot in asked.iter().filter(|slot| work.is_far && !self.widened.contains(slot)) {
+        for &slot in asked.iter().filter(|slot| !self.scopes[slot].has(number as usize)) {
             work.surveys.entry(slot).or_insert_with(|| Arc::new(Survey::blind(work.window.core)));
         }
         let is_open = |slot: &usize| !work.surveys.contains_key(slot);

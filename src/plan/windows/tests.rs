@@ -83,3 +83,22 @@ fn a_marker_that_reaches_into_a_strip_from_a_far_corner_is_found_whole() {
     run.confine(Strip::new(run.design(), 0, 4), &[acute]);
     assert_eq!(run.finish(&[acute]).unwrap().values[0].boxes(), [Rect::new(0, 0, 9040, 10)]);
 }
+
+#[test]
+fn only_a_check_that_marks_right_angles_reads_manhattan_windows() {
+    let layer = LayerId { layer: 0, datatype: 0 };
+    let checked = |below: f64| {
+        let rects = (0..500).map(|number| Rect::new(18 * number, 0, 18 * number + 9, 10 + number)).collect();
+        let layers = [(layer, Drawing { rects, ..Drawing::default() })].into();
+        let cells = vec![Cell { name: "top".into(), layers, placements: Vec::new() }];
+        let design = Design::new(Layout { dbu_um: 0.001, cells, ..Layout::default() }, None, &Limits::default());
+        let mut run = Run::new(Arc::new(design.unwrap()), Control::default());
+        run.windowing = Windowing { least_shapes: 0, core_shapes: 4, slack: 1.0 };
+        let shapes = run.add(Op::Shapes(Source { layers: vec![layer], cells: Vec::new() }), &[]).unwrap();
+        let angle = Bounds::half_open(Some(0.0), Some(below));
+        let corners = run.add(Op::InteriorAngle { angle, keep: Keep::Matching }, &[shapes]).unwrap();
+        let outcome = run.finish(&[corners]).unwrap();
+        (outcome.values[0].len(), outcome.profile.passes[0].runs > 0)
+    };
+    assert_eq!([checked(90.0), checked(91.0)], [(0, false), (2000, true)]);
+}

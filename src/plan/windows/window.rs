@@ -124,21 +124,26 @@ impl Window {
         let size = [self.core.width() as i32, self.core.height() as i32];
         let frame =
             xxh3_128(bytemuck::cast_slice(&[size, phase(diagonals.grid, diagonals.grid), [self.is_clear.into(); 2]]));
-        let mut parts = Vec::new();
+        let (mut parts, mut is_manhattan) = (Vec::new(), vec![false; count]);
         for (position, slot) in course.slots.iter().enumerate().filter(|entry| needed[entry.0]) {
             parts.clear();
             let is_void = if slot.inputs.is_empty() {
                 let digest = self.digests.get(&position).copied().unwrap_or_else(|| self.digest(position, view));
                 self.digests.insert(position, digest);
                 parts.extend([frame, digest]);
+                is_manhattan[position] = diagonals.is_manhattan_in(slot.node, self.core.grown(course.rim(position)));
                 digest == 0
             } else {
                 parts.extend(slot.inputs.iter().map(|&input| keys.values[input]));
                 if let &Op::OffGrid { x, y } | &Op::Snap { x, y } = run.step(slot.node).0 {
                     parts.extend(phase(x, y).map(|at| at as u128));
                 }
+                let (op, reads_manhattan) = (run.step(slot.node).0, slot.inputs.iter().all(|&at| is_manhattan[at]));
+                is_manhattan[position] = reads_manhattan && matches!(op, Op::Boolean(_) | Op::Merge { .. } | Op::Join);
                 let is_void = |&input: &usize| keys.is_void[input];
-                slot.empty_with.iter().any(is_void) || slot.inputs.iter().all(is_void)
+                slot.empty_with.iter().any(is_void)
+                    || slot.inputs.iter().all(is_void)
+                    || (reads_manhattan && marks_no_right_angle(op))
             };
             let key = if is_void { frame } else { xxh3_128_with_seed(bytemuck::cast_slice(&parts), position as u64) };
             let reply = self.replies.get(&position).filter(|_| !is_void);
@@ -288,6 +293,11 @@ fn settled(
             empty_with.iter().all(|&other| !is_due[other] || size(other) / 4 > size(input)).then_some(Err(*setback))
         }
     }
+}
+
+/// Whether the step marks corners, but no right angle.
+fn marks_no_right_angle(op: &Op) -> bool {
+    matches!(op, Op::InteriorAngle { angle, keep } if [90.0, 270.0].iter().all(|&right| !keep.keeps(angle.contains(right))))
 }
 
 fn nothing(run: &Run, node: Node, sure: Rect) -> Local {

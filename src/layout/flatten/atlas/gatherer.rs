@@ -78,7 +78,7 @@ impl<'s, 'a> Gatherer<'s, 'a> {
 
     fn place_turned(&mut self, cell: CellId, transform: &Transform, is_merged: bool) {
         let orientation = transform.orientation().expect("only rigid cells are taken whole");
-        let key = Turned { cell, orientation, is_merged };
+        let key = Turned { cell: self.sheet.stand_in(cell), orientation, is_merged };
         let (polygons, adopted) = self.cells.entry(key).or_insert_with(|| {
             let polygons = self.sheet.turned(key, transform);
             let adopted = self.out.adopt(&polygons);

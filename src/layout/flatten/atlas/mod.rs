@@ -3,6 +3,7 @@
 //! An [`Atlas`] lists the placed cells that a window sees. A [`Sheet`] is one layer of it: it tells by a hash whether
 //! two windows hold the same shapes, and flattens the shapes in one.
 
+mod alike;
 mod finder;
 mod gatherer;
 mod odd_edges;

@@ -6,12 +6,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::alike::first_alike;
 use super::finder::{Hit, share};
 use super::gatherer::Gatherer;
 use super::odd_edges::{OddEdges, repeats_on, spans};
 use super::outlines::{clipped_hash, whole_hash};
 use super::{Atlas, SMALL_CELL, Seen, hash, placed, seen_from};
-use crate::geometry::{Fit, Item, Polygons, RTree, Region, State, Transform, ring};
+use crate::geometry::{Fit, Item, Lazy, Polygons, RTree, Region, State, Transform, ring};
 use crate::grid::{Edge, Point, Rect};
 use crate::layout::flatten::drawing::{Irregular, push_turned};
 use crate::layout::{CellId, Content, LayerId, Selected, Shape};
@@ -32,6 +33,8 @@ pub struct Sheet<'a> {
     layers: &'a [LayerId],
     pub(super) form: Form,
     pub(super) manhattan: Vec<bool>,
+    /// For each cell, the first that has the same shapes and, like it, places none.
+    alike: Lazy<Vec<CellId>>,
     /// Cells in one orientation, at the origin, and how many polygons they hold.
     turned: Mutex<(FxHashMap<Turned, Arc<Polygons>>, usize)>,
 }
@@ -54,7 +57,13 @@ impl<'a> Sheet<'a> {
     /// `filter` selects cells, as in [`Selected::new`].
     pub fn new(atlas: &'a Atlas<'a>, layers: &'a [LayerId], filter: &[String], form: Form) -> Self {
         let selected = Selected::new(atlas.design, layers, filter, Content::Shapes);
-        Self { atlas, manhattan: selected.manhattan_cells(), selected, layers, form, turned: Mutex::default() }
+        let (alike, turned) = Default::default();
+        Self { atlas, manhattan: selected.manhattan_cells(), selected, layers, form, alike, turned }
+    }
+
+    /// The cell whose polygons serve for this one. Each project of a shuttle has its own copy of the cell library.
+    pub(super) fn stand_in(&self, cell: CellId) -> CellId {
+        self.alike.get(|| first_alike(self.atlas.design, &self.selected))[cell]
     }
 
     pub(super) fn has_shapes_under(&self, cell: CellId) -> bool {
