@@ -232,6 +232,7 @@ impl Run {
     fn compute(&mut self, wanted: &[Node], afterwards: Afterwards) -> Result<Vec<Value>, Stopped> {
         let asked = self.all_folded(wanted);
         let wanted = self.shortened(&asked);
+        let wanted = self.set_apart(wanted);
         self.choose_passing(&wanted);
         let (mut values, mut profile) = (std::mem::take(&mut self.values), std::mem::take(&mut self.profile));
         let mut held = std::mem::take(&mut self.held);

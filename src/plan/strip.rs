@@ -1,5 +1,7 @@
 //! Divides a layout into vertical strips with about as many shapes each. A marker belongs to the strip of its left side.
 
+use rustc_hash::FxHashSet;
+
 use super::{Kind, Node, Op, Run, Value};
 use crate::grid::Rect;
 use crate::layout::{Atlas, Design, Form, LayerId, Sheet};
@@ -83,6 +85,20 @@ impl Run {
         let unfit: Vec<Node> = steps.iter().copied().filter(|&step| fitness_of(step) == Fitness::Unfit).collect();
         let cost = |steps: &[Node]| steps.iter().map(|&step| u128::from(self.cost(step))).sum::<u128>();
         steps.iter().all(is_local) && 2 * cost(&self.needed(&unfit)) <= cost(&steps)
+    }
+
+    /// The wanted steps, with a copy for each that other steps read too. The copy matters only in the strip.
+    pub(super) fn set_apart(&mut self, wanted: Vec<Node>) -> Vec<Node> {
+        if self.strip.is_none() || self.tiling().is_some() {
+            return wanted;
+        }
+        let read: FxHashSet<Node> = self.needed(&wanted).iter().flat_map(|&node| self.step(node).1).copied().collect();
+        let copy = |node: Node| {
+            let is_listed = matches!(self.kind(node), Kind::Region | Kind::Edges | Kind::Pairs);
+            let is_shared = read.contains(&node) && !self.whole.contains(&node) && !self.is_known(node);
+            if is_listed && is_shared { self.intern(Op::Join, vec![node]) } else { node }
+        };
+        wanted.into_iter().map(copy).collect()
     }
 
     /// The steps whose value matters only in the strip for which the wanted ones are computed.
