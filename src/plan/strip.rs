@@ -96,7 +96,12 @@ impl Run {
         let copy = |node: Node| {
             let is_listed = matches!(self.kind(node), Kind::Region | Kind::Edges | Kind::Pairs);
             let is_shared = read.contains(&node) && !self.whole.contains(&node) && !self.is_known(node);
-            if is_listed && is_shared { self.intern(Op::Join, vec![node]) } else { node }
+            if !is_listed || !is_shared {
+                return node;
+            }
+            // The deck may have a join of this step alone, which is folded to the step.
+            let nothing = self.intern(Op::Empty(self.kind(node)), Vec::new());
+            self.intern(Op::Join, vec![node, nothing])
         };
         wanted.into_iter().map(copy).collect()
     }

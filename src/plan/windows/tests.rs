@@ -84,16 +84,22 @@ fn a_marker_that_reaches_into_a_strip_from_a_far_corner_is_found_whole() {
     assert_eq!(run.finish(&[acute]).unwrap().values[0].boxes(), [Rect::new(0, 0, 9040, 10)]);
 }
 
+/// 500 boxes side by side on layer 0, in tiny windows.
+fn run_on_a_row() -> Run {
+    let rects = (0..500).map(|number| Rect::new(18 * number, 0, 18 * number + 9, 10 + number % 7)).collect();
+    let layers = [(LayerId { layer: 0, datatype: 0 }, Drawing { rects, ..Drawing::default() })].into();
+    let cells = vec![Cell { name: "top".into(), layers, placements: Vec::new() }];
+    let design = Design::new(Layout { dbu_um: 0.001, cells, ..Layout::default() }, None, &Limits::default());
+    let mut run = Run::new(Arc::new(design.unwrap()), Control::default());
+    run.windowing = Windowing { least_shapes: 0, core_shapes: 4, slack: 1.0 };
+    run
+}
+
 #[test]
 fn only_a_check_that_marks_right_angles_reads_manhattan_windows() {
     let layer = LayerId { layer: 0, datatype: 0 };
     let checked = |below: f64| {
-        let rects = (0..500).map(|number| Rect::new(18 * number, 0, 18 * number + 9, 10 + number)).collect();
-        let layers = [(layer, Drawing { rects, ..Drawing::default() })].into();
-        let cells = vec![Cell { name: "top".into(), layers, placements: Vec::new() }];
-        let design = Design::new(Layout { dbu_um: 0.001, cells, ..Layout::default() }, None, &Limits::default());
-        let mut run = Run::new(Arc::new(design.unwrap()), Control::default());
-        run.windowing = Windowing { least_shapes: 0, core_shapes: 4, slack: 1.0 };
+        let mut run = run_on_a_row();
         let shapes = run.add(Op::Shapes(Source { layers: vec![layer], cells: Vec::new() }), &[]).unwrap();
         let angle = Bounds::half_open(Some(0.0), Some(below));
         let corners = run.add(Op::InteriorAngle { angle, keep: Keep::Matching }, &[shapes]).unwrap();
@@ -101,4 +107,18 @@ fn only_a_check_that_marks_right_angles_reads_manhattan_windows() {
         (outcome.values[0].len(), outcome.profile.passes[0].runs > 0)
     };
     assert_eq!([checked(90.0), checked(91.0)], [(0, false), (2000, true)]);
+}
+
+#[test]
+fn a_rule_that_another_reads_stays_in_the_strip() {
+    let mut run = run_on_a_row();
+    let shapes = run
+        .add(Op::Shapes(Source { layers: vec![LayerId { layer: 0, datatype: 0 }], cells: Vec::new() }), &[])
+        .unwrap();
+    let grown = run.add(Op::Extents { dx: 1, dy: 1 }, &[shapes]).unwrap();
+    let alone = run.add(Op::Join, &[grown]).unwrap();
+    let edges = run.add(Op::Edges, &[grown]).unwrap();
+    run.confine(Strip::new(run.design(), 0, 4), &[]);
+    let found = run.finish(&[alone, edges]).unwrap().values[0].len();
+    assert!((100..150).contains(&found), "{found} of 500 boxes");
 }
