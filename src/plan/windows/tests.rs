@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::Windowing;
 use crate::geometry::Transform;
-use crate::geometry::options::{Bounds, Check, Keep, Relation};
+use crate::geometry::options::{Bounds, Check, CornerMode, Keep, Relation};
 use crate::grid::{Point, Rect};
 use crate::layout::{Cell, Design, Drawing, LayerId, Layout, Limits, Placement, Repetition};
 use crate::plan::tests::twins::{Slants, design, seeds, twins};
@@ -115,7 +115,7 @@ fn a_rule_that_another_reads_stays_in_the_strip() {
     let shapes = run
         .add(Op::Shapes(Source { layers: vec![LayerId { layer: 0, datatype: 0 }], cells: Vec::new() }), &[])
         .unwrap();
-    let grown = run.add(Op::Extents { dx: 1, dy: 1 }, &[shapes]).unwrap();
+    let grown = run.add(Op::Size { dx: 1, dy: 1, corners: CornerMode::Square }, &[shapes]).unwrap();
     let alone = run.add(Op::Join, &[grown]).unwrap();
     let edges = run.add(Op::Edges, &[grown]).unwrap();
     run.confine(Strip::new(run.design(), 0, 4), &[]);
